@@ -1,0 +1,8 @@
+//! `fustft learn`.
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args) -> anyhow::Result<()> {
+    anyhow::bail!("learn is not built yet")
+}

@@ -1,0 +1,3 @@
+//! Bundles and installs the plugin.
+
+fn main() {}
