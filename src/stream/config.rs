@@ -1,0 +1,91 @@
+//! Everything that is fixed for the life of a stream.
+
+use crate::error::ConfigError;
+use crate::limits;
+use crate::transform::Transform;
+
+/// A transform together with the sample rate, channels and look-ahead of one stream.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct StreamConfig {
+    sample_rate_hz: f64,
+    channels: usize,
+    sidechain_channels: usize,
+    transform: Transform,
+    look_ahead: usize,
+}
+
+impl StreamConfig {
+    /// A stream of 1 to 64 channels at 8 to 384 kHz, with no sidechain and no look-ahead.
+    pub fn new(sample_rate_hz: f64, channels: usize, transform: Transform) -> Result<Self, ConfigError> {
+        if !limits::SAMPLE_RATE_HZ.contains(&sample_rate_hz) {
+            return Err(ConfigError::SampleRate(sample_rate_hz));
+        }
+        if !(1..=limits::MAX_CHANNELS).contains(&channels) {
+            return Err(ConfigError::Channels(channels));
+        }
+        Ok(Self { sample_rate_hz, channels, sidechain_channels: 0, transform, look_ahead: 0 })
+    }
+
+    /// Delays the output by this many half windows, up to 64, which brings the result for an edited
+    /// spectrogram closer to the whole-signal inverse. Unedited audio is exact without it.
+    pub fn with_look_ahead(self, half_windows: usize) -> Result<Self, ConfigError> {
+        if half_windows > limits::MAX_LOOK_AHEAD {
+            return Err(ConfigError::LookAhead(half_windows));
+        }
+        Ok(Self { look_ahead: half_windows, ..self })
+    }
+
+    /// Adds up to 64 channels that are analysed for the effect to read, but not played.
+    pub fn with_sidechain(self, channels: usize) -> Result<Self, ConfigError> {
+        if channels > limits::MAX_CHANNELS {
+            return Err(ConfigError::Channels(channels));
+        }
+        Ok(Self { sidechain_channels: channels, ..self })
+    }
+
+    /// Samples per second.
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.sample_rate_hz
+    }
+
+    /// The number of channels that are processed.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// The number of sidechain channels; 0 without a sidechain.
+    pub fn sidechain_channels(&self) -> usize {
+        self.sidechain_channels
+    }
+
+    /// The transform.
+    pub fn transform(&self) -> Transform {
+        self.transform
+    }
+
+    /// The look-ahead K, in half windows.
+    pub fn look_ahead(&self) -> usize {
+        self.look_ahead
+    }
+
+    /// The delay from input to output at any block size: L − 1 + K·L/2.
+    pub fn latency_samples(&self) -> usize {
+        let length = self.transform.window_length();
+        length - 1 + self.look_ahead * length / 2
+    }
+
+    /// The latency in milliseconds.
+    pub fn latency_ms(&self) -> f64 {
+        1000.0 * self.latency_samples() as f64 / self.sample_rate_hz
+    }
+
+    /// The time from one frame to the next, in milliseconds.
+    pub fn hop_ms(&self) -> f64 {
+        1000.0 * self.transform.hop() as f64 / self.sample_rate_hz
+    }
+
+    /// The frequency of a bin of the window-length DFT.
+    pub(crate) fn frequency_hz(&self, position: usize) -> f32 {
+        (position as f64 * self.sample_rate_hz / self.transform.window_length() as f64) as f32
+    }
+}

@@ -1,0 +1,18 @@
+//! The real-time path: blocks to frames, frames through an effect, and frames back to blocks.
+
+mod analyzer;
+mod config;
+mod effect;
+mod factors;
+mod frame;
+mod mailbox;
+mod processor;
+mod solver;
+
+pub use analyzer::Analyzer;
+pub use config::StreamConfig;
+pub use effect::Effect;
+pub use frame::Frame;
+pub use mailbox::{MailboxReceiver, MailboxSender, mailbox};
+pub use processor::Processor;
+pub use solver::{FrameMismatch, Solver};

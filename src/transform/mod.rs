@@ -1,0 +1,17 @@
+//! Windows, frame geometry, the fold and FFT of one frame, and the normal equations.
+
+mod buffer;
+mod codec;
+mod fold;
+mod geometry;
+mod normal;
+mod sample;
+mod window;
+
+pub(crate) use buffer::{Buffer, Planes, buffer_from, zeroed};
+pub(crate) use codec::FrameCodec;
+pub use geometry::{BinGrid, Transform, TransformType};
+pub(crate) use normal::NormalEquations;
+pub use sample::Sample;
+pub(crate) use sample::plan_complex_fft;
+pub use window::Window;
