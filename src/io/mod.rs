@@ -1,1 +1,35 @@
-//! Audio files.
+//! Audio files: reading by content, writing WAV and FLAC, and never leaving half a file behind.
+//!
+//! ```no_run
+//! use fustft::io::{AudioReader, WriterOptions};
+//!
+//! let mut reader = AudioReader::open("interview.m4a")?;
+//! let channels = reader.read_to_end::<f32>()?;
+//! let mut writer = WriterOptions::like(&reader).create("interview.flac")?;
+//! writer.write(&channels)?;
+//! writer.finish()?;
+//! # Ok::<(), fustft::io::FileError>(())
+//! ```
+
+mod compressed;
+mod error;
+mod flac;
+mod input;
+mod interleave;
+mod metadata;
+mod output_file;
+mod quantize;
+mod reader;
+mod resample;
+mod sink;
+mod sniff;
+mod spec;
+mod wav;
+mod writer;
+
+pub use error::{FileError, FileErrorKind, ReadWarning};
+pub use output_file::{OutputFile, Overwrite, discard_unfinished_files};
+pub use reader::AudioReader;
+pub use resample::ResamplingReader;
+pub use spec::{AudioSpec, FileType, ParseSampleFormatError, SampleFormat};
+pub use writer::{AudioWriter, WriteSummary, WriterOptions};
