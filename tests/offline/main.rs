@@ -1,0 +1,8 @@
+//! The whole-signal transforms, the other STFT methods and their commands.
+
+mod dense;
+mod exact;
+mod grid;
+mod inverses;
+mod support;
+mod vectors;
