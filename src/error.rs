@@ -80,6 +80,8 @@ pub enum ConfigError {
     SampleRate(f64),
 
     /// The effect was built for another stream.
-    #[error("the effect was built for another rate, transform or channel count: build both from one StreamConfig")]
+    #[error(
+        "the effect was built for another rate, transform or channel count: build both from one StreamConfig"
+    )]
     EffectMismatch,
 }

@@ -36,8 +36,9 @@ pub fn process_exact<T: Sample, C: AsRef<[T]>>(
         effect.process(frame);
         for (channel, accumulator) in accumulators.iter_mut().enumerate() {
             // The solver would spread one NaN over the whole signal.
-            let finite =
-                |bin: &Complex<T>| if bin.widen().is_finite() { bin.widen() } else { Complex::ZERO };
+            let finite = |bin: &Complex<T>| {
+                if bin.widen().is_finite() { bin.widen() } else { Complex::ZERO }
+            };
             bins.clear();
             bins.extend(frame.channel(channel).iter().map(finite));
             bins.resize(plan.real_bins(index), Complex::ZERO);

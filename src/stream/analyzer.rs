@@ -33,7 +33,10 @@ impl<T: Sample> Analyzer<T> {
         Self {
             config: *config,
             codec: FrameCodec::new(&transform),
-            history: Planes::new(config.channels() + config.sidechain_channels(), transform.window_length()),
+            history: Planes::new(
+                config.channels() + config.sidechain_channels(),
+                transform.window_length(),
+            ),
             write_position: 0,
             samples_into_hop: 0,
             frames_done: 0,
@@ -58,7 +61,8 @@ impl<T: Sample> Analyzer<T> {
         let mut done = 0;
         while done < length {
             let end = length.min(done + self.samples_until_frame());
-            if let Some(frame) = self.advance(block.iter().map(AsRef::as_ref), sidechain, done..end) {
+            if let Some(frame) = self.advance(block.iter().map(AsRef::as_ref), sidechain, done..end)
+            {
                 on_frame(frame);
             }
             done = end;
@@ -107,7 +111,8 @@ impl<T: Sample> Analyzer<T> {
                 None => block.next(),
                 Some(key) => sidechain.get(key).map(AsRef::as_ref),
             };
-            let samples = samples.and_then(|samples| samples.get(range.start..)).unwrap_or_default();
+            let samples =
+                samples.and_then(|samples| samples.get(range.start..)).unwrap_or_default();
             write_ring(samples, range.len(), ring, self.write_position);
         }
         self.write_position += range.len();

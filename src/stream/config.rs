@@ -16,7 +16,11 @@ pub struct StreamConfig {
 
 impl StreamConfig {
     /// A stream of 1 to 64 channels at 8 to 384 kHz, with no sidechain and no look-ahead.
-    pub fn new(sample_rate_hz: f64, channels: usize, transform: Transform) -> Result<Self, ConfigError> {
+    pub fn new(
+        sample_rate_hz: f64,
+        channels: usize,
+        transform: Transform,
+    ) -> Result<Self, ConfigError> {
         if !limits::SAMPLE_RATE_HZ.contains(&sample_rate_hz) {
             return Err(ConfigError::SampleRate(sample_rate_hz));
         }

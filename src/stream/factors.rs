@@ -36,7 +36,9 @@ impl<T: Sample> Factors<T> {
         let period = equations.period();
         let half = length / 2;
         let first_sample = hop as i64 - length as i64;
-        let tabulate = |at: &dyn Fn(i64) -> f64| (0..period as i64).map(|n| at(first_sample + n)).collect::<Vec<_>>();
+        let tabulate = |at: &dyn Fn(i64) -> f64| {
+            (0..period as i64).map(|n| at(first_sample + n)).collect::<Vec<_>>()
+        };
         let diagonal = tabulate(&|n| equations.diagonal(n));
         let band = tabulate(&|n| equations.band(n));
         let unfinished = tabulate(&|n| equations.second_half_diagonal(n + half as i64));
@@ -45,11 +47,18 @@ impl<T: Sample> Factors<T> {
         let pivot = settle_pivots(&diagonal, &band, &earlier);
         let multiplier: Vec<_> = (0..period).map(|n| band[n] / pivot[n]).collect();
         let closing: Vec<_> = (0..period)
-            .map(|n| if band[n] == 0.0 { 0.0 } else { multiplier[n] / (unfinished[n] - multiplier[n] * band[n]) })
+            .map(|n| {
+                if band[n] == 0.0 {
+                    0.0
+                } else {
+                    multiplier[n] / (unfinished[n] - multiplier[n] * band[n])
+                }
+            })
             .collect();
 
         // The diagonal of the inverse matrix, which is the variance that unit noise in the frames leaves in a sample.
-        let mut variance: Vec<_> = (0..period).map(|n| 1.0 / pivot[n] + multiplier[n] * closing[n]).collect();
+        let mut variance: Vec<_> =
+            (0..period).map(|n| 1.0 / pivot[n] + multiplier[n] * closing[n]).collect();
         for _ in 0..config.look_ahead() {
             let later = variance.clone();
             for (n, &m) in earlier.iter().enumerate() {
@@ -57,7 +66,8 @@ impl<T: Sample> Factors<T> {
             }
         }
         let mean = |values: &[f64]| values.iter().sum::<f64>() / period as f64;
-        let is_usable = variance.iter().all(|&value| value > 0.0) && mean(&variance) * mean(&diagonal) < MAX_NOISE_GAIN;
+        let is_usable = variance.iter().all(|&value| value > 0.0)
+            && mean(&variance) * mean(&diagonal) < MAX_NOISE_GAIN;
         if !is_usable {
             return Err(ConfigError::IllConditioned { hop });
         }

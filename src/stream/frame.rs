@@ -30,7 +30,12 @@ impl<T: Sample> Frame<T> {
             main: Planes::new(config.channels(), transform.bins()),
             sidechain: Planes::new(config.sidechain_channels(), transform.bins()),
             frequencies_hz: [0, 1].map(|index| {
-                buffer_from(transform.bin_grid(index).positions().map(|position| config.frequency_hz(position)))
+                buffer_from(
+                    transform
+                        .bin_grid(index)
+                        .positions()
+                        .map(|position| config.frequency_hz(position)),
+                )
             }),
         }
     }

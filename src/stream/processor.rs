@@ -36,7 +36,11 @@ impl<E: Effect<T>, T: Sample> Processor<E, T> {
     }
 
     /// Like [`process`](Self::process). Where the sidechain is shorter than the block it counts as silence.
-    pub fn process_with_sidechain(&mut self, block: &mut [impl AsMut<[T]>], sidechain: &[impl AsRef<[T]>]) {
+    pub fn process_with_sidechain(
+        &mut self,
+        block: &mut [impl AsMut<[T]>],
+        sidechain: &[impl AsRef<[T]>],
+    ) {
         let length = block.iter_mut().map(|samples| samples.as_mut().len()).min().unwrap_or(0);
         let (channels, hop) = (self.config().channels(), self.config().transform().hop());
         let mut done = 0;
@@ -81,7 +85,8 @@ impl<E: Effect<T>, T: Sample> Processor<E, T> {
         let latency = self.latency_samples();
         self.process(clip);
 
-        let mut outputs: Vec<_> = clip.iter_mut().take(self.config().channels()).map(AsMut::as_mut).collect();
+        let mut outputs: Vec<_> =
+            clip.iter_mut().take(self.config().channels()).map(AsMut::as_mut).collect();
         for output in &mut outputs {
             output.copy_within(latency.min(length)..length, 0);
         }
@@ -90,7 +95,10 @@ impl<E: Effect<T>, T: Sample> Processor<E, T> {
             self.flush(&mut tail);
             for (output, tail) in outputs.iter_mut().zip(&tail) {
                 let slots = &mut output[start.saturating_sub(latency)..length];
-                slots.iter_mut().zip(tail.iter().skip(latency.saturating_sub(start))).for_each(|(slot, &x)| *slot = x);
+                slots
+                    .iter_mut()
+                    .zip(tail.iter().skip(latency.saturating_sub(start)))
+                    .for_each(|(slot, &x)| *slot = x);
             }
         }
     }

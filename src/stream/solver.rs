@@ -9,7 +9,9 @@ use crate::transform::{FrameCodec, Planes, Sample};
 
 /// A frame that does not fit the solver. The solver is left as it was.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("the frame's channels or bins are not what the solver expects next: build both from one StreamConfig, and number frames from 0")]
+#[error(
+    "the frame's channels or bins are not what the solver expects next: build both from one StreamConfig, and number frames from 0"
+)]
 #[non_exhaustive]
 pub struct FrameMismatch;
 
@@ -74,11 +76,19 @@ impl<T: Sample> Solver<T> {
         let phase = if is_odd_period { transform.hop() } else { 0 };
 
         let mut next_cursor = self.cursor;
-        let channels = self.accumulators.iter_mut().zip(self.pending.iter_mut()).zip(self.outputs.iter_mut());
+        let channels =
+            self.accumulators.iter_mut().zip(self.pending.iter_mut()).zip(self.outputs.iter_mut());
         for (channel, ((accumulator, pending), output)) in channels.enumerate() {
             self.codec.synthesize(frame.channel(channel), grid, accumulator, start);
-            next_cursor =
-                finish_hop(&self.factors, phase, self.config.look_ahead(), self.cursor, accumulator, pending, output);
+            next_cursor = finish_hop(
+                &self.factors,
+                phase,
+                self.config.look_ahead(),
+                self.cursor,
+                accumulator,
+                pending,
+                output,
+            );
         }
         self.cursor = next_cursor;
         self.frames_done += 1;
@@ -122,8 +132,10 @@ fn finish_hop<T: Sample>(
         let count = (output.len() - done).min(half - cursor.offset);
         let output = &mut output[done..][..count];
         let (first, second) = accumulator.split_at_mut(half);
-        let (finished, unfinished) = if cursor.in_second_half { (second, first) } else { (first, second) };
-        let (finished, unfinished) = (&mut finished[cursor.offset..], &mut unfinished[cursor.offset..]);
+        let (finished, unfinished) =
+            if cursor.in_second_half { (second, first) } else { (first, second) };
+        let (finished, unfinished) =
+            (&mut finished[cursor.offset..], &mut unfinished[cursor.offset..]);
         if look_ahead == 0 {
             eliminate::<T, false>(factors, phase + done, finished, unfinished, &mut [], output);
         } else {
@@ -134,7 +146,11 @@ fn finish_hop<T: Sample>(
             for _ in 0..look_ahead {
                 slot = slot.checked_sub(1).unwrap_or(look_ahead);
                 earlier_phase = (earlier_phase + period - half % period) % period;
-                substitute(&pending[slot * half + cursor.offset..], &factors.multiplier[earlier_phase..], output);
+                substitute(
+                    &pending[slot * half + cursor.offset..],
+                    &factors.multiplier[earlier_phase..],
+                    output,
+                );
             }
         }
 

@@ -23,6 +23,11 @@ impl<T: Default + Clone> Planes<T> {
         Self((0..count).map(|_| zeroed(length)).collect())
     }
 
+    /// Unlike `clone_from`, this is sure not to allocate.
+    pub fn copy_from(&mut self, source: &Self) {
+        self.0.iter_mut().zip(&source.0).for_each(|(plane, source)| plane.clone_from_slice(source));
+    }
+
     pub fn fill(&mut self, value: T) {
         self.0.iter_mut().for_each(|plane| plane.fill(value.clone()));
     }

@@ -7,7 +7,9 @@ use num_complex::Complex;
 use rustfft::{Fft, FftDirection};
 
 use super::sample::RealFftPair;
-use super::{BinGrid, Buffer, Sample, Transform, TransformType, buffer_from, fold, plan_complex_fft, zeroed};
+use super::{
+    BinGrid, Buffer, Sample, Transform, TransformType, buffer_from, fold, plan_complex_fft, zeroed,
+};
 
 /// Window, fold and FFT, and their adjoint. Nothing allocates after [`new`](Self::new).
 ///
@@ -28,7 +30,11 @@ impl<T: Sample> FrameCodec<T> {
             TransformType::III => (Some(OddBins::new(length / 4)), Some(RealBins::new(length / 2))),
             TransformType::Stft => (None, Some(RealBins::new(length))),
         };
-        Self { window: buffer_from(transform.window().samples(length).into_iter().map(T::cast)), odd, real }
+        Self {
+            window: buffer_from(transform.window().samples(length).into_iter().map(T::cast)),
+            odd,
+            real,
+        }
     }
 
     /// The factor that [`synthesize`](Self::synthesize) leaves in its result, for the solver to take out for free.
@@ -76,7 +82,9 @@ impl<T: Sample> OddBins<T> {
             cos: buffer_from(angles.clone().map(|angle| T::cast(angle.cos()))),
             sin: buffer_from(angles.map(|angle| T::cast(angle.sin()))),
             packed: zeroed(quarter),
-            scratch: zeroed(forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())),
+            scratch: zeroed(
+                forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len()),
+            ),
             forward,
             inverse,
         }
@@ -125,7 +133,11 @@ impl<T: Sample> RealBins<T> {
         // No real signal has an imaginary part at zero or Nyquist frequency, so least squares drops it.
         self.spectrum[0].im = T::zero();
         self.spectrum[bins.len() - 1].im = T::zero();
-        let outcome = self.ffts.1.process_with_scratch(&mut self.spectrum, &mut self.folded, &mut self.scratch);
+        let outcome = self.ffts.1.process_with_scratch(
+            &mut self.spectrum,
+            &mut self.folded,
+            &mut self.scratch,
+        );
         debug_assert!(outcome.is_ok(), "the buffers were sized for this FFT");
         if self.folded.len() == window.len() {
             fold::unfold_real::<T, 1>(&self.folded, T::cast(0.25), window, ring, start);

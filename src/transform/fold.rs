@@ -24,8 +24,10 @@ impl<const PARTS: usize> Run<PARTS> {
         let part_length = ring_length / PARTS;
         let (first_part, ring_offset) = (start / part_length, start % part_length);
         let split = part_length - ring_offset;
-        let wrapped = Self { offsets: split..part_length, first_part: first_part + 1, ring_offset: 0 };
-        std::iter::once(Self { offsets: 0..split, first_part, ring_offset }).chain((ring_offset > 0).then_some(wrapped))
+        let wrapped =
+            Self { offsets: split..part_length, first_part: first_part + 1, ring_offset: 0 };
+        std::iter::once(Self { offsets: 0..split, first_part, ring_offset })
+            .chain((ring_offset > 0).then_some(wrapped))
     }
 
     #[inline(always)]
@@ -68,7 +70,12 @@ impl<const PARTS: usize> Run<PARTS> {
 
 /// Windows the frame and adds its `PARTS` parts: two for the even bins, one for the ordinary STFT.
 #[multiversion(targets = "simd")]
-pub(super) fn fold_real<T: Sample, const PARTS: usize>(ring: &[T], start: usize, window: &[T], folded: &mut [T]) {
+pub(super) fn fold_real<T: Sample, const PARTS: usize>(
+    ring: &[T],
+    start: usize,
+    window: &[T],
+    folded: &mut [T],
+) {
     for run in Run::<PARTS>::all(ring.len(), start) {
         let folded = run.of_mut(folded);
         let (x0, w0) = (run.of_ring(ring, 0), run.of_part(window, 0));
@@ -90,7 +97,9 @@ pub(super) fn unfold_real<T: Sample, const PARTS: usize>(
 ) {
     for run in Run::<PARTS>::all(ring.len(), start) {
         for (part, sums) in run.of_ring_mut(ring).into_iter().enumerate() {
-            for ((sum, &value), &weight) in sums.iter_mut().zip(run.of(folded)).zip(run.of_part(window, part)) {
+            for ((sum, &value), &weight) in
+                sums.iter_mut().zip(run.of(folded)).zip(run.of_part(window, part))
+            {
                 *sum += value * scale * weight;
             }
         }

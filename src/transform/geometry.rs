@@ -100,7 +100,8 @@ impl Transform {
         if !limits::WINDOW_LENGTH.contains(&window_length) || !window_length.is_multiple_of(4) {
             return Err(ConfigError::WindowLength(window_length));
         }
-        let max = if transform_type == TransformType::Stft { window_length } else { window_length / 2 };
+        let max =
+            if transform_type == TransformType::Stft { window_length } else { window_length / 2 };
         if !(1..=max).contains(&hop) {
             return Err(ConfigError::Hop { hop, max });
         }
@@ -143,8 +144,12 @@ impl Transform {
         let quarter = self.window_length / 4;
         match (self.transform_type, frame_index % 2) {
             (TransformType::Stft, _) => BinGrid { first: 0, step: 1, count: 2 * quarter + 1 },
-            (TransformType::I, _) | (TransformType::III, 0) => BinGrid { first: 0, step: 2, count: quarter + 1 },
-            (TransformType::II | TransformType::III, _) => BinGrid { first: 1, step: 2, count: quarter },
+            (TransformType::I, _) | (TransformType::III, 0) => {
+                BinGrid { first: 0, step: 2, count: quarter + 1 }
+            }
+            (TransformType::II | TransformType::III, _) => {
+                BinGrid { first: 1, step: 2, count: quarter }
+            }
         }
     }
 

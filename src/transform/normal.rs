@@ -18,7 +18,8 @@ impl NormalEquations {
         let half = length / 2;
         let window = transform.window().samples(length);
         let period = hop * transform.period_frames();
-        let [mut diagonal, mut second_half_diagonal, mut band] = std::array::from_fn(|_| vec![0.0; period]);
+        let [mut diagonal, mut second_half_diagonal, mut band] =
+            std::array::from_fn(|_| vec![0.0; period]);
         for frame in 0..transform.period_frames() {
             let sign = transform.bin_grid(frame as u64).fold_sign();
             let start = ((frame + 1) * hop) as i64 - length as i64;

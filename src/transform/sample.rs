@@ -18,7 +18,10 @@ pub trait Sample: FftNum + Float + NumAssign + Default + sealed::Sealed {
 
 pub(crate) type RealFftPair<T> = (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>);
 
-pub(crate) fn plan_complex_fft<T: Sample>(length: usize, direction: FftDirection) -> Arc<dyn Fft<T>> {
+pub(crate) fn plan_complex_fft<T: Sample>(
+    length: usize,
+    direction: FftDirection,
+) -> Arc<dyn Fft<T>> {
     T::plan_complex(length, direction)
 }
 

@@ -54,7 +54,9 @@ impl Window {
             Self::Hamming => 0.08 + 0.92 * hann,
             Self::Blackman => hann * (0.36 + 0.64 * hann),
             Self::Gaussian { sigma } => (-0.5 * (distance / sigma).powi(2)).exp(),
-            Self::Kaiser { beta } => bessel_i0(beta * (1.0 - distance * distance).sqrt()) / bessel_i0(beta),
+            Self::Kaiser { beta } => {
+                bessel_i0(beta * (1.0 - distance * distance).sqrt()) / bessel_i0(beta)
+            }
             Self::Rectangular => 1.0,
         }
     }
@@ -96,7 +98,9 @@ impl FromStr for Window {
             ("hamming", None) => Self::Hamming,
             ("blackman", None) => Self::Blackman,
             ("rectangular", None) => Self::Rectangular,
-            ("gaussian", sigma) => Self::Gaussian { sigma: sigma.unwrap_or(DEFAULT_GAUSSIAN_SIGMA) },
+            ("gaussian", sigma) => {
+                Self::Gaussian { sigma: sigma.unwrap_or(DEFAULT_GAUSSIAN_SIGMA) }
+            }
             ("kaiser", Some(beta)) => Self::Kaiser { beta },
             _ => return Err(invalid()),
         }

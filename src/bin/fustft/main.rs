@@ -3,9 +3,11 @@
 mod analyze;
 #[cfg(feature = "live")]
 mod devices;
+mod effect_specs;
 mod learn;
 #[cfg(feature = "live")]
 mod live;
+mod options;
 mod render;
 mod spectrogram;
 mod synthesize;

@@ -1,0 +1,104 @@
+//! The small languages of `--eq`, `--compress` and `--set`.
+
+use std::str::FromStr;
+
+use fustft::{BandControl, Control, EqShape, SettingError, Settings};
+
+#[derive(Debug, thiserror::Error)]
+pub enum SpecError {
+    #[error("\"{0}\" is not a number")]
+    NotANumber(String),
+    #[error("use {0}")]
+    Layout(&'static str),
+    #[error("{0} is an action, not a setting")]
+    Momentary(&'static str),
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+}
+
+fn number(text: &str) -> Result<f32, SpecError> {
+    text.trim().parse().map_err(|_| SpecError::NotANumber(text.to_owned()))
+}
+
+/// One band, as the values of its controls.
+#[derive(Clone)]
+pub struct EqSpec {
+    pub values: Vec<(BandControl, f32)>,
+}
+
+impl FromStr for EqSpec {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        let mut parts = text.split(':');
+        let name = parts.next().unwrap_or_default().trim().to_ascii_lowercase();
+        let numbers: Vec<_> = parts.map(number).collect::<Result<_, _>>()?;
+        let shape = match (name.as_str(), numbers.len()) {
+            ("bell", 2 | 3) => EqShape::Bell,
+            ("lowshelf", 2 | 3) => EqShape::LowShelf,
+            ("highshelf", 2 | 3) => EqShape::HighShelf,
+            ("lowcut", 1) => EqShape::LowWall,
+            ("highcut", 1) => EqShape::HighWall,
+            ("lowcut", 2) => EqShape::LowCut,
+            ("highcut", 2) => EqShape::HighCut,
+            _ => {
+                return Err(SpecError::Layout(
+                    "bell:HZ:DB[:OCTAVES], lowshelf:HZ:DB[:OCTAVES], highshelf:HZ:DB[:OCTAVES], \
+                     lowcut:HZ[:DB_PER_OCTAVE] or highcut:HZ[:DB_PER_OCTAVE]",
+                ));
+            }
+        };
+        let in_order = [
+            BandControl::FrequencyHz,
+            BandControl::GainDb,
+            BandControl::WidthOctaves,
+            BandControl::SlopeDbPerOctave,
+        ];
+        let mut values = vec![(BandControl::Enabled, 1.0), (BandControl::Shape, shape.value())];
+        values.extend(in_order.into_iter().filter(|&control| shape.uses(control)).zip(numbers));
+        Ok(Self { values })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct CompressSpec {
+    pub threshold_db: f32,
+    pub ratio: Option<f32>,
+}
+
+impl FromStr for CompressSpec {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        match text.split(':').map(number).collect::<Result<Vec<_>, _>>().as_deref() {
+            Ok(&[threshold_db]) => Ok(Self { threshold_db, ratio: None }),
+            // A ratio is often written with its ":1".
+            Ok(&[threshold_db, ratio] | &[threshold_db, ratio, 1.0]) => {
+                Ok(Self { threshold_db, ratio: Some(ratio) })
+            }
+            _ => Err(SpecError::Layout("THRESHOLD_DB:RATIO, as in -30:4")),
+        }
+    }
+}
+
+/// A control and a value that it takes.
+#[derive(Clone, Copy)]
+pub struct Assignment {
+    pub control: Control,
+    pub value: f32,
+}
+
+impl FromStr for Assignment {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        let (id, value) =
+            text.split_once('=').ok_or(SpecError::Layout("ID=VALUE, as in gate.knee_db=6"))?;
+        let mut settings = Settings::default();
+        let control = settings.set_from_text(id.trim(), value)?;
+        if control.is_momentary() {
+            return Err(SpecError::Momentary(control.info().id));
+        }
+        Ok(Self { control, value: settings.get(control) })
+    }
+}

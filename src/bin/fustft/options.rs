@@ -1,0 +1,274 @@
+//! The options that choose a transform and effects, shared by the subcommands.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use fustft::{
+    BandControl, Control, EqBandIndex, FactoryPreset, Group, Mode, NoiseProfile, Preset, Settings,
+    TransformSettings, TransformType, Window,
+};
+
+use crate::effect_specs::{Assignment, CompressSpec, EqSpec};
+use crate::usage::usage_error;
+
+#[derive(clap::Args, Clone, Default)]
+#[command(next_help_heading = "Transform")]
+pub struct TransformOptions {
+    /// low-latency (11 ms), voice (32 ms) or studio (128 ms, cleanest)
+    #[arg(long)]
+    mode: Option<Mode>,
+    /// Which bins are kept: 1, 2, 3, or stft for all of them
+    #[arg(long = "type", value_name = "TYPE")]
+    transform_type: Option<TransformType>,
+    /// hann, sine, hamming, blackman, rectangular, gaussian[:SIGMA] or kaiser:BETA
+    #[arg(long)]
+    window: Option<Window>,
+    /// In samples: a multiple of 4, from 8 to 65536
+    #[arg(long, value_name = "N")]
+    window_length: Option<usize>,
+    /// Samples from one frame to the next
+    #[arg(long, value_name = "N")]
+    hop: Option<usize>,
+    /// Half windows of extra latency, from 0 to 64, for less aliasing
+    #[arg(long, value_name = "K")]
+    look_ahead: Option<usize>,
+}
+
+impl TransformOptions {
+    pub fn settings(&self) -> TransformSettings {
+        self.refine(TransformSettings::default())
+    }
+
+    fn refine(&self, preset: TransformSettings) -> TransformSettings {
+        // A preset's refinements belong to its mode, and would spoil the latency that another mode promises.
+        let mut settings =
+            self.mode.filter(|&mode| Some(mode) != preset.mode).map_or(preset, Into::into);
+        settings.transform_type = self.transform_type.or(settings.transform_type);
+        settings.window = self.window.or(settings.window);
+        settings.window_length = self.window_length.or(settings.window_length);
+        settings.hop = self.hop.or(settings.hop);
+        settings.look_ahead = self.look_ahead.or(settings.look_ahead);
+        settings
+    }
+}
+
+/// What a subcommand's own options ask of the effects.
+#[derive(Clone, Copy, Default)]
+pub struct Named {
+    pub freeze: bool,
+    pub sidechain: bool,
+}
+
+#[derive(clap::Args, Clone, Default)]
+#[command(next_help_heading = "Effects")]
+pub struct EngineOptions {
+    /// voice, music, flat or a TOML file. With no preset and no effect: voice
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<OsString>,
+    /// Write the resulting settings to a preset file
+    #[arg(long, value_name = "FILE.toml")]
+    save_preset: Option<PathBuf>,
+    /// Remove noise, by at most this much
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    denoise: Option<f32>,
+    /// Remove the noise that `fustft learn` measured
+    #[arg(long, value_name = "FILE.json")]
+    profile: Option<PathBuf>,
+    /// Repeatable: bell:HZ:DB:OCTAVES, lowshelf:HZ:DB, highshelf:HZ:DB, lowcut:HZ[:DB_PER_OCTAVE],
+    /// highcut:HZ[:DB_PER_OCTAVE]. Cuts without a slope are brick walls
+    #[arg(long, value_name = "BAND")]
+    eq: Vec<EqSpec>,
+    /// Turn down each frequency while it is below this level in dBFS
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    gate: Option<f32>,
+    /// Compress each frequency above this level in dBFS, as in -30:4
+    #[arg(long, value_name = "DB:RATIO", allow_hyphen_values = true)]
+    compress: Option<CompressSpec>,
+    /// Pull down resonances, by at most this much
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    tame: Option<f32>,
+    /// Attack time of the gate, compressor and tamer
+    #[arg(long, value_name = "MS", allow_negative_numbers = true)]
+    attack: Option<f32>,
+    /// Release time of the gate, compressor and tamer
+    #[arg(long, value_name = "MS", allow_negative_numbers = true)]
+    release: Option<f32>,
+    /// How far the channels share one gain
+    #[arg(long, value_name = "PERCENT", allow_negative_numbers = true)]
+    link: Option<f32>,
+    /// Repeatable: any control that `fustft info --controls` lists, as in gate.knee_db=6. It turns its effect on
+    #[arg(long, value_name = "ID=VALUE")]
+    set: Vec<Assignment>,
+    /// Output gain
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    gain: Option<f32>,
+    /// The share of processed sound in the output
+    #[arg(long, value_name = "PERCENT", allow_negative_numbers = true)]
+    mix: Option<f32>,
+    /// Hear what the effects remove
+    #[arg(long)]
+    delta: bool,
+    #[command(flatten)]
+    transform: TransformOptions,
+}
+
+impl EngineOptions {
+    /// The preset with the options laid over it. `default_mode` applies where neither names a mode.
+    pub fn resolve(&self, default_mode: Mode, named: Named) -> anyhow::Result<Preset> {
+        let mut preset = match &self.preset {
+            Some(name) => load_preset(Path::new(name))?,
+            None if self.names_an_effect() || named.freeze || named.sidechain => Preset::default(),
+            None => FactoryPreset::Voice.preset(),
+        };
+        preset.transform = self.transform.refine(preset.transform);
+        preset.transform.mode.get_or_insert(default_mode);
+        self.apply_effects(&mut preset.settings, named)?;
+        if let Some(path) = &self.profile {
+            let context = || format!("cannot load the noise profile {}", path.display());
+            preset.profile = Some(NoiseProfile::load(path).with_context(context)?);
+        }
+        Ok(preset)
+    }
+
+    /// Does what `--save-preset` asks, if anything.
+    pub fn save_preset(&self, preset: &Preset, force: bool) -> anyhow::Result<()> {
+        let Some(path) = &self.save_preset else { return Ok(()) };
+        anyhow::ensure!(force || !path.exists(), "{} exists; --force replaces it", path.display());
+        std::fs::write(path, preset.to_toml())
+            .with_context(|| format!("cannot save the preset {}", path.display()))
+    }
+
+    fn names_an_effect(&self) -> bool {
+        [self.denoise, self.gate, self.tame].iter().any(Option::is_some)
+            || self.profile.is_some()
+            || self.compress.is_some()
+            || !self.eq.is_empty()
+            || self.set.iter().any(|assignment| assignment.control.info().group != Group::Output)
+    }
+
+    fn apply_effects(&self, settings: &mut Settings, named: Named) -> anyhow::Result<()> {
+        let values = [
+            ("--denoise", Control::DenoiseReductionDb, self.denoise),
+            ("--profile", Control::DenoiseUseProfile, self.profile.as_ref().map(|_| 1.0)),
+            ("--gate", Control::GateThresholdDb, self.gate),
+            (
+                "--compress",
+                Control::CompressorThresholdDb,
+                self.compress.map(|spec| spec.threshold_db),
+            ),
+            ("--compress", Control::CompressorRatio, self.compress.and_then(|spec| spec.ratio)),
+            ("--tame", Control::TameDepthDb, self.tame),
+            ("--gain", Control::GainDb, self.gain),
+            ("--mix", Control::MixPercent, self.mix),
+            ("--delta", Control::Delta, self.delta.then_some(1.0)),
+        ];
+        for (option, control, value) in values {
+            if let Some(value) = value {
+                turn_on_effect_of(control, settings);
+                set(settings, option, control, value)?;
+            }
+        }
+        self.apply_eq(settings)?;
+        self.set.iter().for_each(|assignment| turn_on_effect_of(assignment.control, settings));
+        if named.sidechain {
+            apply_sidechain(settings);
+        }
+        self.apply_shared_options(settings)?;
+        self.set
+            .iter()
+            .for_each(|assignment| settings.set_clamped(assignment.control, assignment.value));
+        Ok(())
+    }
+
+    /// The bands given replace the preset's.
+    fn apply_eq(&self, settings: &mut Settings) -> anyhow::Result<()> {
+        let bands = EqBandIndex::all();
+        if self.eq.len() > bands.len() {
+            return Err(usage_error(format!(
+                "--eq was given {} times: there are {} bands",
+                self.eq.len(),
+                bands.len()
+            )));
+        }
+        if !self.eq.is_empty() {
+            let controls = Control::all().filter(|control| control.info().group == Group::Eq);
+            controls.for_each(|control| settings.set_clamped(control, control.info().default));
+        }
+        for (band, spec) in bands.zip(&self.eq) {
+            for &(control, value) in &spec.values {
+                set(settings, "--eq", Control::Eq(band, control), value)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn apply_shared_options(&self, settings: &mut Settings) -> anyhow::Result<()> {
+        use Control::*;
+        let shared: [(_, _, &[_]); 3] = [
+            ("--attack", self.attack, &[GateAttackMs, CompressorAttackMs, TameAttackMs]),
+            ("--release", self.release, &[GateReleaseMs, CompressorReleaseMs, TameReleaseMs]),
+            (
+                "--link",
+                self.link,
+                &[DenoiseLinkPercent, GateLinkPercent, CompressorLinkPercent, TameLinkPercent],
+            ),
+        ];
+        for (option, value, controls) in shared {
+            let Some(value) = value else { continue };
+            let active: Vec<_> = controls
+                .iter()
+                .filter(|control| settings.is_active(control.info().group))
+                .collect();
+            if active.is_empty() {
+                return Err(usage_error(format!(
+                    "{option} has nothing to act on: add --gate, --compress or --tame"
+                )));
+            }
+            active.into_iter().try_for_each(|&control| set(settings, option, control, value))?;
+        }
+        Ok(())
+    }
+}
+
+fn load_preset(name: &Path) -> anyhow::Result<Preset> {
+    if let Some(factory) = name.to_str().and_then(FactoryPreset::from_name) {
+        return Ok(factory.preset());
+    }
+    if name.extension().is_none() && !name.exists() {
+        return Err(usage_error(format!(
+            "there is no preset \"{}\": use voice, music, flat or a TOML file",
+            name.display()
+        )));
+    }
+    Preset::load(name).with_context(|| format!("cannot load the preset {}", name.display()))
+}
+
+fn set(settings: &mut Settings, option: &str, control: Control, value: f32) -> anyhow::Result<()> {
+    let info = control.info();
+    let invalid = |_| {
+        format!("{option}: {value} is not a valid {}: use {}", info.name.to_lowercase(), info.kind)
+    };
+    settings.set(control, value).map_err(invalid).map_err(usage_error)
+}
+
+fn turn_on_effect_of(control: Control, settings: &mut Settings) {
+    if let Some(switch) = control.info().group.switch().filter(|switch| !switch.is_momentary()) {
+        settings.switch(switch, true);
+    }
+    if let Control::Eq(band, _) = control {
+        settings.switch(Control::Eq(band, BandControl::Enabled), true);
+    }
+}
+
+/// A sidechain drives what the preset says; otherwise the compressor, or the gate if that alone is on.
+fn apply_sidechain(settings: &mut Settings) {
+    let keys = [Control::GateSidechain, Control::CompressorSidechain];
+    if keys.iter().any(|&key| settings.is_on(key) && settings.is_active(key.info().group)) {
+        return;
+    }
+    let is_gate_alone = settings.is_active(Group::Gate) && !settings.is_active(Group::Compressor);
+    let key = if is_gate_alone { Control::GateSidechain } else { Control::CompressorSidechain };
+    turn_on_effect_of(key, settings);
+    settings.switch(key, true);
+}

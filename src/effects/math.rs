@@ -1,0 +1,96 @@
+//! Branch-free maths that the compiler can vectorise inside per-bin loops.
+//!
+//! Nothing here uses fused multiply-add, so every instruction set gives the same bits.
+
+use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG10_2};
+
+/// Decibels of power in one unit of `log2`.
+pub(super) const DB_PER_DOUBLING: f32 = 10.0 * LOG10_2;
+
+/// Unlike `f32::max` this ignores NaN's rules, and so is one instruction. A NaN in `a` gives `b`.
+#[inline(always)]
+pub(super) fn max(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+/// A NaN in `a` gives `b`.
+#[inline(always)]
+pub(super) fn min(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+/// Unlike `f32::clamp` this cannot panic. A NaN gives `low`.
+#[inline(always)]
+pub(super) fn clamp(value: f32, low: f32, high: f32) -> f32 {
+    min(max(value, low), high)
+}
+
+#[inline(always)]
+pub(super) fn lerp(from: f32, to: f32, amount: f32) -> f32 {
+    from + amount * (to - from)
+}
+
+/// For positive, normal numbers. The absolute error is below 3·10⁻⁶, plus the rounding of the result.
+#[inline(always)]
+pub(super) fn log2(value: f32) -> f32 {
+    let bits = value.to_bits() as i32;
+    let exponent = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let t = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32) - 1.0;
+    let t2 = t * t;
+    let tail = (0.479_348 - 0.367_49 * t) + t2 * (0.322_154_8 - 0.206_591_64 * t);
+    exponent as f32 + t * ((1.442_713_5 - 0.721_131_86 * t) + t2 * tail)
+}
+
+/// The exponent is clamped to ±120. The relative error is below 3·10⁻⁷, and `exp2(0)` is exactly 1.
+#[inline(always)]
+pub(super) fn exp2(exponent: f32) -> f32 {
+    // Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let exponent = clamp(exponent, -120.0, 120.0);
+    let rounded = exponent + ROUNDER;
+    let t = exponent - (rounded - ROUNDER);
+    let t2 = t * t;
+    let fraction = 1.0
+        + t * ((0.693_146_97 + 0.240_222_42 * t)
+            + t2 * (0.055_507_336 + 0.009_671_513 * t + 0.001_326_472_7 * t2));
+    f32::from_bits(fraction.to_bits().wrapping_add(rounded.to_bits() << 23))
+}
+
+#[inline(always)]
+pub(super) fn power_to_db(power: f32) -> f32 {
+    DB_PER_DOUBLING * log2(power)
+}
+
+#[inline(always)]
+pub(super) fn db_to_gain(db: f32) -> f32 {
+    exp2(db * (LOG2_10 / 20.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn log2_is_within_its_stated_error() {
+        for step in -100_000..100_000 {
+            let value = (f64::from(step) * 1e-3).exp2() as f32;
+            let exact = f64::from(value).log2();
+            assert!(
+                (f64::from(log2(value)) - exact).abs() < 3e-6 + exact.abs() * 6e-8,
+                "log2({value})"
+            );
+        }
+    }
+
+    #[test]
+    fn exp2_is_within_its_stated_error() {
+        assert_eq!(exp2(0.0), 1.0);
+        for step in -120_000..=120_000 {
+            let exponent = step as f32 / 1000.0;
+            assert!(
+                (f64::from(exp2(exponent)) / f64::from(exponent).exp2() - 1.0).abs() < 3e-7,
+                "exp2({exponent})"
+            );
+        }
+    }
+}

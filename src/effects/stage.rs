@@ -1,0 +1,47 @@
+//! What the effects that work by gain alone have in common.
+
+use super::grid::Grid;
+use super::ramps::Ramps;
+use crate::settings::{Control, Group};
+use crate::transform::Planes;
+
+/// What a stage sees of one frame.
+pub(super) struct StageInput<'a> {
+    pub grid: &'a Grid,
+    pub controls: &'a Ramps,
+    /// Each channel's power after the stages before this one.
+    pub power: &'a Planes<f32>,
+    /// The sidechain's power for each main channel, if there is a sidechain and a stage listens to it.
+    pub sidechain_power: Option<&'a Planes<f32>>,
+    /// Each channel's learned noise power, if there is a profile.
+    pub profile: Option<&'a Planes<f32>>,
+    /// False for the first frames, which reach back into the silence before the stream.
+    pub is_whole_frame: bool,
+}
+
+/// An effect that gives each bin a real gain. The chain fades it in and out with its group's switch,
+/// and does not call it at all while it is off.
+pub(super) trait Stage: Send {
+    fn group(&self) -> Group;
+
+    /// Writes each channel's gain for one frame.
+    fn compute_gain(&mut self, input: &StageInput, gain: &mut Planes<f32>);
+
+    /// Called before the first frame, and before the first after the stage was off.
+    fn reset(&mut self, controls: &Ramps);
+
+    /// Whether the gain would be 1 even with the switch on.
+    fn is_idle(&self, _controls: &Ramps) -> bool {
+        false
+    }
+
+    /// The switch that makes the stage listen to the sidechain.
+    fn sidechain_switch(&self) -> Option<Control> {
+        None
+    }
+
+    /// The noise power that the stage took each channel to have in the last frame.
+    fn noise_power(&self) -> Option<&Planes<f32>> {
+        None
+    }
+}

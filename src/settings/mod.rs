@@ -1,0 +1,21 @@
+//! Controls, modes, presets and noise profiles: described once, used by every front end.
+
+mod control;
+mod control_table;
+mod eq_band;
+mod factory;
+mod mode;
+mod preset;
+mod profile;
+mod stored;
+mod values;
+
+pub use control::{ControlInfo, ControlKind, Group, Scale, Unit};
+pub use control_table::Control;
+pub use eq_band::{BandControl, EqBandIndex, EqShape};
+pub use factory::FactoryPreset;
+pub use mode::{Mode, TransformSettings};
+pub use preset::Preset;
+pub use profile::NoiseProfile;
+pub use stored::{LoadError, decode_text};
+pub use values::{SettingError, Settings};

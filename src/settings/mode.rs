@@ -1,0 +1,155 @@
+//! Transforms that are tuned for a job, and the user's refinements of them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::ConfigError;
+use crate::limits;
+use crate::stream::StreamConfig;
+use crate::text_serde::serde_as_text;
+use crate::transform::{Transform, TransformType, Window};
+
+/// A transform tuned for a job. Its window lasts about the same time at every sample rate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// At most 11 ms of latency, for hearing yourself.
+    LowLatency,
+    /// At most 32 ms of latency, and the best noise removal for speech.
+    Voice,
+    /// At most 130 ms of latency, with aliasing below −90 dB, for music.
+    Studio,
+}
+
+struct Tuning {
+    window: Window,
+    length_at_48_khz: usize,
+    overlap: usize,
+    look_ahead: usize,
+}
+
+impl Mode {
+    /// Every mode, from the least latency to the most.
+    pub const ALL: &'static [Self] = &[Self::LowLatency, Self::Voice, Self::Studio];
+
+    fn tuning(self) -> Tuning {
+        match self {
+            Self::LowLatency => {
+                Tuning { window: Window::Hann, length_at_48_khz: 512, overlap: 4, look_ahead: 0 }
+            }
+            Self::Voice => {
+                Tuning { window: Window::Hann, length_at_48_khz: 1536, overlap: 4, look_ahead: 0 }
+            }
+            Self::Studio => Tuning {
+                window: Window::Kaiser { beta: 14.0 },
+                length_at_48_khz: 3072,
+                overlap: 8,
+                look_ahead: 2,
+            },
+        }
+    }
+}
+
+/// The longest window up to `limit` whose quarter is a fast FFT size, in whole vectors where that costs little.
+fn fast_window_length(limit: usize) -> usize {
+    let is_smooth = |mut size: usize| {
+        for prime in [2, 3, 5, 7, 11] {
+            while size.is_multiple_of(prime) {
+                size /= prime;
+            }
+        }
+        size == 1
+    };
+    let step = if limit >= 448 { 16 } else { 2 };
+    let quarter =
+        (1..=limit / 4 / step).rev().map(|count| count * step).find(|&size| is_smooth(size));
+    4 * quarter.unwrap_or(step)
+}
+
+impl FromStr for Mode {
+    type Err = ConfigError;
+
+    fn from_str(text: &str) -> Result<Self, ConfigError> {
+        let is_named = |mode: &Self| mode.to_string().eq_ignore_ascii_case(text.trim());
+        Self::ALL.iter().copied().find(is_named).ok_or_else(|| ConfigError::Mode(text.to_owned()))
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::LowLatency => "low-latency",
+            Self::Voice => "voice",
+            Self::Studio => "studio",
+        })
+    }
+}
+
+serde_as_text!(Mode);
+
+/// A mode and any refinements of it, before the sample rate is known. What is `None` follows the mode.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TransformSettings {
+    /// [`Mode::Studio`] if none is given.
+    pub mode: Option<Mode>,
+    /// Which bins are kept.
+    #[serde(rename = "type")]
+    pub transform_type: Option<TransformType>,
+    /// The window's shape.
+    pub window: Option<Window>,
+    /// In samples, whatever the rate.
+    pub window_length: Option<usize>,
+    /// In samples. If none is given, frames overlap as much as in the mode.
+    pub hop: Option<usize>,
+    /// In half windows. The ordinary STFT gains nothing from it, so there it is 0 unless given.
+    pub look_ahead: Option<usize>,
+}
+
+impl From<Mode> for TransformSettings {
+    fn from(mode: Mode) -> Self {
+        Self { mode: Some(mode), ..Self::default() }
+    }
+}
+
+impl TransformSettings {
+    /// The transform at this sample rate.
+    pub fn transform(&self, sample_rate_hz: f64) -> Result<Transform, ConfigError> {
+        let tuning = self.tuning();
+        let window_length = match self.window_length {
+            Some(length) => length,
+            None if limits::SAMPLE_RATE_HZ.contains(&sample_rate_hz) => fast_window_length(
+                (tuning.length_at_48_khz as f64 * sample_rate_hz / 48_000.0) as usize,
+            ),
+            None => return Err(ConfigError::SampleRate(sample_rate_hz)),
+        };
+        Transform::new(
+            self.transform_type.unwrap_or(TransformType::II),
+            self.window.unwrap_or(tuning.window),
+            window_length,
+            self.hop.unwrap_or(window_length / tuning.overlap),
+        )
+    }
+
+    /// A stream at this sample rate, without a sidechain.
+    pub fn stream_config(
+        &self,
+        sample_rate_hz: f64,
+        channels: usize,
+    ) -> Result<StreamConfig, ConfigError> {
+        let usual = if self.transform_type == Some(TransformType::Stft) {
+            0
+        } else {
+            self.tuning().look_ahead
+        };
+        StreamConfig::new(sample_rate_hz, channels, self.transform(sample_rate_hz)?)?
+            .with_look_ahead(self.look_ahead.unwrap_or(usual))
+    }
+
+    fn tuning(&self) -> Tuning {
+        self.mode.unwrap_or(Mode::Studio).tuning()
+    }
+}
