@@ -7,6 +7,7 @@ use symphonia::core::codecs::audio::{
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
+use super::opus::Opus;
 use super::translate;
 use crate::io::error::{FileErrorKind, Result, damaged, unsupported};
 use crate::io::metadata::ByteOrder;
@@ -17,6 +18,7 @@ const MAX_PACKET_FRAMES: u64 = 65_536;
 
 enum Backend {
     Symphonia(Box<dyn AudioDecoder>),
+    Opus(Box<Opus>),
 }
 
 pub struct Codec {
@@ -28,6 +30,11 @@ pub struct Codec {
 impl Codec {
     pub fn new(parameters: &AudioCodecParameters) -> Result<Self> {
         let extra_data = parameters.extra_data.as_deref().unwrap_or_default();
+        if parameters.codec == well_known::CODEC_ID_OPUS {
+            let opus = Opus::new(extra_data)?;
+            let (spec, channels) = (opus.spec(), opus.channels());
+            return Ok(Self { backend: Backend::Opus(Box::new(opus)), spec, channels });
+        }
 
         let alac = (parameters.codec == well_known::CODEC_ID_ALAC).then(|| alac_config(extra_data));
         let alac_frames = alac.and_then(|config| ByteOrder::Big.u32_at(config, 0)).map(u64::from);
@@ -67,13 +74,17 @@ impl Codec {
 
     pub fn opus_pre_skip_frames(&self) -> u64 {
         match &self.backend {
+            Backend::Opus(opus) => opus.pre_skip_frames,
             Backend::Symphonia(_) => 0,
         }
     }
 
     /// Replaces `interleaved` with the packet's audio, or returns `false` if it is damaged.
     pub fn decode(&mut self, packet: &Packet, interleaved: &mut Vec<f64>) -> Result<bool> {
-        let Backend::Symphonia(decoder) = &mut self.backend;
+        let decoder = match &mut self.backend {
+            Backend::Opus(opus) => return Ok(opus.decode(packet, interleaved)),
+            Backend::Symphonia(decoder) => decoder,
+        };
         match decoder.decode(packet) {
             Ok(audio) => {
                 check_unchanged(&self.spec, audio.spec().rate(), audio.num_planes())?;
@@ -110,7 +121,6 @@ fn refusal(codec: AudioCodecId, cause: Error) -> FileErrorKind {
         (well_known::CODEC_ID_AAC, Error::Unsupported(_)) => "HE-AAC or surround AAC",
         (well_known::CODEC_ID_AC3 | well_known::CODEC_ID_EAC3, _) => "Dolby Digital (AC-3)",
         (well_known::CODEC_ID_TRUEHD, _) => "Dolby TrueHD",
-        (well_known::CODEC_ID_OPUS, _) => "Opus",
         (well_known::CODEC_ID_DCA, _) => "DTS",
         (well_known::CODEC_ID_SPEEX, _) => "Speex",
         (well_known::CODEC_ID_WAVPACK, _) => "WavPack",

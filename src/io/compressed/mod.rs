@@ -2,6 +2,7 @@
 
 mod codec;
 mod mp4;
+mod opus;
 mod track;
 
 use std::io::{ErrorKind, Seek};
