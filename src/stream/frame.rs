@@ -1,5 +1,6 @@
 //! One hop's spectrum, for all channels.
 
+use multiversion::multiversion;
 use num_complex::Complex;
 
 use super::StreamConfig;
@@ -101,8 +102,18 @@ impl<T: Sample> Frame<T> {
         }
     }
 
+    /// Multiplies every channel by one gain for each bin, on vector instructions. Bins past the last gain are left alone.
+    pub fn apply_gains(&mut self, gains: &[T]) {
+        self.main.iter_mut().for_each(|bins| multiply(bins, gains));
+    }
+
     /// The main channels, then the sidechain's.
     pub(crate) fn planes_mut(&mut self) -> impl Iterator<Item = &mut Buffer<Complex<T>>> {
         self.main.iter_mut().chain(self.sidechain.iter_mut())
     }
+}
+
+#[multiversion(targets = "simd")]
+fn multiply<T: Sample>(bins: &mut [Complex<T>], gains: &[T]) {
+    bins.iter_mut().zip(gains).for_each(|(bin, &gain)| *bin *= gain);
 }

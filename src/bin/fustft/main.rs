@@ -1,9 +1,12 @@
 //! The `fustft` program.
 
 mod analyze;
+mod completions;
+mod demo;
 #[cfg(feature = "live")]
 mod devices;
 mod effect_specs;
+mod info;
 mod learn;
 #[cfg(feature = "live")]
 mod live;
@@ -16,11 +19,19 @@ mod usage;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  fustft demo                                   hear what it does
+  fustft render interview.wav clean.wav         remove noise from speech
+  fustft render tape.flac out.flac --preset music
+  fustft live                                   clean the microphone
+  fustft help render                            every option of a command";
 
 /// Removes noise, shapes and compresses sound frequency by frequency.
 #[derive(Parser)]
-#[command(name = "fustft", version)]
+#[command(name = "fustft", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -28,6 +39,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Make a noisy clip, clean it, and write both
+    Demo(demo::Args),
     /// Process audio files
     Render(render::Args),
     /// Process a microphone as it is heard
@@ -38,16 +51,23 @@ enum Command {
     Devices(devices::Args),
     /// Learn a noise profile from a recording of the noise
     Learn(learn::Args),
+    /// Show what a set of options means
+    Info(info::Args),
     /// Save a spectrogram for NumPy
     Analyze(analyze::Args),
     /// Turn a saved spectrogram back into sound
     Synthesize(synthesize::Args),
     /// Draw a spectrogram
     Spectrogram(spectrogram::Args),
+    /// Print a completion script for a shell
+    Completions(completions::Args),
 }
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::Demo(args) => demo::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
         Command::Render(args) => render::run(args),
         #[cfg(feature = "live")]
         Command::Live(args) => live::run(args),

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use fustft::io::{OutputFile, Overwrite};
 use fustft::{
     BandControl, Control, EqBandIndex, FactoryPreset, Group, Mode, NoiseProfile, Preset, Settings,
     TransformSettings, TransformType, Window,
@@ -134,9 +135,7 @@ impl EngineOptions {
     /// Does what `--save-preset` asks, if anything.
     pub fn save_preset(&self, preset: &Preset, force: bool) -> anyhow::Result<()> {
         let Some(path) = &self.save_preset else { return Ok(()) };
-        anyhow::ensure!(force || !path.exists(), "{} exists; --force replaces it", path.display());
-        std::fs::write(path, preset.to_toml())
-            .with_context(|| format!("cannot save the preset {}", path.display()))
+        Ok(OutputFile::save(path, preset.to_toml(), Overwrite::if_forced(force))?)
     }
 
     fn names_an_effect(&self) -> bool {

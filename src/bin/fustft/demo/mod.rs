@@ -1,0 +1,75 @@
+//! `fustft demo`.
+
+mod clip;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use fustft::io::{AudioSpec, Overwrite, SampleFormat, WriterOptions};
+use fustft::{Chain, FactoryPreset, Processor};
+
+use clip::{Clip, RATE_HZ};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  fustft demo --out-dir listen")]
+pub struct Args {
+    /// Where the two files go
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    out_dir: PathBuf,
+    /// Replace the files of an earlier demo instead of numbering the new ones
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let clip = Clip::new();
+    let preset = FactoryPreset::Voice.preset();
+    let config = preset.transform.stream_config(RATE_HZ.into(), 1)?;
+    let mut cleaned = [clip.noisy.clone()];
+    Processor::new(&config, Chain::new(&config, &preset.settings).0)?.process_clip(&mut cleaned);
+    let [cleaned] = cleaned;
+
+    std::fs::create_dir_all(&args.out_dir)
+        .with_context(|| format!("cannot make {}", args.out_dir.display()))?;
+    let [before, after] = free_paths(&args.out_dir, args.force);
+    for (path, samples) in [(&before, &clip.noisy), (&after, &cleaned)] {
+        let options = WriterOptions::new(AudioSpec::new(RATE_HZ, 1, SampleFormat::S16));
+        let mut writer = options.overwrite(Overwrite::if_forced(args.force)).create(path)?;
+        writer.write(&[samples])?;
+        writer.finish()?;
+    }
+
+    let out = &mut std::io::stdout().lock();
+    let seconds = clip.noisy.len() as f32 / RATE_HZ as f32;
+    writeln!(
+        out,
+        "Made {seconds:.0} s of a synthetic voice in hiss and rumble, and cleaned it with the voice preset.\n"
+    )?;
+    writeln!(out, "{:24}{:>12}{:>12}", "", "before", "after")?;
+    let versions = [&clip.noisy[..], &cleaned];
+    let rows = [
+        ("Noise in the pauses", "dBFS", versions.map(|samples| clip.pause_level_dbfs(samples))),
+        ("Signal to noise", "dB", versions.map(|samples| clip.signal_to_noise_db(samples))),
+    ];
+    for (name, unit, [old, new]) in rows {
+        writeln!(out, "{name:24}{old:>12.1}{new:>12.1} {unit}")?;
+    }
+    writeln!(out, "\nListen to {} and {}.", before.display(), after.display())?;
+    writeln!(out, "For your own recording: fustft render IN OUT.wav")?;
+    Ok(())
+}
+
+/// Running the demo twice should work, and lose nothing.
+fn free_paths(folder: &Path, may_replace: bool) -> [PathBuf; 2] {
+    let paths = |suffix: &str| {
+        ["before", "after"].map(|name| folder.join(format!("fustft-demo{suffix}-{name}.wav")))
+    };
+    let mut candidates = paths("");
+    let mut number = 1;
+    while !may_replace && candidates.iter().any(|path| path.exists()) {
+        number += 1;
+        candidates = paths(&format!("-{number}"));
+    }
+    candidates
+}

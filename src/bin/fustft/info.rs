@@ -1,0 +1,167 @@
+//! `fustft info`.
+
+use std::io::Write;
+
+use fustft::{
+    BandControl, Control, ControlKind, Group, Mode, Preset, Settings, Solver, StreamConfig,
+};
+use serde_json::{Value, json};
+
+use crate::options::{EngineOptions, Named};
+use crate::usage::usage_error;
+
+const EXAMPLES: &str = "\
+Examples:
+  fustft info --mode low-latency --rate 44100
+  fustft info --preset music --json
+  fustft info --controls
+  fustft info --denoise 12 --eq lowcut:80:24 --save-preset podcast.toml";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The sample rate to describe
+    #[arg(long, value_name = "HZ", default_value_t = 48_000)]
+    rate: u32,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// List every control with its value and range
+    #[arg(long, conflicts_with = "json")]
+    controls: bool,
+    /// Let --save-preset replace an existing file
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let preset = args.engine.resolve(Mode::Studio, Named::default())?;
+    let config = preset.transform.stream_config(args.rate.into(), 1).map_err(usage_error)?;
+    Solver::<f32>::new(&config).map_err(usage_error)?;
+    args.engine.save_preset(&preset, args.force)?;
+
+    let out = &mut std::io::stdout().lock();
+    if args.json {
+        writeln!(out, "{:#}", as_json(&preset, &config, args.rate))?;
+    } else if args.controls {
+        write_controls(out, &preset.settings)?;
+    } else {
+        write_summary(out, &preset, &config)?;
+    }
+    Ok(())
+}
+
+fn active_groups(settings: &Settings) -> impl Iterator<Item = Group> {
+    let is_mixed = settings.get(Control::MixPercent) < 100.0;
+    Group::ALL
+        .iter()
+        .copied()
+        .filter(move |&group| settings.is_active(group) || (group == Group::Output && is_mixed))
+}
+
+fn bin_spacing_hz(config: &StreamConfig) -> f64 {
+    let transform = config.transform();
+    config.sample_rate_hz() * transform.bin_grid(0).step as f64 / transform.window_length() as f64
+}
+
+fn as_json(preset: &Preset, config: &StreamConfig, rate_hz: u32) -> Value {
+    let transform = config.transform();
+    let setting = |control: Control| {
+        // Switches and numbers are JSON as they stand; the name of a choice becomes a string.
+        let text = preset.settings.text(control);
+        (control.info().id.to_owned(), text.parse().unwrap_or(Value::String(text)))
+    };
+    let effects = active_groups(&preset.settings).filter(|&group| group != Group::Output);
+    json!({
+        "sample_rate": rate_hz,
+        "mode": preset.transform.mode,
+        "type": transform.transform_type(),
+        "window": transform.window(),
+        "window_length": transform.window_length(),
+        "hop": transform.hop(),
+        "look_ahead": config.look_ahead(),
+        "bins": transform.bins(),
+        "bin_spacing_hz": bin_spacing_hz(config),
+        "latency_samples": config.latency_samples(),
+        "latency_ms": config.latency_ms(),
+        "effects": effects.map(|group| group.name().to_lowercase()).collect::<Vec<_>>(),
+        "has_profile": preset.profile.is_some(),
+        "settings": Control::all().filter(|control| !control.is_momentary()).map(setting).collect::<Value>(),
+    })
+}
+
+fn shown(settings: &Settings, control: Control) -> String {
+    match control.info().kind {
+        ControlKind::Number { unit, .. } => settings.text(control) + unit.suffix(),
+        _ => settings.text(control),
+    }
+}
+
+fn write_summary(
+    out: &mut impl Write,
+    preset: &Preset,
+    config: &StreamConfig,
+) -> std::io::Result<()> {
+    let (transform, settings) = (config.transform(), &preset.settings);
+    let mode = preset.transform.mode.unwrap_or(Mode::Studio);
+    writeln!(out, "Mode        {mode}, at {} Hz", config.sample_rate_hz())?;
+    writeln!(
+        out,
+        "Latency     {:.1} ms ({} samples)",
+        config.latency_ms(),
+        config.latency_samples()
+    )?;
+    writeln!(
+        out,
+        "Transform   type {}, look-ahead {}",
+        transform.transform_type(),
+        config.look_ahead()
+    )?;
+    writeln!(
+        out,
+        "Window      {}, {} samples, hop {}",
+        transform.window(),
+        transform.window_length(),
+        transform.hop()
+    )?;
+    writeln!(out, "Bins        {}, {:.1} Hz apart", transform.bins(), bin_spacing_hz(config))?;
+    if let Some(profile) = &preset.profile {
+        writeln!(out, "Profile     {} channel(s)", profile.channels())?;
+    }
+    if settings.is_neutral() {
+        return writeln!(out, "Effects     none: the sound is unchanged");
+    }
+    for group in active_groups(settings) {
+        writeln!(out, "\n{}", group.name())?;
+        let is_used = |control: &Control| match *control {
+            Control::Eq(band, part) => {
+                settings.is_on(Control::Eq(band, BandControl::Enabled))
+                    && settings.eq_shape(band).uses(part)
+            }
+            other => !other.is_momentary(),
+        };
+        let controls =
+            Control::all().filter(|control| control.info().group == group).filter(is_used);
+        for control in controls.filter(|control| !control.info().id.ends_with(".enabled")) {
+            writeln!(out, "  {:32}{}", control.info().id, shown(settings, control))?;
+        }
+    }
+    Ok(())
+}
+
+fn write_controls(out: &mut impl Write, settings: &Settings) -> std::io::Result<()> {
+    for control in Control::all().filter(|control| !control.is_momentary()) {
+        let info = control.info();
+        writeln!(
+            out,
+            "{} = {}  ({})\n    {}",
+            info.id,
+            settings.text(control),
+            info.kind,
+            info.help
+        )?;
+    }
+    Ok(())
+}
