@@ -1,0 +1,10 @@
+//! A CLAP host, test signals, and the whereabouts of what was built.
+
+mod callbacks;
+mod host;
+pub mod paths;
+pub mod signal;
+#[cfg(target_os = "linux")]
+pub mod window;
+
+pub use host::{Change, Host, Layout, parameter_id};
