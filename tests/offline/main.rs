@@ -1,5 +1,7 @@
 //! The whole-signal transforms, the other STFT methods and their commands.
 
+#[cfg(feature = "cli")]
+mod commands;
 mod dense;
 mod exact;
 mod grid;

@@ -1,8 +1,184 @@
 //! `fustft spectrogram`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+mod picture;
+mod raster;
+mod source;
 
-pub fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("spectrogram is not built yet")
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::value_parser;
+use fustft::io::{OutputFile, Overwrite};
+
+use crate::analyze::input::Recording;
+use crate::analyze::require_extension;
+use crate::render::{clean_up_on_interrupt, is_pipe};
+use crate::usage::usage_error;
+use raster::{Axis, View};
+use source::{Source, SourceOptions};
+
+const LOWEST_LOG_HZ: f64 = 20.0;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fustft spectrogram voice.wav voice.png
+  fustft spectrogram song.flac song.png --axis log --from 30 --to 45
+  fustft spectrogram hum.wav hum.png --method chirp-z --window-length 32768 --low 40 --high 130
+  fustft spectrogram piano.wav piano.png --step 0.2,0.05,0.01 --high 4000")]
+pub struct Args {
+    /// An audio file, or - for standard input
+    input: PathBuf,
+    /// The picture to write, or - for standard output
+    #[arg(value_name = "OUTPUT.png")]
+    output: PathBuf,
+    /// Replace an existing file
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    zoom: Zoom,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    source: SourceOptions,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Zoom")]
+struct Zoom {
+    /// Start at this time
+    #[arg(long, value_name = "SECONDS", value_parser = non_negative, default_value = "0", allow_negative_numbers = true)]
+    from: f64,
+    /// End at this time [default: the end]
+    #[arg(long, value_name = "SECONDS", value_parser = non_negative, allow_negative_numbers = true)]
+    to: Option<f64>,
+    /// The lowest frequency [default: 0, or 20 on a logarithmic axis]
+    #[arg(long, value_name = "HZ", value_parser = non_negative, allow_negative_numbers = true)]
+    low: Option<f64>,
+    /// The highest frequency [default: half the sample rate]
+    #[arg(long, value_name = "HZ", value_parser = non_negative, allow_negative_numbers = true)]
+    high: Option<f64>,
+    /// Show one channel, counted from 1 [default: the loudest at each point]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    channel: Option<u16>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Picture")]
+struct Style {
+    /// The frequency axis
+    #[arg(long, value_enum, default_value = "linear")]
+    axis: Axis,
+    /// The colour map
+    #[arg(long, value_enum, default_value = "magma")]
+    colors: Colors,
+    /// The level of the brightest colour [default: the peak, rounded up]
+    #[arg(long, value_name = "DBFS", value_parser = |text: &str| within(text, -300.0, 300.0), allow_negative_numbers = true)]
+    top: Option<f64>,
+    /// How far below that the darkest colour lies
+    #[arg(long, value_name = "DB", value_parser = |text: &str| within(text, 1.0, 300.0), default_value = "100")]
+    range: f64,
+    /// The picture's width
+    #[arg(long, value_name = "PIXELS", value_parser = value_parser!(u32).range(400..=8192), default_value = "1280")]
+    width: u32,
+    /// The picture's height
+    #[arg(long, value_name = "PIXELS", value_parser = value_parser!(u32).range(240..=8192), default_value = "720")]
+    height: u32,
+}
+
+/// Each rises evenly in perceived lightness.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Colors {
+    Magma,
+    Inferno,
+    Viridis,
+    Cividis,
+}
+
+impl Colors {
+    fn gradient(self) -> colorous::Gradient {
+        match self {
+            Self::Magma => colorous::MAGMA,
+            Self::Inferno => colorous::INFERNO,
+            Self::Viridis => colorous::VIRIDIS,
+            Self::Cividis => colorous::CIVIDIS,
+        }
+    }
+}
+
+fn within(text: &str, min: f64, max: f64) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|number| (min..=max).contains(number));
+    number.ok_or_else(|| format!("use a number from {min} to {max}"))
+}
+
+fn non_negative(text: &str) -> Result<f64, String> {
+    within(text, 0.0, 1e9)
+}
+
+impl Zoom {
+    fn view(&self, recording: &Recording<f32>, axis: Axis) -> Result<View> {
+        let rate_hz = f64::from(recording.sample_rate_hz);
+        let end_s = self.to.unwrap_or(f64::INFINITY).min(recording.samples() as f64 / rate_hz);
+        let high_hz = self.high.unwrap_or(f64::INFINITY).min(rate_hz / 2.0);
+        let low_hz = self.low.unwrap_or(if axis == Axis::Log {
+            LOWEST_LOG_HZ.min(high_hz / 10.0)
+        } else {
+            0.0
+        });
+        let problem = if (end_s - self.from) * rate_hz < 0.5 {
+            format!("--from {} must come before the end, at {end_s:.3} s", self.from)
+        } else if high_hz - low_hz < 1e-3 {
+            format!("--low {low_hz} must lie below the highest frequency, {high_hz} Hz")
+        } else if axis == Axis::Log && low_hz < 1e-3 {
+            "a logarithmic axis needs --low 0.001 or more".to_owned()
+        } else {
+            return Ok(View { time_s: self.from..end_s, frequency_hz: low_hz..high_hz, axis });
+        };
+        Err(usage_error(problem))
+    }
+
+    fn channels<'a>(&self, recording: &'a Recording<f32>) -> Result<&'a [Vec<f32>]> {
+        let Some(channel) = self.channel.map(usize::from) else { return Ok(&recording.channels) };
+        let count = recording.channels.len();
+        let missing =
+            || usage_error(format!("there is no channel {channel}: the recording has {count}"));
+        recording.channels.get(channel - 1..channel).ok_or_else(missing)
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    clean_up_on_interrupt()?;
+    let Args { input, output, force, zoom, style, source } = args;
+    let mut file = None;
+    if !is_pipe(&output) {
+        require_extension(&output, "png")?;
+        file = Some(OutputFile::create(&output, Overwrite::if_forced(force))?);
+    }
+    let recording = Recording::<f32>::read(&input)?;
+    ensure!(recording.samples() > 0, "{} holds no audio to draw", input.display());
+
+    let size = (style.width, style.height);
+    let mut raster = picture::raster_for(zoom.view(&recording, style.axis)?, size);
+    let source = Source::new(&source, recording.sample_rate_hz, &raster)?;
+    for channel in zoom.channels(&recording)? {
+        source.paint(channel, &mut raster)?;
+    }
+
+    let peak_db = Some(raster.peak_db()).filter(|db| db.is_finite()).unwrap_or(0.0);
+    // The slack keeps a full-scale tone at 0 dB.
+    let top_db = style.top.unwrap_or(10.0 * (peak_db / 10.0 - 0.01).ceil());
+    let title = match input.file_name().filter(|_| !is_pipe(&input)) {
+        Some(name) => format!("{}: {source}", name.display()),
+        None => source.to_string(),
+    };
+    let levels_db = top_db - style.range..top_db;
+    let png = picture::png(size, |area| {
+        picture::draw(area, &raster, &title, levels_db, style.colors.gradient())
+    })?;
+    match file {
+        Some(file) => file.commit_with(png)?,
+        None => std::io::stdout().write_all(&png).and_then(|()| std::io::stdout().flush())?,
+    }
+    Ok(())
 }

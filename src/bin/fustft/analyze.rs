@@ -1,8 +1,0 @@
-//! `fustft analyze`.
-
-#[derive(clap::Args)]
-pub struct Args {}
-
-pub fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("analyze is not built yet")
-}
