@@ -6,5 +6,6 @@ mod dense;
 mod exact;
 mod grid;
 mod inverses;
+mod paper;
 mod support;
 mod vectors;
