@@ -1,0 +1,296 @@
+//! Follows a session from start to end, in the terminal view or in plain lines.
+
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use anyhow::anyhow;
+use fustft::live::{Event, LiveError, Session, Status};
+use fustft::{Control, Settings};
+
+use super::keys::Action;
+use super::outputs::Outputs;
+use super::readings::{self, Readings};
+use super::terminal::Screen;
+use super::view::View;
+use crate::usage::usage_error;
+
+const FRAME_INTERVAL: Duration = Duration::from_millis(40);
+const LINE_INTERVAL: Duration = Duration::from_secs(5);
+const MESSAGE_LIFETIME: Duration = Duration::from_secs(8);
+/// How long the engine may take to hand over a profile once learning has ended.
+const LEARNING_PATIENCE: Duration = Duration::from_secs(2);
+const DROPOUTS_BEFORE_ADVICE: u64 = 10;
+const MOST_KEPT_LINES: usize = 100;
+const FEEDBACK_WARNING: &str = "wear headphones: loudspeakers can feed back into the microphone";
+
+pub struct Console {
+    session: Session,
+    settings: Settings,
+    outputs: Outputs,
+    use_terminal: bool,
+    screen: Option<Screen>,
+    readings: Readings,
+    started_at: Option<Instant>,
+    line_due: Duration,
+    message: (String, Instant),
+    /// What was said while the view covered the terminal, to be printed afterwards.
+    kept_lines: Vec<String>,
+    /// The fault that is being waited out.
+    outage: Option<String>,
+    learning_ended_at: Option<Instant>,
+    has_advised: bool,
+    failure: Option<anyhow::Error>,
+}
+
+impl Console {
+    pub fn new(session: Session, settings: Settings, outputs: Outputs, use_terminal: bool) -> Self {
+        Self {
+            session,
+            settings,
+            outputs,
+            use_terminal,
+            screen: None,
+            readings: Readings::new(),
+            started_at: None,
+            line_due: LINE_INTERVAL,
+            message: (FEEDBACK_WARNING.into(), Instant::now()),
+            kept_lines: Vec::new(),
+            outage: None,
+            learning_ended_at: None,
+            has_advised: false,
+            failure: None,
+        }
+    }
+
+    pub fn run(
+        mut self,
+        duration: Option<Duration>,
+        is_interrupted: impl Fn() -> bool,
+        on_start: impl FnOnce() -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let mut on_start = Some(on_start);
+        while !is_interrupted() {
+            if let Some(event) = self.session.next_event(FRAME_INTERVAL)
+                && !self.handle(event)
+            {
+                break;
+            }
+            if let Some(on_start) = on_start.take_if(|_| self.started_at.is_some())
+                && let Err(error) = on_start()
+            {
+                self.say(format!("{error:#}"));
+                self.failure.get_or_insert(error);
+            }
+            if duration.is_some_and(|duration| self.elapsed() >= duration) {
+                if let Some(outage) = &self.outage {
+                    self.failure.get_or_insert(anyhow!("the time ran out without sound: {outage}"));
+                }
+                break;
+            }
+            if !self.obey_keys() {
+                break;
+            }
+            self.collect_profile();
+            self.show();
+        }
+        self.finish()
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.started_at.map_or(Duration::ZERO, |at| at.elapsed())
+    }
+
+    fn say(&mut self, text: String) {
+        if self.screen.is_none() {
+            print_line(&text);
+        } else if self.kept_lines.len() < MOST_KEPT_LINES {
+            self.kept_lines.push(format!("{}  {text}", clock(self.elapsed())));
+        }
+        self.message = (text, Instant::now());
+    }
+
+    /// Returns whether the session goes on.
+    fn handle(&mut self, event: Event) -> bool {
+        match event {
+            Event::Started => self.begin(),
+            Event::Interrupted(error) => {
+                self.say(match error {
+                    LiveError::BufferTooSmall { .. } => format!("{error}; doubling that"),
+                    _ => format!("{error}; waiting for it"),
+                });
+                self.outage = Some(error.to_string());
+            }
+            Event::Resumed => {
+                self.outage = None;
+                self.say("the sound is back".into());
+            }
+            Event::RecordingMoved(path) => {
+                self.say(format!("the input's format changed; recording to {}", path.display()));
+            }
+            Event::RecordingClipped(samples) => {
+                self.say(format!("warning: {samples} samples were clipped in the recording"));
+            }
+            Event::RecordingFailed(error) => {
+                let error = anyhow::Error::from(error).context("the recording is incomplete");
+                self.say(format!("{error:#}"));
+                self.outputs.is_recording = false;
+                self.failure.get_or_insert(error);
+            }
+            Event::Failed(error) => {
+                self.failure = Some(match error {
+                    LiveError::UnknownHost { .. } | LiveError::Config(_) => usage_error(error),
+                    error => error.into(),
+                });
+                return false;
+            }
+            _ => {}
+        }
+        true
+    }
+
+    fn begin(&mut self) {
+        self.started_at = Some(Instant::now());
+        let Status { input, output, .. } = self.session.status();
+        for stream in input.iter().chain(&output) {
+            print_line(&format!(
+                "{}: {} ({}, {}, {} frames)",
+                stream.direction, stream.name, stream.host, stream.format, stream.buffer_frames
+            ));
+        }
+        print_line(&format!("warning: {FEEDBACK_WARNING}"));
+        if self.use_terminal {
+            // Where the view cannot be had, plain lines do.
+            self.screen = Screen::open().ok();
+        }
+    }
+
+    /// Returns whether the session goes on.
+    fn obey_keys(&mut self) -> bool {
+        while let Some(action) = self.screen.as_ref().and_then(Screen::next_action) {
+            if action == Action::Quit {
+                return false;
+            }
+            action.apply(&mut self.settings);
+            self.session.set_settings(&self.settings);
+            if action == Action::Learn {
+                let has_ended = !self.settings.is_on(Control::DenoiseLearn);
+                self.learning_ended_at = has_ended.then(Instant::now);
+            }
+        }
+        true
+    }
+
+    fn collect_profile(&mut self) {
+        if let Some(profile) = self.session.take_learned_profile() {
+            self.learning_ended_at = None;
+            let text = match self.outputs.save_profile(&profile) {
+                Ok(Some(path)) => format!("learned the noise, and saved it to {}", path.display()),
+                Ok(None) => "learned the noise".into(),
+                Err(error) => format!("{:#}", self.failure.insert(error.into())),
+            };
+            self.say(text);
+        } else if self.learning_ended_at.take_if(|at| at.elapsed() > LEARNING_PATIENCE).is_some() {
+            self.say("nothing was learned: the input was silent, or the time too short".into());
+        }
+    }
+
+    fn show(&mut self) {
+        let elapsed = self.elapsed();
+        if elapsed >= self.line_due {
+            self.line_due = elapsed + LINE_INTERVAL;
+            let status = self.session.status();
+            self.advise(&status);
+            if self.screen.is_none() && self.outage.is_none() {
+                let (input, output) = self.session.take_peaks();
+                let (input, output) = (readings::dbfs(input), readings::dbfs(output));
+                let figures = figures(&status, elapsed);
+                print_line(&format!("{figures}, peak in {input:.0} dB, out {output:.0} dB"));
+            }
+        }
+        let Some(screen) = &mut self.screen else { return };
+        self.readings.update(&self.session);
+        let message = match &self.message {
+            _ if let Some(outage) = &self.outage => outage,
+            _ if self.settings.is_on(Control::DenoiseLearn) => "learning: stay quiet, then press l",
+            (text, at) if at.elapsed() < MESSAGE_LIFETIME => text,
+            _ => "",
+        };
+        let view = View {
+            readings: &self.readings,
+            settings: &self.settings,
+            elapsed,
+            is_recording: self.outputs.is_recording,
+            is_interrupted: self.outage.is_some(),
+            message,
+        };
+        if screen.draw(view).is_err() {
+            self.screen = None;
+        }
+    }
+
+    fn advise(&mut self, status: &Status) {
+        if status.dropouts.total < DROPOUTS_BEFORE_ADVICE || self.has_advised {
+            return;
+        }
+        self.has_advised = true;
+        let Some(output) = &status.output else { return };
+        let remedy = match output.host {
+            "JACK" => "a longer JACK period".into(),
+            _ => format!("--buffer {}", (2 * output.buffer_frames).min(16384)),
+        };
+        let priority = if status.priority_refused { ", or allow real-time priority" } else { "" };
+        self.say(format!("many dropouts: try {remedy}{priority}"));
+    }
+
+    fn finish(mut self) -> anyhow::Result<()> {
+        let elapsed = self.elapsed();
+        self.screen = None;
+        self.use_terminal = false;
+        self.kept_lines.iter().for_each(|line| print_line(line));
+        // Taken first, because closing the devices is no dropout.
+        let status = self.session.status();
+        self.session.stop();
+        while let Some(event) = self.session.next_event(Duration::ZERO) {
+            self.handle(event);
+        }
+        self.collect_profile();
+        if self.started_at.is_some() {
+            print_line(&figures(&status, elapsed));
+            if status.unrecorded_frames > 0 {
+                let frames = status.unrecorded_frames;
+                self.failure.get_or_insert(anyhow!(
+                    "the disk fell behind, and {frames} frames are missing from the recording"
+                ));
+            }
+            if let Err(error) = self.outputs.save_report(&status, elapsed)
+                && let Some(earlier) = self.failure.replace(error)
+            {
+                print_line(&format!("{earlier:#}"));
+            }
+        }
+        self.failure.map_or(Ok(()), Err)
+    }
+}
+
+fn figures(status: &Status, elapsed: Duration) -> String {
+    format!(
+        "{}  latency {:.1} ms, CPU {:.1}%, dropouts {}",
+        clock(elapsed),
+        status.latency_ms.total,
+        readings::load_percent(readings::busy_ms(status), elapsed),
+        status.dropouts.total,
+    )
+}
+
+pub fn clock(elapsed: Duration) -> String {
+    let seconds = elapsed.as_secs();
+    match seconds / 3600 {
+        0 => format!("{}:{:02}", seconds / 60, seconds % 60),
+        hours => format!("{hours}:{:02}:{:02}", seconds / 60 % 60, seconds % 60),
+    }
+}
+
+/// The sound and the recording go on even if nobody reads the messages any more.
+fn print_line(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}

@@ -1,0 +1,69 @@
+//! A stream's signs of life.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Mutex, OnceLock};
+
+use cpal::ErrorKind;
+
+use super::stream::describe;
+use crate::live::{LiveError, StreamInfo};
+
+/// Written by a stream's callbacks, and read by the supervisor.
+#[derive(Default)]
+pub struct Health {
+    frames: AtomicU64,
+    xruns: AtomicU64,
+    priority_refused: AtomicBool,
+    fatal_error: OnceLock<cpal::Error>,
+    /// An error of a kind that streams often get over.
+    complaint: Mutex<Option<cpal::Error>>,
+}
+
+impl Health {
+    pub fn add_frames(&self, frames: usize) {
+        self.frames.fetch_add(frames as u64, Relaxed);
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.frames.load(Relaxed)
+    }
+
+    pub fn take_xruns(&self) -> u64 {
+        self.xruns.swap(0, Relaxed)
+    }
+
+    pub fn mark_priority_refused(&self) {
+        self.priority_refused.store(true, Relaxed);
+    }
+
+    pub fn priority_refused(&self) -> bool {
+        self.priority_refused.load(Relaxed)
+    }
+
+    /// A broken device can report errors as fast as the processor runs. None of them queue up.
+    pub fn report(&self, error: cpal::Error) {
+        match error.kind() {
+            ErrorKind::Xrun => _ = self.xruns.fetch_add(1, Relaxed),
+            ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+            // ALSA's PulseAudio plug-in, for one, fails like this until it has timing data.
+            ErrorKind::BackendError => {
+                if let Ok(mut complaint) = self.complaint.try_lock() {
+                    complaint.get_or_insert(error);
+                }
+            }
+            _ => _ = self.fatal_error.set(error),
+        }
+    }
+
+    /// The error that ended the stream.
+    pub fn fault(&self, stream: &StreamInfo) -> Option<LiveError> {
+        Some(describe(self.fatal_error.get()?, stream.direction, &stream.name))
+    }
+
+    /// An error since the last call that matters only if the sound has stopped too.
+    pub fn take_complaint(&self, stream: &StreamInfo) -> Option<LiveError> {
+        let error = self.complaint.lock().ok()?.take()?;
+        Some(describe(&error, stream.direction, &stream.name))
+    }
+}

@@ -1,0 +1,98 @@
+//! Gives each stream a thread of its own to be opened and closed on.
+//!
+//! With a frozen server or a suspended device, those calls never return. Here that costs one
+//! sleeping thread, and neither the supervisor nor the exit waits for it.
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
+
+use super::{Backend, BufferRequest, Callback, Choice, Direction, Health};
+use crate::live::{LiveError, StreamInfo};
+
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
+const PRESENCE_INTERVAL: Duration = Duration::from_millis(250);
+/// With this many threads stuck, opening more streams would only leak more.
+const MOST_THREADS: usize = 8;
+
+/// The threads of all streams, open or abandoned.
+pub struct Keepers {
+    backend: Arc<dyn Backend>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Keepers {
+    pub fn new(backend: Arc<dyn Backend>) -> Self {
+        Self { backend, threads: Vec::new() }
+    }
+
+    pub fn find(
+        &mut self,
+        direction: Direction,
+        choice: &Choice,
+        buffer: BufferRequest,
+    ) -> Result<Keeper, LiveError> {
+        let no_answer = || LiveError::HostUnavailable {
+            host: match choice {
+                Choice::Same { host, .. } => host,
+                _ => "the sound system",
+            },
+            cause: "it does not answer".into(),
+        };
+        self.threads.retain(|thread| !thread.is_finished());
+        if let (true, Choice::Same { name, .. }) = (self.threads.len() >= MOST_THREADS, choice) {
+            return Err(LiveError::Stalled { direction, name: name.clone() });
+        }
+        let (found_sender, found) = bounded(1);
+        let (started_sender, started) = bounded(1);
+        let (callbacks, callback_receiver) = bounded(1);
+        let health = Arc::new(Health::default());
+        let (backend, wanted, stream_health) =
+            (Arc::clone(&self.backend), choice.clone(), Arc::clone(&health));
+        self.threads.push(thread::spawn(move || {
+            let mut endpoint = match backend.find(direction, &wanted, buffer) {
+                Ok(endpoint) => endpoint,
+                Err(error) => return drop(found_sender.send(Err(error))),
+            };
+            let _ = found_sender.send(Ok(endpoint.info()));
+            let Ok(callback) = callback_receiver.recv() else { return };
+            let _ = started_sender.send(endpoint.start(callback, Arc::clone(&stream_health)));
+            while let Err(RecvTimeoutError::Timeout) =
+                callback_receiver.recv_timeout(PRESENCE_INTERVAL)
+            {
+                if !endpoint.is_present() {
+                    stream_health.report(cpal::ErrorKind::DeviceNotAvailable.into());
+                }
+            }
+        }));
+        let info = found.recv_timeout(ANSWER_TIMEOUT).map_err(|_| no_answer())??;
+        Ok(Keeper { info, health, callbacks, started })
+    }
+
+    /// Waits up to `timeout` for the streams of dropped keepers to close.
+    pub fn wait_for_closing(&self, timeout: Duration) {
+        let deadline = Instant::now() + timeout;
+        while self.threads.iter().any(|thread| !thread.is_finished()) && Instant::now() < deadline {
+            thread::sleep(Duration::from_millis(5));
+        }
+    }
+}
+
+/// One device. Dropping this closes its stream without waiting.
+pub struct Keeper {
+    pub info: StreamInfo,
+    pub health: Arc<Health>,
+    callbacks: Sender<Callback>,
+    started: Receiver<Result<usize, LiveError>>,
+}
+
+impl Keeper {
+    pub fn start(&mut self, callback: Callback) -> Result<(), LiveError> {
+        let _ = self.callbacks.send(callback);
+        let answer = self.started.recv_timeout(ANSWER_TIMEOUT);
+        self.info.buffer_frames = answer.map_err(|_| self.info.stalled())??;
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! What can go wrong with devices.
+
+use super::{DeviceInfo, Direction};
+use crate::ConfigError;
+use crate::io::FileError;
+
+/// Why a session could not start, was interrupted or had to end.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields hold")]
+pub enum LiveError {
+    /// No host of this name was compiled in.
+    #[error("this build has no sound host called {wanted:?}; it has {}", known.join(", "))]
+    UnknownHost { wanted: String, known: Vec<&'static str> },
+    /// The sound server is not running, or does not answer.
+    #[error("cannot reach {host}: {cause}")]
+    HostUnavailable { host: &'static str, cause: String },
+    /// The sound server went away during the session and did not return.
+    #[error("the {host} server has stopped and did not come back")]
+    HostStopped { host: &'static str },
+    /// The host has no default device for this direction.
+    #[error("{host} has no default {direction} device; connect one, or see `fustft devices`")]
+    NoDevice { host: &'static str, direction: Direction },
+    /// The name or number fits no device.
+    #[error("no {direction} device matches {wanted:?}. {}", offer(choices))]
+    NoMatch { direction: Direction, wanted: String, choices: Vec<DeviceInfo> },
+    /// The name fits more than one device.
+    #[error("several {direction} devices match {wanted:?}. {}", offer(choices))]
+    Ambiguous { direction: Direction, wanted: String, choices: Vec<DeviceInfo> },
+    /// The default input is no microphone, but what the default output plays.
+    #[error(
+        "there is no microphone: the default input {name:?} only repeats the output; \
+         connect one, or see `fustft devices`"
+    )]
+    NoMicrophone { name: String },
+    /// A channel was asked for that the input lacks.
+    #[error("the input {name:?} has no channel {wanted}; its channels are 1 to {channels}")]
+    NoSuchChannel { name: String, wanted: usize, channels: usize },
+    /// The device did not take the buffer size or format.
+    #[error("the {direction} {name:?} refused its settings: {cause}")]
+    Refused { direction: Direction, name: String, cause: String },
+    /// The device reported an error.
+    #[error("the {direction} {name:?} failed: {cause}")]
+    Device { direction: Direction, name: String, cause: String },
+    /// The device is no longer there.
+    #[error("the {direction} {name:?} has gone")]
+    Gone { direction: Direction, name: String },
+    /// The device stopped calling without reporting an error.
+    #[error("the {direction} {name:?} has stalled")]
+    Stalled { direction: Direction, name: String },
+    /// The automatic buffer size is too small for this device or machine, and is being doubled.
+    #[error("the {direction} {name:?} keeps dropping out at {buffer_frames} frames")]
+    BufferTooSmall { direction: Direction, name: String, buffer_frames: usize },
+    /// The device calls as fast as it can, as ALSA's `null` does.
+    #[error("the {direction} {name:?} has no clock, so it cannot be used live")]
+    NoClock { direction: Direction, name: String },
+    /// The transform's settings do not suit the input's rate or channels.
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    /// The recording could not be written.
+    #[error(transparent)]
+    Recording(#[from] FileError),
+}
+
+fn offer(choices: &[DeviceInfo]) -> String {
+    if choices.is_empty() {
+        return "There are none.".into();
+    }
+    choices.iter().fold("Choose by number or by part of a name:".into(), |text, device| {
+        format!("{text}\n{:>4}  {} [{}]", device.number, device.name, device.id)
+    })
+}

@@ -1,0 +1,26 @@
+//! What a session is asked to do.
+
+use std::path::PathBuf;
+
+use crate::io::Overwrite;
+
+/// The devices and recording of a [`Session`](super::Session). The default is the default input
+/// into the default output.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SessionOptions {
+    /// The start of a host's name, in any case.
+    pub host: Option<String>,
+    /// The input's number, or part of its name or id.
+    pub input: Option<String>,
+    /// The output's number, or part of its name or id.
+    pub output: Option<String>,
+    /// The input channels to process, counted from 1. Empty means the first two.
+    pub channels: Vec<usize>,
+    /// Frames per callback. The devices get the nearest size that they allow.
+    pub buffer_frames: Option<u32>,
+    /// A WAV or FLAC file to write the processed sound to.
+    pub record: Option<PathBuf>,
+    /// Whether the recording may replace an existing file.
+    pub overwrite: Overwrite,
+}

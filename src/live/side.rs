@@ -1,0 +1,102 @@
+//! One of a session's two streams, open or not.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use super::devices::{BufferRequest, Callback, Choice, JACK, Keeper, Keepers};
+use super::session::Shared;
+use super::watchdog::{Verdict, Watchdog};
+use super::{Direction, LiveError, StreamInfo};
+
+/// Beyond four times the automatic size, the delay would be as bad as the dropouts.
+const MOST_DOUBLINGS: u32 = 2;
+
+/// A failure, and the stream that it ends.
+pub type Fault = (Direction, LiveError);
+
+/// The input or the output.
+pub struct Side {
+    direction: Direction,
+    pub choice: Choice,
+    pub buffer: BufferRequest,
+    stream: Option<(Keeper, Watchdog)>,
+    /// The bridge's count of the times that this side was late, at the last check.
+    times_late: u64,
+}
+
+impl Side {
+    pub fn new(direction: Direction, name: Option<&String>, buffer_frames: Option<u32>) -> Self {
+        Self {
+            direction,
+            choice: name.cloned().map_or(Choice::Default, Choice::Named),
+            buffer: buffer_frames
+                .map_or(BufferRequest::Automatic { doublings: 0 }, BufferRequest::Frames),
+            stream: None,
+            times_late: 0,
+        }
+    }
+
+    pub fn info(&self) -> Option<&StreamInfo> {
+        self.stream.as_ref().map(|(keeper, _)| &keeper.info)
+    }
+
+    pub fn close(&mut self) {
+        self.stream = None;
+    }
+
+    pub fn find_if_closed(&self, keepers: &mut Keepers) -> Result<Option<Keeper>, Fault> {
+        if self.stream.is_some() {
+            return Ok(None);
+        }
+        let found = keepers.find(self.direction, &self.choice, self.buffer);
+        found.map(Some).map_err(|error| (self.direction, error))
+    }
+
+    pub fn start(&mut self, mut keeper: Keeper, callback: Callback) -> Result<(), LiveError> {
+        self.choice = keeper.info.choice();
+        keeper.start(callback)?;
+        self.stream = Some((keeper, Watchdog::default()));
+        Ok(())
+    }
+
+    /// Whether the stream is open and steady.
+    pub fn check(&mut self, step: Duration, shared: &Shared) -> Result<bool, Fault> {
+        let direction = self.direction;
+        let Some((Keeper { info, health, .. }, watchdog)) = &mut self.stream else {
+            return Ok(false);
+        };
+        let mut status = shared.status();
+        let xruns = health.take_xruns();
+        status.dropouts.device_xruns += xruns;
+        status.priority_refused |= health.priority_refused();
+        if let Some(error) = health.fault(info) {
+            return Err((direction, error));
+        }
+        let cadence = info.cadence();
+        let moved_seconds = health.frames() as f64 / cadence.sample_rate_hz;
+        let verdict = watchdog.check(moved_seconds, cadence.block_seconds(), step.as_secs_f64());
+        if let Some(error) = health.take_complaint(info).filter(|_| watchdog.is_idle()) {
+            return Err((direction, error));
+        }
+        let times_late = match direction {
+            Direction::Input => shared.meters.underruns.load(Relaxed),
+            Direction::Output => shared.meters.overruns.load(Relaxed),
+        };
+        let dropouts = xruns + times_late - std::mem::replace(&mut self.times_late, times_late);
+        if watchdog.is_struggling(dropouts, step.as_secs_f64())
+            && matches!(self.buffer, BufferRequest::Automatic { doublings: ..MOST_DOUBLINGS })
+            && info.host != JACK
+        {
+            let (name, buffer_frames) = (info.name.clone(), info.buffer_frames);
+            return Err((direction, LiveError::BufferTooSmall { direction, name, buffer_frames }));
+        }
+        match verdict {
+            Verdict::Starting => Ok(false),
+            Verdict::Steady => Ok(true),
+            Verdict::Stalled => Err((direction, info.stalled())),
+            Verdict::Racing => {
+                Err((direction, LiveError::NoClock { direction, name: info.name.clone() }))
+            }
+        }
+    }
+}

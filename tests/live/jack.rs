@@ -1,0 +1,71 @@
+//! A private JACK server on its dummy driver.
+
+use crate::sandbox::{Process, Sandbox, wait_for};
+use crate::signal::{self, Tone};
+
+const PERIOD_MS: f64 = 1024.0 / 48.0;
+
+fn start_server(sandbox: &Sandbox) -> Process {
+    let options = "--no-realtime --sync -d dummy -r 48000 -p 1024";
+    let server = sandbox.spawn(&mut sandbox.server_command("jackd", options));
+    wait_for("JACK", || sandbox.try_run("jack_lsp", "").filter(|ports| ports.contains("system")));
+    server
+}
+
+fn connect(sandbox: &Sandbox, from: &str, to: &str) {
+    wait_for("the ports", || sandbox.try_run("jack_connect", &format!("{from} {to}")));
+}
+
+/// Records two ports side by side.
+fn record(sandbox: &Sandbox, seconds: u32, ports: [&str; 2]) -> Vec<Vec<f32>> {
+    let line = format!("-f heard.wav -d {seconds} -b 32 -B 480000 {}", ports.join(" "));
+    assert!(sandbox.spawn(&mut sandbox.server_command("jack_rec", &line)).wait().success());
+    signal::decode(sandbox, "heard.wav", 2)
+}
+
+#[test]
+#[ignore = "needs jackd and sox"]
+fn jack_carries_the_sound_at_the_reported_latency() {
+    let sandbox = Sandbox::new();
+    let _server = start_server(&sandbox);
+    // Beeps of 1.6 s, 2 s apart.
+    let beeps = "-n beep -b 30 -f 1000 -A 0.4 -D 1600 -a 1 -d 1";
+    let _beeps = sandbox.spawn(&mut sandbox.server_command("jack_metro", beeps));
+    let mut live = sandbox.live("--host jack --preset flat --gain -6 --report report.json");
+    live.wait_until_running();
+    let [input, output] =
+        ["in:in_1", "out:out_1"].map(|port| format!("cpal_client_{}_{port}", live.id()));
+    connect(&sandbox, "beep:30_bpm", &input);
+
+    let expected = [Tone { hz: 1000.0, amplitude: 0.4 }.with_gain(-6.0)];
+    let trip_ms = wait_for("a clean beep", || {
+        let heard = record(&sandbox, 4, ["beep:30_bpm", &output]);
+        let sent = *signal::onsets(&heard[0], 0.2, 9600).first()?;
+        let back = signal::onsets(&heard[1], 0.1, 9600).into_iter().find(|&back| back > sent)?;
+        let is_clean = signal::holds_a_clean_second(&heard[1..], 48_000, &expected);
+        is_clean.then_some((back - sent) as f64 / 48.0)
+    });
+    assert!(live.stop("INT").success());
+
+    // Between two ports the sound passes through neither converter, each of which takes a period.
+    let report = sandbox.json("report.json");
+    let error_ms = report["latency_ms"]["total"].as_f64().unwrap() - 2.0 * PERIOD_MS - trip_ms;
+    let disturbance_ms = 5.0 * report["dropouts"]["total"].as_f64().unwrap();
+    assert!(error_ms.abs() < (4.0 + disturbance_ms).min(15.0), "{trip_ms} ms, {report}");
+}
+
+#[test]
+#[ignore = "needs jackd"]
+fn a_stopped_jack_server_ends_the_run_with_a_message() {
+    let sandbox = Sandbox::new();
+    let mut server = start_server(&sandbox);
+    let mut live = sandbox.live("--host jack");
+    live.wait_until_running();
+    server.stop("TERM");
+    assert_eq!(live.wait().code(), Some(1));
+    let messages = live.messages();
+    assert_eq!(messages.matches("waiting for it").count(), 1, "{messages}");
+    assert!(messages.ends_with("the JACK server has stopped and did not come back\n"));
+    // A server that is stopped under its clients can leave its name registered.
+    drop(start_server(&sandbox));
+}

@@ -1,0 +1,91 @@
+//! The terminal view, in a private tmux.
+
+use std::fs;
+
+use crate::pulse::{Pulse, STEREO};
+use crate::sandbox::{FUSTFT, Sandbox, wait_for};
+use crate::signal::{LEFT, RIGHT};
+
+struct Window<'a>(&'a Sandbox);
+
+impl<'a> Window<'a> {
+    /// Runs `fustft live`, noting its process id and the terminal's state before and after.
+    fn open(sandbox: &'a Sandbox, options: &str) -> Self {
+        let script = format!(
+            "stty -g > before\n\
+             sh -c 'echo $$ > pid; exec \"$0\" live {options}' '{FUSTFT}'\n\
+             status=$?; stty -g > after; echo status $status; read line"
+        );
+        fs::write(sandbox.path("script.sh"), script).unwrap();
+        let window = Self(sandbox);
+        window.tmux("-f /dev/null new-session -d -x 80 -y 24 sh script.sh");
+        window.expect("Latency");
+        window
+    }
+
+    fn tmux(&self, line: &str) -> String {
+        self.0.run("tmux", &format!("-S tmux.socket {line}"))
+    }
+
+    fn expect(&self, text: &str) {
+        wait_for(text, || self.tmux("capture-pane -p").contains(text).then_some(()));
+    }
+
+    fn press(&self, key: &str, expected: &str) {
+        self.tmux(&format!("send-keys {key}"));
+        self.expect(expected);
+    }
+
+    fn expect_restored(&self) {
+        self.expect("status 0");
+        assert_eq!(self.tmux("display-message -p #{alternate_on}#{cursor_flag}").trim(), "01");
+        let [before, after] = ["before", "after"].map(|name| fs::read(self.0.path(name)).unwrap());
+        assert_eq!(before, after);
+    }
+}
+
+impl Drop for Window<'_> {
+    fn drop(&mut self) {
+        self.0.try_run("tmux", "-S tmux.socket kill-server");
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and tmux"]
+fn the_keys_change_the_sound_and_ctrl_c_restores_the_terminal() {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    let _hum = pulse.hum(&[LEFT, RIGHT]);
+    let window = Window::open(&sandbox, "--preset flat --gain -6 --save-profile noise.json");
+    window.expect("-14 dB");
+    window.press("b", "BYPASS");
+    pulse.listen().expect(&[LEFT, RIGHT]);
+    window.press("b", "bypass");
+    window.press("d", "DELTA");
+    window.press("Up Up Up Down", "reduction 4 dB");
+    window.press("l", "stay quiet");
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    window.press("l", "learned the noise");
+    assert_eq!(fustft::NoiseProfile::load(sandbox.path("noise.json")).unwrap().channels(), 2);
+    window.tmux("send-keys C-c");
+    window.expect_restored();
+}
+
+#[test]
+#[ignore = "needs pulseaudio and tmux"]
+fn sigterm_restores_the_terminal() {
+    let sandbox = Sandbox::new();
+    let _pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    let window = Window::open(&sandbox, "");
+    sandbox.run("kill", &fs::read_to_string(sandbox.path("pid")).unwrap());
+    window.expect_restored();
+}
+
+#[test]
+#[ignore = "needs pulseaudio and tmux"]
+fn closing_the_terminal_ends_the_run_in_good_order() {
+    let sandbox = Sandbox::new();
+    let _pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    drop(Window::open(&sandbox, "--report report.json"));
+    wait_for("the report", || sandbox.path("report.json").exists().then_some(()));
+}
