@@ -33,7 +33,13 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
-/// Prints the best time of five, and the most memory held beyond the input.
+/// This thread's processor time, where the system tells it, so that other programs do not count.
+fn cpu_time_s() -> Option<f64> {
+    let statistics = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+    Some(statistics.split(' ').next()?.parse::<f64>().ok()? / 1e9)
+}
+
+/// Prints the best time of three, and the most memory held beyond the input.
 fn measure<R>(
     name: &str,
     mut work: impl FnMut() -> Result<R, OfflineError>,
@@ -41,10 +47,11 @@ fn measure<R>(
     let before = HELD_BYTES.load(Relaxed);
     PEAK_BYTES.store(before, Relaxed);
     let mut best_s = f64::INFINITY;
-    for _ in 0..5 {
-        let start = Instant::now();
+    for _ in 0..3 {
+        let (start, start_cpu_s) = (Instant::now(), cpu_time_s());
         black_box(work()?);
-        best_s = best_s.min(start.elapsed().as_secs_f64());
+        let cpu_s = cpu_time_s().zip(start_cpu_s).map(|(now, then)| now - then);
+        best_s = best_s.min(cpu_s.unwrap_or(start.elapsed().as_secs_f64()));
     }
     println!(
         "  {name:<24} {best_s:6.3} s {:6.0} MB",

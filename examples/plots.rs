@@ -103,7 +103,8 @@ fn draw_spurs(area: &Area) -> Result<()> {
     let grid = Grid::new(RATE_HZ, window, window_length)
         .with_times(Times::At(vec![2.0]))
         .with_frequencies(Frequencies::Band { low_hz: 0.0, high_hz: 600.0, count: 1201 });
-    let studio = TransformSettings::from(Mode::Studio).stream_config(RATE_HZ, 1)?;
+    let studio =
+        StreamConfig::new(RATE_HZ, 1, TransformSettings::from(Mode::Studio).transform(RATE_HZ)?)?;
 
     for (look_ahead, panel) in area.split_evenly((1, 3)).iter().enumerate() {
         let mut tone = [(0..192_000)
