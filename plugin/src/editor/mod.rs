@@ -10,6 +10,8 @@ mod plot;
 mod theme;
 mod transform_panel;
 mod widgets;
+#[cfg(target_os = "linux")]
+mod x11;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -98,8 +100,14 @@ impl NiceEguiApp for App {
         &mut self,
         context: Context,
         host: GuiContext,
-        _: &mut Frame,
+        frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        if let Err(error) = x11::subscribe_to_frames(frame.baseview_window()) {
+            // Without the Present extension baseview draws on a timer, and needs no help.
+            nice_plug::nice_log!("not subscribed to X11 frames: {error}");
+        }
+        frame.set_clear_color(theme::BACKGROUND.into());
         theme::apply(&context);
         let watching = Arc::new(Watching(self.params.clone()));
         context.data_mut(|data| data.insert_temp(Id::unique("watching"), watching));

@@ -61,11 +61,15 @@ impl Traces {
             |bins: &[f32], merge| spans.iter().map(|&span| column(bins, span, merge)).collect();
         // Taking the highest bin keeps a pure tone at its true level.
         let highest: fn(&[f32]) -> f32 = |bins| bins.iter().copied().fold(f32::MIN, f32::max);
+        // The smooth curve overshoots, which must not look like a boost.
+        let most_gain_db = highest(&self.bins.gain_db).max(0.0);
+        let mut gain_db = softened(fit(&self.bins.gain_db, mean), 1);
+        gain_db.iter_mut().for_each(|db| *db = db.min(most_gain_db));
         Curves {
             input_dbfs: fit(&self.bins.input_dbfs, highest),
             output_dbfs: fit(&self.bins.output_dbfs, highest),
             noise_dbfs: softened(fit(&self.bins.noise_dbfs, mean), 4),
-            gain_db: softened(fit(&self.bins.gain_db, mean), 1),
+            gain_db,
         }
     }
 }

@@ -44,6 +44,8 @@ impl Window {
         gui.create(&handle, embedded).unwrap();
         // SAFETY: the parent window lasts until `drop` has destroyed the editor.
         unsafe { gui.set_parent(&handle, gui::Window::from_x11_handle(self.id.into())) }.unwrap();
+        // Real hosts take their time here, and a frame asked for meanwhile must not get lost.
+        thread::sleep(Duration::from_millis(200));
         gui.show(&handle).unwrap();
         let size = gui.get_size(&handle).unwrap();
         self.resize_frame(size);
