@@ -29,7 +29,7 @@ impl Input {
         Self { source, position: 0 }
     }
 
-    /// Copies a pipe to a nameless file, for formats that may keep their index at the end.
+    /// Copies a pipe to a nameless file, for formats that cannot be read from start to end.
     pub fn into_seekable(mut self) -> io::Result<Self> {
         if self.length().is_some() {
             return Ok(self);

@@ -50,7 +50,8 @@ impl ResamplingReader {
         Ok(Self {
             input: vec![vec![0.0; CHUNK_FRAMES]; spec.channels],
             output: vec![vec![0.0; output_frames]; spec.channels],
-            position: resampler.as_ref().map_or(0, Resampler::output_delay),
+            // Rubato states one frame more than its output lags.
+            position: resampler.as_ref().map_or(0, |sinc| sinc.output_delay().saturating_sub(1)),
             available: 0,
             ended: false,
             reader,

@@ -13,8 +13,10 @@ pub enum Container {
     Aiff,
     Caf,
     Mp4,
-    /// Any other that symphonia reads from start to end.
-    Sequential,
+    Flac,
+    Matroska,
+    /// MP3, Ogg and the rest, which symphonia reads without help.
+    Other,
 }
 
 /// Offset, signature and name of what people may try, and we do not read.
@@ -64,11 +66,15 @@ pub fn identify(head: &[u8]) -> Result<Container> {
         Ok(Container::Caf)
     } else if has(4, b"ftyp") {
         Ok(Container::Mp4)
-    } else if has_any(0, &[b"fLaC", b"OggS", b"ID3", b"\x1a\x45\xdf\xa3"])
+    } else if has(0, b"fLaC") {
+        Ok(Container::Flac)
+    } else if has(0, b"\x1a\x45\xdf\xa3") {
+        Ok(Container::Matroska)
+    } else if has_any(0, &[b"OggS", b"ID3"])
         || starts_with_aac_or_mp2(head)
         || (0..head.len()).any(|offset| starts_mp3_frames(head, offset))
     {
-        Ok(Container::Sequential)
+        Ok(Container::Other)
     } else {
         Err(unsupported(format!("it is not audio in any known format; {READABLE}")))
     }

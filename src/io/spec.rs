@@ -5,8 +5,8 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::error::{FileError, Result, unsupported};
+use crate::limits::MAX_CHANNELS;
 
-pub(super) const MAX_CHANNELS: usize = 64;
 /// Well above what the engine accepts, so that the engine's own message states its range.
 const MAX_SAMPLE_RATE_HZ: u32 = 3_072_000;
 

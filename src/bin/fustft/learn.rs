@@ -55,6 +55,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if is_pipe(&args.output) || same_file(&args.input, &args.output) {
         return Err(usage_error("the profile needs a file of its own"));
     }
+    crate::render::clean_up_on_interrupt()?;
     let mut reader = open_input(&args.input)?;
     let rate_hz = f64::from(reader.spec().sample_rate_hz);
     let config = args.transform.settings().stream_config(rate_hz, reader.spec().channels);

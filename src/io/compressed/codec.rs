@@ -44,6 +44,13 @@ impl Codec {
         if let Some(channels) = &parameters.channels {
             AudioSpec::new(1, channels.count(), SampleFormat::F32).check_limits()?;
         }
+        // Symphonia undoes chained channel couplings in the wrong order, and its surround output
+        // differs from other decoders' without any error.
+        if parameters.codec == well_known::CODEC_ID_VORBIS
+            && parameters.channels.as_ref().is_some_and(|channels| channels.count() > 2)
+        {
+            return Err(unsupported("its audio is surround Vorbis, which is not supported"));
+        }
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(parameters, &Default::default())
             .map_err(|cause| refusal(parameters.codec, cause))?;

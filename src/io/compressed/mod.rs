@@ -1,8 +1,10 @@
 //! Every format but WAV, through symphonia.
 
 mod codec;
+mod flac;
 mod mp4;
 mod opus;
+mod repair;
 mod track;
 
 use std::io::{ErrorKind, Seek};
@@ -14,7 +16,7 @@ use symphonia::core::io::MediaSourceStream;
 
 use super::error::{FileErrorKind, Result, damaged, unsupported};
 use super::input::Input;
-use super::metadata::ByteOrder;
+
 use super::reader::{Decoder, Findings};
 use super::sniff::Container;
 use super::{AudioSpec, ReadWarning};
@@ -35,6 +37,9 @@ fn translate(cause: Error) -> FileErrorKind {
             damaged("it ends before its audio begins")
         }
         Error::IoError(cause) => cause.into(),
+        Error::DecodeError("isomp4: invalid number of channels") => {
+            unsupported("its audio is surround PCM in MOV, which is not supported")
+        }
         Error::DecodeError(reason) => damaged(reason),
         Error::Unsupported(reason) if reason.contains("missing moov") => {
             damaged("its index (the moov atom) is missing, as when a recording is interrupted")
@@ -56,24 +61,27 @@ pub(super) fn open(
     kind: Container,
     findings: &mut Findings,
 ) -> Result<Box<dyn Decoder>> {
-    let mut edits = Vec::new();
-    match kind {
-        Container::Mp4 => {
-            input = input.into_seekable()?;
-            edits = mp4::read_edits(&mut input)?;
+    guarded(|| {
+        let mut edits = Vec::new();
+        match kind {
+            Container::Aiff => input = repair::aiff(input.into_seekable()?, findings)?,
+            Container::Caf => input = repair::caf(input.into_seekable()?, findings)?,
+            Container::Mp4 => {
+                input = repair::mp4(input.into_seekable()?, findings)?;
+                edits = mp4::read_edits(&mut input)?;
+            }
+            Container::Flac => {
+                if let Some(decoder) = flac::inspect(&mut input, findings)? {
+                    return Ok(Box::new(decoder) as Box<dyn Decoder>);
+                }
+            }
+            // Given a file, symphonia looks for the index first, and fails if that is cut off.
+            Container::Matroska => input = Input::stream(input),
+            Container::Wav | Container::Other => {}
+        }
+        if input.length().is_some() {
             input.rewind()?;
         }
-        Container::Caf => input = input.into_seekable()?,
-        Container::Aiff => {
-            // Given a file, symphonia looks past the audio first, and fails if it is cut short.
-            let stated = ByteOrder::Big.u32_at(&input.peek(8)?, 4).map_or(0, u64::from) + 8;
-            if input.length().is_some_and(|length| length < stated) {
-                input = Input::stream(input);
-            }
-        }
-        Container::Wav | Container::Sequential => {}
-    }
-    guarded(|| {
         let stream = MediaSourceStream::new(Box::new(input), Default::default());
         let mut container = symphonia::default::get_probe()
             .probe(&Default::default(), stream, Default::default(), Default::default())
@@ -90,7 +98,7 @@ pub(super) fn open(
         }
         let spec = track.spec();
         let decoder = CompressedDecoder { container, track, spec, pending: vec![], ended: false };
-        Ok(Box::new(decoder) as Box<dyn Decoder>)
+        Ok(Box::new(decoder))
     })
 }
 
@@ -125,8 +133,13 @@ impl CompressedDecoder {
                 return codec::check_unchanged(&self.spec, spec.sample_rate_hz, spec.channels);
             }
             Err(Error::IoError(cause)) if cause.kind() == ErrorKind::UnexpectedEof => {
-                findings.warnings.add(ReadWarning::CutShort);
+                if self.track.is_cut_short_at_end_of_file() {
+                    findings.warnings.add(ReadWarning::CutShort);
+                }
             }
+            // The index points beyond what is left of the file.
+            Err(Error::DecodeError(_))
+                if findings.warnings.as_slice().contains(&ReadWarning::CutShort) => {}
             Err(cause) => return Err(translate(cause)),
         }
         self.ended = true;

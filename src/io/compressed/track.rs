@@ -4,8 +4,8 @@ use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
 use symphonia::core::formats::well_known::{
-    FORMAT_ID_ADTS, FORMAT_ID_CAF, FORMAT_ID_FLAC, FORMAT_ID_MP1, FORMAT_ID_MP2, FORMAT_ID_MP3,
-    FORMAT_ID_OGG,
+    FORMAT_ID_ADTS, FORMAT_ID_CAF, FORMAT_ID_FLAC, FORMAT_ID_MKV, FORMAT_ID_MP1, FORMAT_ID_MP2,
+    FORMAT_ID_MP3, FORMAT_ID_OGG,
 };
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::packet::Packet;
@@ -36,9 +36,11 @@ pub struct TrackReader {
     /// MP3's padding, which is cut from wherever the file ends: joined files outrun the stated length.
     padding_frames: usize,
     is_mpeg: bool,
-    /// The length after trimming, and whether it is more than a guess.
+    /// The length after trimming, and whether it is to be trusted. ffmpeg overstates it in CAF.
     expected_frames: Option<u64>,
     length_is_stated: bool,
+    /// A browser's Matroska file has no proper end, so only its duration, if any, shows a cut.
+    is_matroska: bool,
     /// Whether timestamps count frames exactly, so that a jump means lost packets.
     has_exact_times: bool,
     next_timestamp: Option<i64>,
@@ -65,7 +67,11 @@ impl TrackReader {
         let format = container.format_info().format;
         let is_mpeg = [FORMAT_ID_MP1, FORMAT_ID_MP2, FORMAT_ID_MP3].contains(&format);
         let delay = u64::from(track.delay.unwrap_or(0));
-        let mut expected_frames = track.num_frames;
+        let mut expected_frames = track.num_frames.or_else(|| {
+            let media = container.media_info();
+            let seconds = media.time_base?.calc_duration_saturating(media.duration?).as_secs_f64();
+            Some((seconds * f64::from(codec.spec.sample_rate_hz)) as u64)
+        });
         let trim = if format == FORMAT_ID_CAF && (delay > 0 || track.padding > Some(0)) {
             Trim { skip_frames: delay, keep_frames: track.num_frames }
         } else if parameters.codec == CODEC_ID_OPUS {
@@ -83,7 +89,9 @@ impl TrackReader {
             padding_frames: if is_mpeg { track.padding.unwrap_or(0) as usize } else { 0 },
             is_mpeg,
             expected_frames,
-            length_is_stated: format != FORMAT_ID_ADTS && (!is_mpeg || track.delay.is_some()),
+            length_is_stated: ![FORMAT_ID_ADTS, FORMAT_ID_CAF, FORMAT_ID_MKV].contains(&format)
+                && (!is_mpeg || track.delay.is_some()),
+            is_matroska: format == FORMAT_ID_MKV,
             has_exact_times: [FORMAT_ID_FLAC, FORMAT_ID_OGG].contains(&format),
             next_timestamp: None,
             decoded: Vec::new(),
@@ -116,6 +124,12 @@ impl TrackReader {
 
     pub fn padding_samples(&self) -> usize {
         self.padding_frames * self.codec.spec.channels
+    }
+
+    /// Whether running into the end of the file here means that audio is missing.
+    pub fn is_cut_short_at_end_of_file(&self) -> bool {
+        let tolerance = u64::from(self.codec.spec.sample_rate_hz) / 10;
+        !self.is_matroska || Some(self.decoded_frames + tolerance) < self.expected_frames
     }
 
     /// Appends the packet's audio to `output`.

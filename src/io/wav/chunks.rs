@@ -17,6 +17,8 @@ const SOX_UNKNOWN_SIZE: u32 = 0x7fff_f000;
 const MAX_STRAY_BYTES: u64 = 512;
 /// The parts of `fmt `, `ds64` and `fact` that matter all come sooner than this.
 const MAX_HEADER_CHUNK_BYTES: u64 = 64;
+/// Space that a recorder has reserved reads as countless empty chunks.
+const MAX_CHUNKS: usize = 65_536;
 
 pub struct Header {
     pub order: ByteOrder,
@@ -70,7 +72,7 @@ fn is_chunk_id(bytes: &[u8]) -> bool {
 impl Walker<'_> {
     /// Reads chunks until one is `data`, whose size it returns, or until they end.
     fn walk_to_data(&mut self) -> Result<Option<u32>> {
-        loop {
+        for _ in 0..MAX_CHUNKS {
             let head = self.input.read_up_to(8)?;
             let (Some(&id), Some(size)) = (head.first_chunk::<4>(), self.order.u32_at(&head, 4))
             else {
@@ -87,6 +89,7 @@ impl Walker<'_> {
             self.input.skip(size - (self.input.position() - start))?;
             self.skip_padding(size)?;
         }
+        Ok(None)
     }
 
     fn read_chunk(&mut self, id: [u8; 4], size: u64) -> Result<()> {

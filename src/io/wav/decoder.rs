@@ -43,7 +43,7 @@ pub fn open(mut input: Input, findings: &mut Findings) -> Result<Box<dyn Decoder
         Encoding::Coded(codec) => Some(make_codec(codec, &format, batch_blocks)?),
         Encoding::Mpeg => {
             let frames = Input::stream(input.take(bytes_left));
-            return compressed::open(frames, Container::Sequential, findings);
+            return compressed::open(frames, Container::Other, findings);
         }
     };
     let buffer = vec![0; BUFFER_BYTES];

@@ -1,0 +1,31 @@
+//! A spectrogram's array and settings. Their readers belong to the program, so its modules are included.
+#![no_main]
+#![allow(dead_code)]
+
+#[path = "../../src/bin/fustft/effect_specs.rs"]
+mod effect_specs;
+#[path = "../../src/bin/fustft/analyze/npy.rs"]
+mod npy;
+#[path = "../../src/bin/fustft/options.rs"]
+mod options;
+#[path = "../../src/bin/fustft/analyze/recipe.rs"]
+mod recipe;
+#[path = "../../src/bin/fustft/analyze/sidecar.rs"]
+mod sidecar;
+#[path = "../../src/bin/fustft/usage.rs"]
+mod usage;
+
+/// An array gets past its header only with this shape.
+const SHAPE: npy::Shape = [2, 3, 4];
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let path = std::env::temp_dir().join(format!("fustft-fuzz-{}", std::process::id()));
+    std::fs::write(&path, bytes).expect("a writable temporary folder");
+    if let Ok(mut array) = npy::Reader::open(&path, SHAPE) {
+        let _ = array.read_channel(1, &mut [fustft::Complex::default(); 12]);
+    }
+    if let Ok(settings) = sidecar::Sidecar::load(&path) {
+        settings.shape(&settings.plan().expect("checked on loading"));
+    }
+    std::fs::remove_file(path).expect("the file just written");
+});
