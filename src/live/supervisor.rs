@@ -72,7 +72,9 @@ impl Supervisor {
                 outcome = self.open_what_is_closed();
             }
             if let Err(fault) = outcome {
-                retry_at = Instant::now() + RETRY_INTERVAL;
+                // Many faults are over as soon as they are noticed.
+                retry_at =
+                    Instant::now() + if self.in_outage { RETRY_INTERVAL } else { CHECK_INTERVAL };
                 if let Err(error) = self.recover(fault) {
                     self.shared.tell(Event::Failed(error));
                     break;
@@ -201,10 +203,11 @@ impl Supervisor {
                 *doublings += 1;
             }
             _ if !self.has_worked => return Err(error),
-            (&LiveError::HostUnavailable { host, .. }, _) => {
-                if self.host_lost_at.get_or_insert_with(Instant::now).elapsed() >= HOST_PATIENCE {
-                    return Err(LiveError::HostStopped { host });
-                }
+            (&LiveError::HostUnavailable { host, .. }, _)
+                if self.host_lost_at.get_or_insert_with(Instant::now).elapsed()
+                    >= HOST_PATIENCE =>
+            {
+                return Err(LiveError::HostStopped { host });
             }
             _ => {}
         }

@@ -111,6 +111,22 @@ fn a_restarted_server_is_picked_up_again() {
 
 #[test]
 #[ignore = "needs pulseaudio"]
+fn the_sound_returns_after_the_program_was_suspended() {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    let _hum = pulse.hum(&[LEFT, RIGHT]);
+    let mut live = sandbox.live("--preset flat --report report.json");
+    live.wait_until_running();
+    live.signal("STOP");
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    live.signal("CONT");
+    pulse.listen().expect(&[LEFT, RIGHT]);
+    assert!(live.stop("INT").success());
+    assert!(sandbox.json("report.json")["dropouts"]["total"].as_u64() > Some(0));
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
 fn a_frozen_server_does_not_hang_the_exit() {
     let sandbox = Sandbox::new();
     let pulse = Pulse::start(&sandbox, STEREO, STEREO);

@@ -16,10 +16,15 @@ impl<'a> Window<'a> {
              sh -c 'echo $$ > pid; exec \"$0\" live {options}' '{FUSTFT}'\n\
              status=$?; stty -g > after; echo status $status; read line"
         );
+        let window = Self::run(sandbox, &script);
+        window.expect("Latency");
+        window
+    }
+
+    fn run(sandbox: &'a Sandbox, script: &str) -> Self {
         fs::write(sandbox.path("script.sh"), script).unwrap();
         let window = Self(sandbox);
         window.tmux("-f /dev/null new-session -d -x 80 -y 24 sh script.sh");
-        window.expect("Latency");
         window
     }
 
@@ -79,6 +84,16 @@ fn sigterm_restores_the_terminal() {
     let window = Window::open(&sandbox, "");
     sandbox.run("kill", &fs::read_to_string(sandbox.path("pid")).unwrap());
     window.expect_restored();
+}
+
+#[test]
+#[ignore = "needs pulseaudio and tmux"]
+fn a_background_job_runs_with_plain_lines() {
+    let sandbox = Sandbox::new();
+    let _pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    let script =
+        format!("set -m; '{FUSTFT}' live --duration 1 & wait $!; echo status $?; read line");
+    Window::run(&sandbox, &script).expect("status 0");
 }
 
 #[test]

@@ -26,7 +26,9 @@ enum State {
     /// Silent until the ring can be read at its target.
     Waiting,
     Playing,
-    FadingOut,
+    FadingOut {
+        frames_left: isize,
+    },
 }
 
 /// Dropouts that began during one callback.
@@ -118,7 +120,7 @@ impl Receiver {
     pub fn stop(&mut self) {
         self.stopping = true;
         if self.state == State::Playing {
-            self.state = State::FadingOut;
+            self.fade_out();
         }
     }
 
@@ -174,7 +176,7 @@ impl Receiver {
             self.state = State::Waiting;
         } else if overflowed || error_seconds > self.target.overrun_seconds() {
             dropouts.overruns += 1;
-            self.state = State::FadingOut;
+            self.fade_out();
         } else {
             self.drift.update(error_seconds, seconds);
         }
@@ -194,9 +196,9 @@ impl Receiver {
             // The first blocks after a pause come in a rush, which says little about their age,
             // and a sound server may have dropped some between them. Wait for one on time.
             self.hold_off_seconds = 2.0 * self.input.block_seconds();
-            self.state = State::FadingOut;
+            self.fade_out();
         }
-        if self.state == State::FadingOut && self.fade_position <= 0 {
+        if self.state == (State::FadingOut { frames_left: 0 }) {
             self.state = State::Waiting;
         }
         if self.state == State::Waiting {
@@ -205,7 +207,7 @@ impl Receiver {
         match self.state {
             State::Waiting => wanted,
             State::Playing => wanted.min(self.playable_frames()).max(1),
-            State::FadingOut => wanted.min(self.fade_position as usize),
+            State::FadingOut { frames_left } => wanted.min(frames_left as usize),
         }
     }
 
@@ -259,14 +261,23 @@ impl Receiver {
         }
     }
 
+    fn fade_out(&mut self) {
+        self.state = State::FadingOut { frames_left: self.fade_frames };
+    }
+
     fn fade(&mut self, piece: &mut [f32]) {
         if self.state == State::Playing && self.fade_position == self.fade_frames {
             return;
         }
-        let step = if self.state == State::Playing { 1 } else { -1 };
+        let gain_at = |frames: isize| fade_gain(frames as f32 / self.fade_frames as f32);
         for frame in piece.chunks_exact_mut(self.channels()) {
-            self.fade_position = (self.fade_position + step).min(self.fade_frames);
-            let gain = fade_gain(self.fade_position as f32 / self.fade_frames as f32);
+            self.fade_position = (self.fade_position + 1).min(self.fade_frames);
+            let mut gain = gain_at(self.fade_position);
+            // Turning an unfinished fade in around instead would put a corner in the sound.
+            if let State::FadingOut { frames_left } = &mut self.state {
+                *frames_left -= 1;
+                gain *= gain_at(*frames_left);
+            }
             frame.iter_mut().for_each(|sample| *sample *= gain);
         }
     }

@@ -63,8 +63,9 @@ impl Target {
         let is_jitter = ended - began < self.seconds() + self.blocks_seconds + JITTER_SECONDS;
         let repeat_seconds = if is_jitter { REPEAT_SECONDS } else { STALL_REPEAT_SECONDS };
         if began - self.last_underrun_at < repeat_seconds {
+            let growth = if is_jitter { 1.0 } else { 1.5 };
             self.extra_seconds =
-                (1.5 * self.extra_seconds + self.margin_seconds).min(LARGEST_EXTRA_SECONDS);
+                (growth * self.extra_seconds + self.margin_seconds).min(LARGEST_EXTRA_SECONDS);
         }
         self.needed_extra_seconds = self.extra_seconds;
         self.last_underrun_at = ended;

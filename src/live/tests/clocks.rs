@@ -105,10 +105,10 @@ fn a_bursty_input_gets_a_longer_delay_only_while_it_needs_one() {
     let mut simulation = settled(Simulation::new(cadence(8000, 40), cadence(8000, 40), 0.0));
     let delay_seconds = simulation.delay_seconds;
     simulation.burst_blocks = 8;
-    simulation.run(5.0);
+    simulation.run(30.0);
     let early = simulation.dropouts;
     assert!(early.underruns > 1);
-    simulation.run(120.0);
+    simulation.run(300.0);
     assert_eq!(simulation.dropouts, early);
     assert!(simulation.delay_seconds > delay_seconds + 0.02);
 

@@ -167,7 +167,7 @@ fn endless_errors_give_one_message_and_paced_retries() {
     let began = Instant::now();
     script.set(Direction::Output, Behaviour::Floods);
     assert!(matches!(next(&session), Event::Interrupted(LiveError::Device { .. })));
-    wait_until(|| script.openings.load(Relaxed) >= 2 + 4);
+    wait_until(|| script.openings.load(Relaxed) >= 2 + 5);
     assert!(began.elapsed() >= Duration::from_secs(2), "the retries spin");
     script.set(Direction::Output, WORKS);
     assert!(matches!(next(&session), Event::Resumed));

@@ -4,18 +4,17 @@ mod console;
 mod keys;
 mod outputs;
 mod readings;
+mod signals;
 mod terminal;
 mod view;
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use fustft::Mode;
 use fustft::io::Overwrite;
 use fustft::live::{Session, SessionOptions};
-use signal_hook::consts::TERM_SIGNALS;
 
 use crate::options::{EngineOptions, Named};
 use console::Console;
@@ -93,9 +92,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     options.record = args.record;
     options.overwrite = overwrite;
 
-    let interrupted = watch_signals()?;
+    let interrupted = signals::watch()?;
     let settings = preset.settings;
-    let session = Session::start(&options, preset.clone());
+    let session = signals::shielded(|| Session::start(&options, preset.clone()));
     let save_preset = || args.engine.save_preset(&preset, args.force);
     let use_terminal = !args.plain && terminal::is_available();
     Console::new(session, settings, outputs, use_terminal).run(
@@ -103,19 +102,4 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         || interrupted.load(Ordering::Relaxed),
         save_preset,
     )
-}
-
-/// A flag that Ctrl-C, SIGTERM and the closing of the terminal raise. Every signal only raises it:
-/// `timeout` and service managers send theirs twice, and the second must not cut the recording off.
-fn watch_signals() -> std::io::Result<Arc<AtomicBool>> {
-    let interrupted = Arc::new(AtomicBool::new(false));
-    for &signal in TERM_SIGNALS {
-        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
-    }
-    // Under `nohup` there is no terminal, and the signal is to stay ignored.
-    #[cfg(unix)]
-    if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
-        signal_hook::flag::register(signal_hook::consts::SIGHUP, Arc::clone(&interrupted))?;
-    }
-    Ok(interrupted)
 }

@@ -18,6 +18,19 @@ pub fn is_available() -> bool {
     io::stdin().is_terminal()
         && io::stdout().is_terminal()
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+        && is_in_foreground()
+}
+
+/// A background job that changes the terminal's mode is stopped, sound and all.
+#[cfg(unix)]
+fn is_in_foreground() -> bool {
+    // SAFETY: neither call takes a pointer or has a precondition.
+    unsafe { libc::tcgetpgrp(libc::STDIN_FILENO) == libc::getpgrp() }
+}
+
+#[cfg(not(unix))]
+fn is_in_foreground() -> bool {
+    true
 }
 
 /// The terminal in raw mode, on its alternate screen, until this is dropped.
