@@ -8,7 +8,7 @@ use fustft::io::{
     AudioReader, AudioWriter, Overwrite, ResamplingReader, SampleFormat, WriterOptions,
 };
 use fustft::offline::process_exact;
-use fustft::{ConfigError, Control, Preset, Processor, Sample, StreamConfig};
+use fustft::{ConfigError, Control, Group, Preset, Processor, Sample, StreamConfig};
 
 use super::Args;
 use super::console::{Console, warning};
@@ -135,22 +135,18 @@ impl Job<'_> {
 
     fn effect_names(&self) -> Vec<String> {
         let settings = &self.preset.settings;
-        let is_changed = |control: Control| settings.get(control) != control.info().default;
-        [
-            ("denoise", settings.is_on(Control::DenoiseEnabled)),
-            ("eq", settings.is_on(Control::EqEnabled)),
-            ("gate", settings.is_on(Control::GateEnabled)),
-            ("compressor", settings.is_on(Control::CompressorEnabled)),
-            ("tame", settings.is_on(Control::TameEnabled)),
-            ("freeze", self.args.freeze_at.is_some()),
-            ("delta", settings.is_on(Control::Delta)),
-            ("mix", is_changed(Control::MixPercent)),
-            ("gain", is_changed(Control::GainDb)),
-        ]
-        .into_iter()
-        .filter(|(_, is_on)| *is_on)
-        .map(|(name, _)| name.to_owned())
-        .collect()
+        let is_on = |group| match group {
+            Group::Freeze => self.args.freeze_at.is_some(),
+            Group::Output => false,
+            group => settings.is_active(group),
+        };
+        let effects = Group::ALL.iter().filter(|group| is_on(**group)).map(|group| group.name());
+        let output =
+            [("delta", Control::Delta), ("mix", Control::MixPercent), ("gain", Control::GainDb)]
+                .into_iter()
+                .filter(|(_, control)| settings.get(*control) != control.info().default)
+                .map(|(name, _)| name);
+        effects.chain(output).map(str::to_lowercase).collect()
     }
 
     fn open_sidechain(&self, sample_rate_hz: u32) -> anyhow::Result<Option<ResamplingReader>> {
