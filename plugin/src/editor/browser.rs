@@ -83,8 +83,10 @@ impl Browser {
                 ui.with_layout(Layout::top_down_justified(Align::Min), |ui| match &self.entries {
                     Err(error) => drop(ui.colored_label(theme::WARNING, error.to_string())),
                     Ok(entries) => entries.iter().for_each(|entry| {
-                        let icon = if entry.is_folder { "🗀" } else { "🗋" };
-                        let text = format!("{icon}  {}", entry.name);
+                        let text = match entry.is_folder {
+                            true => RichText::new(format!("{}/", entry.name)).color(theme::ACCENT),
+                            false => RichText::new(&entry.name),
+                        };
                         let response = ui.selectable_label(self.typed == entry.name, text);
                         if entry.is_folder && response.double_clicked() {
                             entered = Some(entry.path.clone());

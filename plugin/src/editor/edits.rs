@@ -1,8 +1,9 @@
 //! Changes parameters in the way that lets hosts record automation and undo.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::PluginApi;
 
 use crate::params::Parameter;
 
@@ -10,11 +11,13 @@ pub struct Edits {
     context: GuiContext,
     /// The ids of the parameters in a gesture that has not ended.
     held: RefCell<Vec<String>>,
+    /// Whether the host is sending audio.
+    pub is_playing: Cell<bool>,
 }
 
 impl Edits {
     pub fn new(context: GuiContext) -> Self {
-        Self { context, held: RefCell::default() }
+        Self { context, held: RefCell::default(), is_playing: Cell::new(true) }
     }
 
     /// Changes a parameter. All changes until the mouse button goes up are one gesture.
@@ -28,6 +31,11 @@ impl Edits {
             parameter.begin_gesture(&setter);
         }
         parameter.set(&setter, value);
+        // A VST3 host passes an edit back with the next block. Some send none while stopped or
+        // bypassed, without saying so, and every control would seem dead.
+        if !self.is_playing.get() && self.context.plugin_api() == PluginApi::Vst3 {
+            parameter.set_without_host(value);
+        }
     }
 
     pub fn is_editing(&self, parameter: &Parameter) -> bool {

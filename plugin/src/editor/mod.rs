@@ -150,6 +150,7 @@ impl App {
 
         let elapsed_s = ui.input(|input| input.unstable_dt);
         let is_playing = self.meters.update(&self.params, elapsed_s);
+        edits.is_playing.set(is_playing);
         self.plot.update(&mut self.params.session(), is_playing, elapsed_s);
 
         header::show(ui, controls, &mut self.files, header);

@@ -221,6 +221,12 @@ impl Parameter {
         on_host_param!(self, param => setter.set_parameter_normalized(param, self.normalized(value)));
     }
 
+    pub fn set_without_host(&self, value: f32) {
+        // SAFETY: the pointer is to a parameter that `self` owns. Setting it only stores to
+        // atomics, as nice-plug itself does from the editor when it knows that no audio is running.
+        unsafe { self.as_ptr()._internal_set_normalized_value(self.normalized(value)) };
+    }
+
     pub fn end_gesture(&self, setter: &ParamSetter) {
         on_host_param!(self, param => setter.end_set_parameter(param));
     }
