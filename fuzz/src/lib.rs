@@ -1,6 +1,7 @@
 //! What the audio targets share.
 
 use std::io::Cursor;
+use std::panic::{set_hook, take_hook};
 
 use fustft::io::{AudioReader, WriterOptions};
 
@@ -22,4 +23,17 @@ pub fn read_audio(bytes: &[u8]) {
         // Never finished, so the file never appears.
         let _ = WriterOptions::like(&reader).create(std::env::temp_dir().join("fustft-fuzz.flac"));
     }
+}
+
+/// The reader turns a panic inside a decoder into an error, so only our own count as crashes.
+pub fn pass_over_decoder_panics() {
+    let crash = take_hook();
+    set_hook(Box::new(move |panic| {
+        let file = panic.location().map_or("", |location| location.file());
+        if file.contains("symphonia") || file.contains("opus-pure") {
+            eprintln!("a decoder {panic}");
+        } else {
+            crash(panic);
+        }
+    }));
 }

@@ -138,3 +138,12 @@ fn altered_presets_and_profiles() {
         }
     });
 }
+
+#[test]
+fn an_adpcm_step_that_overflows_does_not_panic() {
+    let mut header = format(2, 1, 8000, 4);
+    header[12] = 64;
+    // Each nibble of 8 triples the step size.
+    let block = [&[0, 0xff, 0x7f, 0, 0, 0, 0][..], &[0x88; 57]].concat();
+    assert_eq!(decode(&wav(&header, &block)).unwrap().frames(), 116);
+}

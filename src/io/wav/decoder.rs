@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder};
@@ -136,12 +137,14 @@ impl Decoder for WavDecoder {
                 let mut padded = bytes.to_vec();
                 padded.resize(blocks * format.block_bytes, 0);
                 let frames = Duration::new((blocks * format.block_frames) as u64);
-                match codec.decode(&Packet::new(0, Timestamp::new(0), frames, padded)) {
-                    Ok(audio) => audio.copy_to_vec_interleaved(interleaved),
-                    Err(_) => {
-                        findings.warnings.add(ReadWarning::DamagedAudio);
-                        interleaved.clear();
-                    }
+                let packet = Packet::new(0, Timestamp::new(0), frames, padded);
+                // Symphonia's ADPCM arithmetic overflows on damaged blocks, which panics in debug builds.
+                let decoded = catch_unwind(AssertUnwindSafe(|| {
+                    codec.decode(&packet).map(|audio| audio.copy_to_vec_interleaved(interleaved))
+                }));
+                if !matches!(decoded, Ok(Ok(()))) {
+                    findings.warnings.add(ReadWarning::DamagedAudio);
+                    interleaved.clear();
                 }
                 interleaved.resize(samples, 0.0);
             }
