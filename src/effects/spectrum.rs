@@ -1,5 +1,7 @@
 //! The latest frame, for drawing.
 
+use multiversion::multiversion;
+
 use super::grid::{Grid, MIN_POWER};
 use super::math::power_to_db;
 use crate::transform::{Buffer, Planes};
@@ -21,10 +23,11 @@ impl Snapshot {
     }
 }
 
+#[multiversion(targets = "simd")]
 pub(super) fn mean_over_channels(planes: &Planes<f32>, mean: &mut [f32]) {
-    mean.fill(0.0);
     let weight = 1.0 / planes.len() as f32;
-    for plane in planes.iter() {
+    mean.iter_mut().zip(planes[0].iter()).for_each(|(mean, value)| *mean = weight * value);
+    for plane in &planes[1..] {
         mean.iter_mut().zip(plane.iter()).for_each(|(mean, value)| *mean += weight * value);
     }
 }

@@ -63,7 +63,7 @@ controls! {
     Denoise {
         DenoiseEnabled: "denoise.enabled", "On", SWITCH, 0.0,
             "Removes steady noise.";
-        DenoiseReductionDb: "denoise.reduction_db", "Reduction", decibels(0.0, 60.0), 18.0,
+        DenoiseReductionDb: "denoise.reduction_db", "Reduction", decibels(0.0, 60.0), 20.0,
             "The most that the noise is turned down.";
         DenoiseSensitivityDb: "denoise.sensitivity_db", "Sensitivity", decibels(-12.0, 12.0), 0.0,
             "Raises or lowers what counts as noise. Higher removes more noise, and more of the quiet detail.";

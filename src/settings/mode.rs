@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::ConfigError;
 use crate::limits;
-use crate::stream::StreamConfig;
+use crate::stream::{Seams, StreamConfig};
 use crate::text_serde::serde_as_text;
 use crate::transform::{Transform, TransformType, Window};
 
@@ -134,7 +134,7 @@ impl TransformSettings {
         )
     }
 
-    /// A stream at this sample rate, without a sidechain.
+    /// A stream at this sample rate, with smooth seams and no sidechain.
     pub fn stream_config(
         &self,
         sample_rate_hz: f64,
@@ -146,6 +146,7 @@ impl TransformSettings {
             self.tuning().look_ahead
         };
         StreamConfig::new(sample_rate_hz, channels, self.transform(sample_rate_hz)?)?
+            .with_seams(Seams::Smooth)
             .with_look_ahead(self.look_ahead.unwrap_or(usual))
     }
 

@@ -98,11 +98,9 @@ impl NoiseProfile {
 
     /// From linear densities at `first_hz + k·step_hz`.
     pub(crate) fn from_densities(first_hz: f64, step_hz: f64, channels: Vec<Vec<f64>>) -> Self {
+        // Five decimals keep the file short, and a reloaded profile within −120 dB of the sound that it had.
         let to_db = |density: f64| {
-            (1000.0 * density.max(0.0).log10())
-                .round()
-                .clamp(100.0 * SILENCE_DB, 100.0 * LOUDEST_DB)
-                / 100.0
+            (1e5 * (10.0 * density.log10()).clamp(SILENCE_DB, LOUDEST_DB)).round() / 1e5
         };
         let density_db =
             channels.into_iter().map(|channel| channel.into_iter().map(to_db).collect()).collect();

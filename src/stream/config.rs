@@ -4,6 +4,18 @@ use crate::error::ConfigError;
 use crate::limits;
 use crate::transform::Transform;
 
+/// How the streaming inverse passes from one hop's solution to the next. Unedited audio is exact either way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Seams {
+    /// Plain least squares over the frames received. Each new frame shifts the solution at once, so with
+    /// little look-ahead an edited spectrogram ticks at the rate of the hop.
+    Stepped,
+    /// The newest frame's weight in the least squares rises as sin² over the hop, which removes the ticks
+    /// for a little more work. Every [`Mode`](crate::Mode) uses this.
+    Smooth,
+}
+
 /// A transform together with the sample rate, channels and look-ahead of one stream.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct StreamConfig {
@@ -12,10 +24,11 @@ pub struct StreamConfig {
     sidechain_channels: usize,
     transform: Transform,
     look_ahead: usize,
+    seams: Seams,
 }
 
 impl StreamConfig {
-    /// A stream of 1 to 64 channels at 8 to 384 kHz, with no sidechain and no look-ahead.
+    /// A stream of 1 to 64 channels at 8 to 384 kHz, with no sidechain, no look-ahead and stepped seams.
     pub fn new(
         sample_rate_hz: f64,
         channels: usize,
@@ -27,7 +40,14 @@ impl StreamConfig {
         if !(1..=limits::MAX_CHANNELS).contains(&channels) {
             return Err(ConfigError::Channels(channels));
         }
-        Ok(Self { sample_rate_hz, channels, sidechain_channels: 0, transform, look_ahead: 0 })
+        Ok(Self {
+            sample_rate_hz,
+            channels,
+            sidechain_channels: 0,
+            transform,
+            look_ahead: 0,
+            seams: Seams::Stepped,
+        })
     }
 
     /// Delays the output by this many half windows, up to 64, which brings the result for an edited
@@ -37,6 +57,11 @@ impl StreamConfig {
             return Err(ConfigError::LookAhead(half_windows));
         }
         Ok(Self { look_ahead: half_windows, ..self })
+    }
+
+    /// Chooses how the inverse joins one hop to the next.
+    pub fn with_seams(self, seams: Seams) -> Self {
+        Self { seams, ..self }
     }
 
     /// Adds up to 64 channels that are analysed for the effect to read, but not played.
@@ -70,6 +95,11 @@ impl StreamConfig {
     /// The look-ahead K, in half windows.
     pub fn look_ahead(&self) -> usize {
         self.look_ahead
+    }
+
+    /// How the inverse joins one hop to the next.
+    pub fn seams(&self) -> Seams {
+        self.seams
     }
 
     /// The delay from input to output at any block size: L − 1 + K·L/2.

@@ -1,6 +1,8 @@
 //! The periodic LU factors of the streaming inverse, worked out once in `f64`.
 
-use super::StreamConfig;
+use std::f64::consts::FRAC_PI_2;
+
+use super::{Seams, StreamConfig};
 use crate::error::ConfigError;
 use crate::transform::{Buffer, FrameCodec, NormalEquations, Sample, TransformType, buffer_from};
 
@@ -17,10 +19,22 @@ pub(super) struct Factors<T> {
     pub inverse_pivot: Buffer<T>,
     /// `b[n]`.
     pub band: Buffer<T>,
-    /// `c[n] / (t[n+M] − c[n]·b[n])`: how much the unfinished row corrects sample `n`.
+    /// How much the unfinished row corrects sample `n`. With stepped seams, `c[n] / (t[n+M] − c[n]·b[n])`.
     pub closing: Buffer<T>,
     /// `c[n]`, for two periods so that any stretch of one hop is contiguous.
     pub multiplier: Buffer<T>,
+    pub fade: Option<Fade<T>>,
+}
+
+/// The further factors of smooth seams, where the last two rows are a blend of what they were before and
+/// after the newest frame.
+pub(super) struct Fade<T> {
+    /// For row `n` before the frame.
+    pub old_row: Buffer<T>,
+    /// For row `n + M` before the frame.
+    pub old_unfinished: Buffer<T>,
+    /// For the eliminated row `n`.
+    pub row: Buffer<T>,
 }
 
 impl<T: Sample> Factors<T> {
@@ -46,7 +60,7 @@ impl<T: Sample> Factors<T> {
 
         let pivot = settle_pivots(&diagonal, &band, &earlier);
         let multiplier: Vec<_> = (0..period).map(|n| band[n] / pivot[n]).collect();
-        let closing: Vec<_> = (0..period)
+        let mut closing: Vec<_> = (0..period)
             .map(|n| {
                 if band[n] == 0.0 {
                     0.0
@@ -75,7 +89,31 @@ impl<T: Sample> Factors<T> {
         let gain = FrameCodec::<T>::synthesis_gain(&transform);
         // Negligible factors become zero, so that no product with them is subnormal.
         let store = |value: f64| T::cast(value).sanitized();
+        let mut fade = None;
+        if config.seams() == Seams::Smooth && transform.transform_type() != TransformType::Stft {
+            let window = transform.window().samples(length);
+            let [mut old_row, mut old_unfinished, mut row] =
+                [(); 3].map(|()| Vec::with_capacity(period));
+            for n in 0..period {
+                let (sign, offset) = (transform.bin_grid((n / hop) as u64).fold_sign(), n % hop);
+                let new_share = (FRAC_PI_2 * (offset as f64 + 0.5) / hop as f64).sin().powi(2);
+                let old_share = 1.0 - new_share;
+                // The last two rows with the newest frame weighed down, and the first row of their inverse.
+                let (near, far) = (window[offset], window[offset + half]);
+                let d = pivot[n] - old_share * near * near;
+                let b = band[n] - old_share * sign * near * far;
+                let t = unfinished[n] - old_share * far * far;
+                let (own, cross) = (t / (d * t - b * b), -b / (d * t - b * b));
+                old_row.push(store(old_share * own / gain));
+                old_unfinished.push(store(old_share * cross / gain));
+                row.push(store(new_share * (own * pivot[n] + cross * band[n])));
+                closing[n] = -new_share * cross;
+            }
+            let [old_row, old_unfinished, row] = [old_row, old_unfinished, row].map(buffer_from);
+            fade = Some(Fade { old_row, old_unfinished, row });
+        }
         Ok(Self {
+            fade,
             inverse_pivot: buffer_from(pivot.iter().map(|pivot| T::cast(1.0 / (pivot * gain)))),
             band: buffer_from(band.iter().map(|band| store(band * gain))),
             closing: buffer_from(closing.iter().map(|closing| store(closing / gain))),

@@ -10,7 +10,7 @@ mod processor;
 mod solver;
 
 pub use analyzer::Analyzer;
-pub use config::StreamConfig;
+pub use config::{Seams, StreamConfig};
 pub use effect::Effect;
 pub use frame::Frame;
 pub use mailbox::{MailboxReceiver, MailboxSender, mailbox};

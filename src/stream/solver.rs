@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::factors::Factors;
+use super::factors::{Factors, Fade};
 use super::{Frame, StreamConfig};
 use crate::error::ConfigError;
 use crate::transform::{FrameCodec, Planes, Sample};
@@ -17,7 +17,8 @@ pub struct FrameMismatch;
 
 /// Turns frames back into samples, one hop for each frame.
 ///
-/// Each output sample belongs to the signal whose transform is closest to all frames received so far.
+/// Each output sample belongs to the signal whose transform is closest to all frames received so far,
+/// with the newest weighed as the [`Seams`](super::Seams) say.
 /// The first [`delay_samples`](Self::delay_samples) come before the signal's start.
 ///
 /// # Realtime Safety
@@ -79,6 +80,9 @@ impl<T: Sample> Solver<T> {
         let channels =
             self.accumulators.iter_mut().zip(self.pending.iter_mut()).zip(self.outputs.iter_mut());
         for (channel, ((accumulator, pending), output)) in channels.enumerate() {
+            if let Some(fade) = &self.factors.fade {
+                begin_hop(fade, phase, start, accumulator, output);
+            }
             self.codec.synthesize(frame.channel(channel), grid, accumulator, start);
             next_cursor = finish_hop(
                 &self.factors,
@@ -112,6 +116,34 @@ impl<T: Sample> Solver<T> {
         self.outputs.fill(T::zero());
         self.cursor = Cursor::default();
         self.frames_done = 0;
+    }
+}
+
+/// Writes the part of the hop's estimate that comes from the rows as they are before the newest frame.
+#[multiversion(targets = "simd")]
+fn begin_hop<T: Sample>(
+    fade: &Fade<T>,
+    phase: usize,
+    start: usize,
+    accumulator: &[T],
+    output: &mut [T],
+) {
+    let (length, half) = (accumulator.len(), accumulator.len() / 2);
+    let wrapped = |position: usize| if position >= length { position - length } else { position };
+    let mut done = 0;
+    while done < output.len() {
+        let row_start = wrapped(start + done);
+        let unfinished_start = wrapped(row_start + half);
+        let count = (output.len() - done).min(length - row_start.max(unfinished_start));
+        let (rows, unfinished) =
+            (&accumulator[row_start..][..count], &accumulator[unfinished_start..][..count]);
+        let (own, cross) =
+            (&fade.old_row[phase + done..][..count], &fade.old_unfinished[phase + done..][..count]);
+        let output = &mut output[done..][..count];
+        for n in 0..count {
+            output[n] = own[n] * rows[n] + cross[n] * unfinished[n];
+        }
+        done += count;
     }
 }
 
@@ -179,12 +211,14 @@ fn eliminate<T: Sample, const KEEP: bool>(
     let kept = if KEEP { &mut kept[..count] } else { kept };
     let inverse_pivot = &factors.inverse_pivot[phase..][..count];
     let (band, closing) = (&factors.band[phase..][..count], &factors.closing[phase..][..count]);
+    let faded_row = factors.fade.as_ref().map(|fade| &fade.row[phase..][..count]);
     for n in 0..count {
         // This is the engine's only feedback: sanitising it ends both a decay into subnormals and an effect's NaN.
         let row = (finished[n] * inverse_pivot[n]).sanitized();
         finished[n] = T::zero();
         unfinished[n] -= band[n] * row;
-        output[n] = (row - closing[n] * unfinished[n]).sanitized();
+        let open_estimate = faded_row.map_or(row, |share| output[n] + share[n] * row);
+        output[n] = (open_estimate - closing[n] * unfinished[n]).sanitized();
         if KEEP {
             kept[n] = row;
         }

@@ -1,22 +1,81 @@
-//! Noise removal.
+//! Noise removal: follow the noise, weigh the evidence for a signal above it, and turn that into a gain.
+//!
+//! Every step works on ratios of powers, so the result does not depend on the input's level.
+
+mod evidence;
+mod neighbours;
+mod note_guard;
+mod tracker;
+
+use multiversion::multiversion;
 
 use super::grid::Grid;
-use super::math::{db_to_gain, exp2, lerp, max, min};
+use super::math::{db_to_gain, lerp};
 use super::ramps::Ramps;
+use super::spectrum::mean_over_channels;
 use super::stage::{Stage, StageInput};
 use crate::settings::{Control, Group};
-use crate::transform::Planes;
+use crate::transform::{Buffer, Planes};
+use evidence::{Evidence, Workspace};
+use neighbours::Neighbours;
+use note_guard::NoteGuard;
+use tracker::Tracker;
+
+/// The evidence is tuned to the tracker, which reads a steady noise this much lower than its true mean.
+const TRACKER_BIAS: f32 = 1.0;
+/// Gains well below this are squared, which sinks the flickering peaks of noise into the steady floor.
+const EXPANSION_KNEE: f32 = 0.1;
+
+/// What is known about one channel, or about all of them while they are fully linked.
+struct Channel {
+    tracker: Tracker,
+    note_guard: NoteGuard,
+    evidence: Evidence,
+}
 
 pub(super) struct Denoiser {
+    channels: Vec<Channel>,
+    /// Whether only the first channel's state is up to date.
+    is_shared: bool,
     noise: Planes<f32>,
-    presence: Planes<f32>,
-    clean: Planes<f32>,
-    frames: f32,
+    mean_power: Buffer<f32>,
+    mean_profile: Buffer<f32>,
+    linked_power: Buffer<f32>,
+    workspace: Workspace,
+    neighbours: Neighbours,
 }
 
 impl Denoiser {
     pub fn new(grid: &Grid) -> Self {
-        Self { noise: grid.planes(), presence: grid.planes(), clean: grid.planes(), frames: 0.0 }
+        let channel = |_| Channel {
+            tracker: Tracker::new(grid),
+            note_guard: NoteGuard::new(grid),
+            evidence: Evidence::new(grid),
+        };
+        Self {
+            channels: (0..grid.channels()).map(channel).collect(),
+            is_shared: true,
+            noise: grid.planes(),
+            mean_power: grid.buffer(),
+            mean_profile: grid.buffer(),
+            linked_power: grid.buffer(),
+            workspace: Workspace::new(grid),
+            neighbours: Neighbours::new(grid),
+        }
+    }
+
+    fn share_state(&mut self, is_shared: bool) {
+        let was_shared = std::mem::replace(&mut self.is_shared, is_shared);
+        if let [first, others @ ..] = &mut self.channels[..]
+            && was_shared
+            && !is_shared
+        {
+            for other in others {
+                other.tracker.copy_from(&first.tracker);
+                other.note_guard.copy_from(&first.note_guard);
+                other.evidence.copy_from(&first.evidence);
+            }
+        }
     }
 }
 
@@ -26,43 +85,90 @@ impl Stage for Denoiser {
     }
 
     fn compute_gain(&mut self, input: &StageInput, gain: &mut Planes<f32>) {
-        let grid = input.grid;
-        let floor = db_to_gain(-input.controls.get(Control::DenoiseReductionDb));
-        let (noise_step, presence_step, clean_step) =
-            (grid.step_for_ms(72.0), grid.step_for_ms(150.0), grid.step_for_ms(200.0));
-        self.frames += f32::from(input.is_whole_frame);
-        let profile =
-            input.profile.filter(|_| input.controls.target().is_on(Control::DenoiseUseProfile));
-        for channel in 0..grid.channels() {
-            for k in 0..grid.bins() {
-                let power = input.power[channel][k];
-                let (noise, mean) = (&mut self.noise[channel][k], &mut self.presence[channel][k]);
-                if let Some(profile) = profile {
-                    *noise = profile[channel][k];
-                } else if self.frames * grid.hop_ms < 60.0 {
-                    *noise = lerp(*noise, power, 1.0 / self.frames.max(1.0)).max(1e-20);
-                } else {
-                    let presence = 1.0 / (1.0 + 32.6 * exp2(-1.4 * power / *noise));
-                    *mean = lerp(*mean, presence, presence_step);
-                    let presence = if *mean > 0.99 { min(presence, 0.99) } else { presence };
-                    *noise = lerp(*noise, power, noise_step * (1.0 - presence));
-                }
-                let snr = power / *noise;
-                let prior = lerp(self.clean[channel][k], max(snr - 1.0, 1e-3), clean_step);
-                let wiener = prior / (1.0 + prior);
-                self.clean[channel][k] = max(wiener * wiener * snr, 1e-6);
-                gain[channel][k] = max(wiener, floor);
+        let StageInput { grid, controls, .. } = input;
+        let link =
+            if grid.channels() == 1 { 1.0 } else { controls.share(Control::DenoiseLinkPercent) };
+        self.share_state(link == 1.0);
+        let profile = input.profile.filter(|_| controls.target().is_on(Control::DenoiseUseProfile));
+        mean_over_channels(input.power, &mut self.mean_power);
+        profile.iter().for_each(|profile| mean_over_channels(profile, &mut self.mean_profile));
+
+        let keep_notes = controls.share(Control::DenoiseKeepNotesPercent);
+        let noise_scale = db_to_gain(2.0 * controls.get(Control::DenoiseSensitivityDb));
+        let floor = db_to_gain(-controls.get(Control::DenoiseReductionDb));
+        let running = if self.is_shared { 1 } else { grid.channels() };
+        for (index, channel) in self.channels.iter_mut().enumerate().take(running) {
+            let mut power = &self.mean_power;
+            if !self.is_shared {
+                blend(&input.power[index], &self.mean_power, link, 1.0, &mut self.linked_power);
+                power = &self.linked_power;
             }
+            let noise = &mut self.noise[index];
+            if let Some(profile) = profile {
+                channel.tracker.reset();
+                blend(&profile[index], &self.mean_profile, link, TRACKER_BIAS * noise_scale, noise);
+            } else {
+                let tracked = channel.tracker.bound(
+                    power,
+                    input.is_whole_frame,
+                    keep_notes,
+                    &mut self.neighbours,
+                );
+                channel.note_guard.limit(
+                    grid,
+                    tracked,
+                    keep_notes,
+                    noise_scale,
+                    &mut self.neighbours,
+                    noise,
+                );
+            }
+            let keep_onsets = controls.share(Control::DenoiseKeepOnsetsPercent);
+            channel.evidence.weigh(
+                power,
+                noise,
+                keep_onsets,
+                &mut self.workspace,
+                &mut self.neighbours,
+            );
+            if profile.is_none() {
+                channel.tracker.learn(power, self.workspace.absence());
+            }
+            self.neighbours
+                .load(channel.evidence.gain())
+                .smooth(evidence::GAIN_SPREAD, &mut gain[index]);
+            limit_reduction(&mut gain[index], floor);
+        }
+        for planes in [gain, &mut self.noise] {
+            let (first, followers) = planes.split_at_mut(running);
+            followers.iter_mut().for_each(|follower| follower.copy_from_slice(&first[0]));
         }
     }
 
     fn reset(&mut self, _controls: &Ramps) {
-        self.frames = 0.0;
-        self.presence.fill(0.5);
-        self.clean.fill(0.0);
+        self.is_shared = true;
+        let first = &mut self.channels[0];
+        first.tracker.reset();
+        first.note_guard.reset();
+        first.evidence.reset();
     }
 
     fn noise_power(&self) -> Option<&Planes<f32>> {
         Some(&self.noise)
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn blend(own: &[f32], mean: &[f32], link: f32, scale: f32, blended: &mut [f32]) {
+    for ((blended, own), mean) in blended.iter_mut().zip(own).zip(mean) {
+        *blended = scale * (own * (1.0 - link) + mean * link);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn limit_reduction(gain: &mut [f32], floor: f32) {
+    for gain in gain {
+        let expanded = *gain * *gain * (1.0 + EXPANSION_KNEE) / (*gain + EXPANSION_KNEE);
+        *gain = lerp(floor, 1.0, expanded);
     }
 }

@@ -1,0 +1,256 @@
+//! Weighs the evidence for a signal in each bin.
+//!
+//! One bin's ratio of power to noise swings too wildly to act on: that is what makes musical noise. So the
+//! ratio is measured over several spans of time and frequency, and a weighted sum of those, in decibels,
+//! takes the place of the signal-to-noise ratio in Wiener's gain. A lone flicker in a quiet neighbourhood
+//! stays shut, and a weak harmonic among strong ones opens. The slow spans weigh against the quick ones,
+//! which favours onsets over the tails of words.
+
+use std::f32::consts::LOG2_10;
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::neighbours::Neighbours;
+use crate::effects::grid::Grid;
+use crate::effects::math::{clamp, exp2, lerp, max, min, power_to_db};
+use crate::transform::{Buffer, Planes};
+
+// The spans. docs/effects.md says how these and the weights were chosen.
+const BIN_MS: f32 = 6.2;
+const KEPT_MS: f32 = 200.0;
+const HISTORY_MS: f32 = 2300.0;
+const REGION_RADIUS_HZ: f32 = 250.0;
+const SLOW_REGION_MS: f32 = 340.0;
+const SPEECH_BAND_HZ: Range<f32> = 100.0..4000.0;
+const SLOW_BAND_MS: f32 = 210.0;
+const RELEASE_MS: f32 = 18.0;
+
+// Added to a ratio before its logarithm, so that chance dips count for little.
+const BIN_PEDESTAL: f32 = 0.4;
+const NEAR_PEDESTAL: f32 = 0.018;
+const KEPT_PEDESTAL: f32 = 8e-4;
+/// One strong bin counts no more than this towards its region and the band.
+const VOTE_LIMIT_DB: f32 = 8.2;
+
+const OFFSET_DB: f32 = -17.4;
+const BIN_WEIGHT: f32 = 0.88;
+const NEAR_WEIGHT: f32 = -0.41;
+const KEPT_WEIGHT: f32 = 0.16;
+const HISTORY_WEIGHT: f32 = 0.81;
+const REGION_WEIGHT: f32 = 1.45;
+const SLOW_REGION_WEIGHT: f32 = -0.46;
+const BAND_WEIGHT: f32 = 0.24;
+const SLOW_BAND_WEIGHT: f32 = -1.17;
+/// At either end of the onset control, for each decibel that a region rises beyond chance.
+const ONSET_WEIGHT: f32 = 2.0;
+const CHANCE_RISE_DB: f32 = 2.0;
+/// The share of each neighbour in the final gain. A smoother gain also aliases less.
+pub(super) const GAIN_SPREAD: f32 = 0.15;
+
+// The odds that a signal is present, which stop the noise tracker, from the sum and three of its terms.
+const PRESENCE_OFFSET_DB: f32 = 1.6;
+const PRESENCE_SUM_WEIGHT: f32 = 1.3;
+const PRESENCE_BIN_WEIGHT: f32 = 1.37;
+const PRESENCE_NEAR_WEIGHT: f32 = 1.53;
+const PRESENCE_BAND_WEIGHT: f32 = 1.22;
+
+/// The share of the way that each running mean goes in one frame.
+#[derive(Clone, Copy)]
+struct Steps {
+    bin: f32,
+    kept: f32,
+    history: f32,
+    slow_region: f32,
+    slow_band: f32,
+    release: f32,
+}
+
+/// One frame's intermediate values, shared by all channels.
+pub(super) struct Workspace {
+    ratio: Buffer<f32>,
+    /// The ratio over a bin and its two neighbours.
+    near_db: Buffer<f32>,
+    region_db: Buffer<f32>,
+    bin_db: Buffer<f32>,
+    /// First the weighted sum, then the probability that the bin holds only noise.
+    verdict: Buffer<f32>,
+}
+
+impl Workspace {
+    pub fn new(grid: &Grid) -> Self {
+        let [ratio, near_db, region_db, bin_db, verdict] = [(); 5].map(|()| grid.buffer());
+        Self { ratio, near_db, region_db, bin_db, verdict }
+    }
+
+    /// For each bin of the frame weighed last, the probability that it holds only noise.
+    pub fn absence(&self) -> &[f32] {
+        &self.verdict
+    }
+}
+
+pub(super) struct Evidence {
+    steps: Steps,
+    region_radius_bins: usize,
+    speech_bins: Range<usize>,
+    /// Running means: the bin's ratio, the ratio that the gain kept, the long-term ratio in dB, the region's
+    /// in dB, and the gain.
+    means: Planes<f32>,
+    slow_band_db: f32,
+}
+
+const MEAN_COUNT: usize = 5;
+
+impl Evidence {
+    pub fn new(grid: &Grid) -> Self {
+        let bin_at = |limit_hz: f32| grid.frequencies_hz.partition_point(|&hz| hz < limit_hz);
+        let [bin, kept, history, slow_region, slow_band, release] =
+            [BIN_MS, KEPT_MS, HISTORY_MS, SLOW_REGION_MS, SLOW_BAND_MS, RELEASE_MS]
+                .map(|ms| grid.step_for_ms(ms));
+        Self {
+            steps: Steps { bin, kept, history, slow_region, slow_band, release },
+            region_radius_bins: ((REGION_RADIUS_HZ / grid.step_hz).round() as usize).max(1),
+            speech_bins: bin_at(SPEECH_BAND_HZ.start)..bin_at(SPEECH_BAND_HZ.end),
+            means: Planes::new(MEAN_COUNT, grid.bins()),
+            slow_band_db: 0.0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.means.fill(0.0);
+        self.slow_band_db = 0.0;
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.means.copy_from(&other.means);
+        self.slow_band_db = other.slow_band_db;
+    }
+
+    /// Wiener's gain for the frame weighed last, with a short release.
+    pub fn gain(&self) -> &[f32] {
+        &self.means[MEAN_COUNT - 1]
+    }
+
+    pub fn weigh(
+        &mut self,
+        power: &[f32],
+        noise: &[f32],
+        keep_onsets: f32,
+        work: &mut Workspace,
+        neighbours: &mut Neighbours,
+    ) {
+        let [bin, kept, history_db, slow_region_db, gain] = &mut self.means[..] else { return };
+        let steps = self.steps;
+        measure_bins(power, noise, steps.bin, &mut work.ratio, bin, &mut work.bin_db);
+        neighbours.load(&work.ratio).smooth(0.25, &mut work.near_db);
+        cast_votes(&mut work.near_db, neighbours.values_mut());
+        let band_db = mean(&neighbours.values_mut()[self.speech_bins.clone()]);
+        neighbours.mean(self.region_radius_bins, &mut work.region_db);
+        self.slow_band_db = settled(lerp(self.slow_band_db, band_db, steps.slow_band));
+
+        let offset_db = OFFSET_DB + BAND_WEIGHT * band_db + SLOW_BAND_WEIGHT * self.slow_band_db;
+        let onset_weight = ONSET_WEIGHT * (2.0 * keep_onsets - 1.0);
+        let Workspace { ratio, near_db, region_db, bin_db, verdict } = work;
+        let spans: [&[f32]; 4] = [bin_db, near_db, region_db, kept];
+        add_up(steps, offset_db, onset_weight, spans, history_db, slow_region_db, verdict);
+        let presence_offset_db = PRESENCE_OFFSET_DB + PRESENCE_BAND_WEIGHT * band_db;
+        decide(steps, presence_offset_db, [ratio, bin_db, near_db], verdict, kept, gain);
+    }
+}
+
+/// Ends a running mean's decay towards zero before it reaches the subnormal numbers.
+#[inline(always)]
+fn settled(value: f32) -> f32 {
+    if value.abs() < 1e-9 { 0.0 } else { value }
+}
+
+/// `r / (1 + r)` for a ratio in decibels.
+#[inline(always)]
+fn wiener(ratio_db: f32) -> f32 {
+    1.0 / (1.0 + exp2(clamp(ratio_db * (-0.1 * LOG2_10), -24.0, 24.0)))
+}
+
+#[multiversion(targets = "simd")]
+fn measure_bins(
+    power: &[f32],
+    noise: &[f32],
+    step: f32,
+    ratio: &mut [f32],
+    mean: &mut [f32],
+    mean_db: &mut [f32],
+) {
+    let bins = ratio.len();
+    let (power, noise, mean, mean_db) =
+        (&power[..bins], &noise[..bins], &mut mean[..bins], &mut mean_db[..bins]);
+    for k in 0..bins {
+        ratio[k] = clamp(power[k] / noise[k], 1e-5, 1e6);
+        mean[k] = lerp(mean[k], ratio[k], step);
+        mean_db[k] = power_to_db(mean[k] + BIN_PEDESTAL);
+    }
+}
+
+/// Converts `near` to decibels in place.
+#[multiversion(targets = "simd")]
+fn cast_votes(near: &mut [f32], votes_db: &mut [f32]) {
+    for (near, vote_db) in near.iter_mut().zip(votes_db) {
+        *near = power_to_db(*near + NEAR_PEDESTAL);
+        *vote_db = min(*near, VOTE_LIMIT_DB);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn mean(values: &[f32]) -> f32 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let sums = chunks.iter().fold([0.0; 8], |sums: [f32; 8], chunk| {
+        std::array::from_fn(|lane| sums[lane] + chunk[lane])
+    });
+    sums.iter().chain(rest).sum::<f32>() / values.len().max(1) as f32
+}
+
+#[multiversion(targets = "simd")]
+fn add_up(
+    steps: Steps,
+    offset_db: f32,
+    onset_weight: f32,
+    spans: [&[f32]; 4],
+    history_db: &mut [f32],
+    slow_region_db: &mut [f32],
+    sum_db: &mut [f32],
+) {
+    let bins = sum_db.len();
+    let (bin_db, near_db, region_db, kept) =
+        (&spans[0][..bins], &spans[1][..bins], &spans[2][..bins], &spans[3][..bins]);
+    let (history_db, slow_region_db) = (&mut history_db[..bins], &mut slow_region_db[..bins]);
+    for k in 0..bins {
+        history_db[k] = settled(lerp(history_db[k], near_db[k], steps.history));
+        slow_region_db[k] = settled(lerp(slow_region_db[k], region_db[k], steps.slow_region));
+        let quick_db =
+            BIN_WEIGHT * bin_db[k] + NEAR_WEIGHT * near_db[k] + REGION_WEIGHT * region_db[k];
+        let slow_db = HISTORY_WEIGHT * history_db[k] + SLOW_REGION_WEIGHT * slow_region_db[k];
+        let onset_db = onset_weight * max(region_db[k] - slow_region_db[k] - CHANCE_RISE_DB, 0.0);
+        sum_db[k] = (offset_db + quick_db)
+            + (slow_db + onset_db)
+            + KEPT_WEIGHT * power_to_db(kept[k] + KEPT_PEDESTAL);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn decide(
+    steps: Steps,
+    presence_offset_db: f32,
+    spans: [&[f32]; 3],
+    verdict: &mut [f32],
+    kept: &mut [f32],
+    gain: &mut [f32],
+) {
+    let bins = verdict.len();
+    let (ratio, bin_db, near_db) = (&spans[0][..bins], &spans[1][..bins], &spans[2][..bins]);
+    let (kept, gain) = (&mut kept[..bins], &mut gain[..bins]);
+    for k in 0..bins {
+        let open = wiener(verdict[k]);
+        kept[k] = lerp(kept[k], open * open * ratio[k], steps.kept);
+        gain[k] = max(open, lerp(gain[k], open, steps.release));
+        let terms_db = PRESENCE_BIN_WEIGHT * bin_db[k] + PRESENCE_NEAR_WEIGHT * near_db[k];
+        verdict[k] = wiener(-(presence_offset_db + PRESENCE_SUM_WEIGHT * verdict[k] + terms_db));
+    }
+}

@@ -1,0 +1,104 @@
+//! Keeps held notes out of the noise estimate.
+//!
+//! A note is as steady as noise, but narrow. So the estimate may stand only a little above its own floor,
+//! which is what remains when every narrow peak is shaved off. A peak that outlasts any note is hum after all.
+
+use multiversion::multiversion;
+
+use super::neighbours::Neighbours;
+use super::tracker::{Tracked, music_share};
+use crate::effects::grid::{Grid, MIN_POWER};
+use crate::effects::math::{db_to_gain, max, min};
+use crate::transform::Buffer;
+
+/// The noise changes slowly, so its floor need not be found in every frame.
+const REFRESH_MS: f32 = 30.0;
+/// How far the estimate may stand above its floor with the control at 100%. At 50% it is four times this.
+const LEAST_HEADROOM_DB: f32 = 3.0;
+const MOST_HEADROOM_DB: f32 = 100.0;
+/// The longest note with the control at 50%. At 100% there is no limit.
+const LONGEST_NOTE_MS: f32 = 5000.0;
+/// How fast the protection of a longer peak is withdrawn.
+const WITHDRAWAL_DB_PER_MS: f32 = 0.015;
+/// Below this, a peak under speech is rumble.
+const LOWEST_SPOKEN_HZ: f32 = 90.0;
+
+pub(super) struct NoteGuard {
+    ceiling: Buffer<f32>,
+    /// How long each bin's estimate has been above its ceiling.
+    peak_age_ms: Buffer<f32>,
+    since_refresh_ms: Option<f32>,
+}
+
+impl NoteGuard {
+    pub fn new(grid: &Grid) -> Self {
+        Self { ceiling: grid.buffer(), peak_age_ms: grid.buffer(), since_refresh_ms: None }
+    }
+
+    pub fn reset(&mut self) {
+        self.peak_age_ms.fill(0.0);
+        self.since_refresh_ms = None;
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.ceiling.copy_from_slice(&other.ceiling);
+        self.peak_age_ms.copy_from_slice(&other.peak_age_ms);
+        self.since_refresh_ms = other.since_refresh_ms;
+    }
+
+    /// Writes the trusted part of the tracked noise, without its notes, times `scale`.
+    pub fn limit(
+        &mut self,
+        grid: &Grid,
+        tracked: Tracked,
+        keep_notes: f32,
+        scale: f32,
+        neighbours: &mut Neighbours,
+        noise: &mut [f32],
+    ) {
+        let elapsed_ms = self.since_refresh_ms.map_or(REFRESH_MS, |ms| ms + grid.hop_ms);
+        self.since_refresh_ms = Some(if elapsed_ms < REFRESH_MS { elapsed_ms } else { 0.0 });
+        if elapsed_ms >= REFRESH_MS {
+            // The tracker spreads a peak by one independent bin to either side.
+            let radius = grid.lobe_radius_bins + 2 / grid.layout.step;
+            neighbours.load(tracked.noise).minimum(radius, &mut self.ceiling);
+            neighbours.load(&self.ceiling).maximum(radius, &mut self.ceiling);
+            let split = grid.frequencies_hz.partition_point(|&hz| hz < LOWEST_SPOKEN_HZ);
+            for (bins, share) in
+                [(0..split, music_share(keep_notes)), (split..grid.bins(), keep_notes)]
+            {
+                let (ceiling, ages_ms) =
+                    (&mut self.ceiling[bins.clone()], &mut self.peak_age_ms[bins.clone()]);
+                raise_floor(&tracked.noise[bins], share, elapsed_ms, ages_ms, ceiling);
+            }
+        }
+        apply_ceiling(tracked.noise, &self.ceiling, tracked.trust * scale, noise);
+    }
+}
+
+/// Turns the floor into the ceiling, in place.
+#[multiversion(targets = "simd")]
+fn raise_floor(
+    tracked: &[f32],
+    keep_notes: f32,
+    elapsed_ms: f32,
+    ages_ms: &mut [f32],
+    floor: &mut [f32],
+) {
+    let headroom_db = min(LEAST_HEADROOM_DB / (keep_notes * keep_notes), MOST_HEADROOM_DB);
+    let headroom = db_to_gain(2.0 * headroom_db);
+    let longest_ms = LONGEST_NOTE_MS * keep_notes / (1.0 - keep_notes);
+    for ((floor, age_ms), &tracked) in floor.iter_mut().zip(ages_ms).zip(tracked) {
+        *age_ms = if tracked > *floor * headroom { *age_ms + elapsed_ms } else { 0.0 };
+        let withdrawn_db =
+            min(max(*age_ms - longest_ms, 0.0) * WITHDRAWAL_DB_PER_MS, MOST_HEADROOM_DB);
+        *floor *= headroom * db_to_gain(2.0 * withdrawn_db);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn apply_ceiling(tracked: &[f32], ceiling: &[f32], scale: f32, noise: &mut [f32]) {
+    for ((noise, &tracked), &ceiling) in noise.iter_mut().zip(tracked).zip(ceiling) {
+        *noise = max(scale * min(tracked, ceiling), MIN_POWER);
+    }
+}

@@ -1,0 +1,193 @@
+//! Follows the noise in each bin: a running mean of the power while no signal is present, kept within
+//! bounds that the recent minimum sets.
+//!
+//! The mean alone sticks when the noise rises, and sinks slowly after starting on speech. The minimum
+//! alone lags and is biased. Together they are quick and steady.
+
+use multiversion::multiversion;
+
+use super::neighbours::Neighbours;
+use crate::effects::grid::{Grid, MAX_POWER, MIN_POWER};
+use crate::effects::math::{clamp, db_to_gain, lerp, max, min};
+use crate::transform::{Buffer, Planes};
+
+const MEAN_MS: f32 = 520.0;
+const SMOOTHING_MS: f32 = 11.0;
+/// The minimum is taken over this many spans and the current one.
+const SPANS: usize = 4;
+const SPAN_MS: f32 = 375.0;
+/// Music goes longer without a gap than speech.
+const MUSIC_SPAN_MS: f32 = 2000.0;
+/// The noise lies between these multiples of the minimum.
+const LOWER_BOUND: f32 = 2.1;
+const UPPER_BOUND: f32 = 15.0;
+const MUSIC_UPPER_BOUND: f32 = 15.0;
+/// Until then the smoothed power rests on too few frames to give a minimum.
+const SETTLING_MS: f32 = 28.0;
+/// A stream may start on a word, so the first estimate is trusted only gradually.
+const TRUST_MS: f32 = 450.0;
+const MUSIC_TRUST_MS: f32 = 2000.0;
+const FIRST_DISTRUST_DB: f32 = 13.0;
+const MUSIC_FIRST_DISTRUST_DB: f32 = 30.0;
+
+/// The tracker's estimate, and the share of it that can be relied on yet.
+#[derive(Clone, Copy)]
+pub(super) struct Tracked<'a> {
+    pub noise: &'a [f32],
+    pub trust: f32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Clock {
+    /// Saturates after months, long after it has stopped mattering.
+    whole_frames: u32,
+    span_ms: f32,
+    span_index: usize,
+}
+
+pub(super) struct Tracker {
+    hop_ms: f32,
+    mean_step: f32,
+    smoothing_step: f32,
+    clock: Clock,
+    noise: Buffer<f32>,
+    smoothed: Buffer<f32>,
+    current_minimum: Buffer<f32>,
+    span_minima: Planes<f32>,
+    /// The least of `span_minima`.
+    past_minimum: Buffer<f32>,
+    spread_power: Buffer<f32>,
+}
+
+/// How far the controls have moved from speech towards music: 0 up to half way, then rising to 1.
+pub(super) fn music_share(keep_notes: f32) -> f32 {
+    (2.0 * keep_notes - 1.0).max(0.0)
+}
+
+impl Tracker {
+    pub fn new(grid: &Grid) -> Self {
+        Self {
+            hop_ms: grid.hop_ms,
+            mean_step: grid.step_for_ms(MEAN_MS),
+            smoothing_step: grid.step_for_ms(SMOOTHING_MS),
+            clock: Clock::default(),
+            noise: grid.buffer(),
+            smoothed: grid.buffer(),
+            current_minimum: grid.buffer(),
+            span_minima: Planes::new(SPANS, grid.bins()),
+            past_minimum: grid.buffer(),
+            spread_power: grid.buffer(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.clock = Clock::default();
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.clock = other.clock;
+        self.noise.copy_from_slice(&other.noise);
+        self.smoothed.copy_from_slice(&other.smoothed);
+        self.current_minimum.copy_from_slice(&other.current_minimum);
+        self.span_minima.copy_from(&other.span_minima);
+        self.past_minimum.copy_from_slice(&other.past_minimum);
+    }
+
+    /// Takes a frame into the minimum, and gives the noise within its bounds.
+    pub fn bound(
+        &mut self,
+        power: &[f32],
+        is_whole_frame: bool,
+        keep_notes: f32,
+        neighbours: &mut Neighbours,
+    ) -> Tracked<'_> {
+        neighbours.load(power).smooth(0.25, &mut self.spread_power);
+        if self.clock.whole_frames == 0 {
+            self.smoothed.copy_from_slice(&self.spread_power);
+            self.span_minima.fill(MAX_POWER);
+            self.past_minimum.fill(MAX_POWER);
+        }
+        self.clock.whole_frames = self.clock.whole_frames.saturating_add(is_whole_frame.into());
+        let age_ms = self.clock.whole_frames as f32 * self.hop_ms;
+        if age_ms <= SETTLING_MS || self.clock.whole_frames <= 1 {
+            self.current_minimum.fill(MAX_POWER);
+            self.noise.fill(0.0);
+        }
+
+        let music = music_share(keep_notes);
+        let (step, upper_bound) =
+            (self.early_step(self.smoothing_step), lerp(UPPER_BOUND, MUSIC_UPPER_BOUND, music));
+        let Self { spread_power, smoothed, current_minimum, past_minimum, noise, .. } = self;
+        follow_minimum(
+            spread_power,
+            step,
+            upper_bound,
+            past_minimum,
+            smoothed,
+            current_minimum,
+            noise,
+        );
+        self.clock.span_ms += self.hop_ms;
+        if self.clock.span_ms >= lerp(SPAN_MS, MUSIC_SPAN_MS, music) {
+            self.close_span();
+        }
+
+        let distrust = (1.0 - age_ms / lerp(TRUST_MS, MUSIC_TRUST_MS, music)).max(0.0);
+        let trust =
+            db_to_gain(-2.0 * distrust * lerp(FIRST_DISTRUST_DB, MUSIC_FIRST_DISTRUST_DB, music));
+        Tracked { noise: &self.noise, trust }
+    }
+
+    /// Moves the mean towards the frame's power, as far as a signal is absent from each bin.
+    pub fn learn(&mut self, power: &[f32], absence: &[f32]) {
+        let step = self.early_step(self.mean_step);
+        follow_mean(power, absence, step, &mut self.noise);
+    }
+
+    /// Makes a running mean a plain average until it has a time constant's worth of frames.
+    fn early_step(&self, step: f32) -> f32 {
+        step.max(1.0 / self.clock.whole_frames.max(1) as f32)
+    }
+
+    fn close_span(&mut self) {
+        self.span_minima[self.clock.span_index].copy_from_slice(&self.current_minimum);
+        self.current_minimum.copy_from_slice(&self.smoothed);
+        self.past_minimum.fill(MAX_POWER);
+        for minima in self.span_minima.iter() {
+            self.past_minimum
+                .iter_mut()
+                .zip(minima.iter())
+                .for_each(|(least, &value)| *least = min(*least, value));
+        }
+        self.clock.span_ms = 0.0;
+        self.clock.span_index = (self.clock.span_index + 1) % SPANS;
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn follow_minimum(
+    power: &[f32],
+    step: f32,
+    upper_bound: f32,
+    past_minimum: &[f32],
+    smoothed: &mut [f32],
+    current_minimum: &mut [f32],
+    noise: &mut [f32],
+) {
+    let bins = noise.len();
+    let (power, past_minimum) = (&power[..bins], &past_minimum[..bins]);
+    let (smoothed, current_minimum) = (&mut smoothed[..bins], &mut current_minimum[..bins]);
+    for k in 0..bins {
+        smoothed[k] = max(lerp(smoothed[k], power[k], step), MIN_POWER);
+        current_minimum[k] = min(current_minimum[k], smoothed[k]);
+        let minimum = min(current_minimum[k], past_minimum[k]);
+        noise[k] = clamp(noise[k], LOWER_BOUND * minimum, upper_bound * minimum);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn follow_mean(power: &[f32], absence: &[f32], step: f32, noise: &mut [f32]) {
+    for ((noise, &power), absence) in noise.iter_mut().zip(power).zip(absence) {
+        *noise = lerp(*noise, power, step * absence);
+    }
+}
