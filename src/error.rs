@@ -37,10 +37,11 @@ pub enum ConfigError {
         max: usize,
     },
 
-    /// The window is too narrow for the hop, so that the inverse would amplify rounding errors.
+    /// The frames barely determine the signal, so the inverse would amplify rounding errors. The window is
+    /// too narrow for the hop, or so flat that it misses the frequencies between the kept bins.
     #[error(
-        "this window is too narrow for hop {hop}, and the inverse would be noisy: \
-         use a smaller hop, a wider window or the exact offline inverse (--exact)"
+        "this window is too narrow or too flat for hop {hop}, and the streamed inverse would be noisy: \
+         use a smaller hop, another window such as hann, or the exact offline inverse (--exact)"
     )]
     #[non_exhaustive]
     IllConditioned {

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-const ROUNDS: usize = 400;
-const CALLS_PER_ROUND: usize = 20;
+const ROUNDS: usize = 3000;
+const CALLS_PER_ROUND: usize = 3;
 
 pub fn quantile(values: &mut [f64], share: f64) -> f64 {
     values.sort_by(f64::total_cmp);

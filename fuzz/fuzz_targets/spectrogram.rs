@@ -4,13 +4,13 @@
 
 #[path = "../../src/bin/fustft/effect_specs.rs"]
 mod effect_specs;
-#[path = "../../src/bin/fustft/analyze/npy.rs"]
+#[path = "../../src/bin/fustft/analysis/npy.rs"]
 mod npy;
 #[path = "../../src/bin/fustft/options.rs"]
 mod options;
-#[path = "../../src/bin/fustft/analyze/recipe.rs"]
+#[path = "../../src/bin/fustft/analysis/recipe.rs"]
 mod recipe;
-#[path = "../../src/bin/fustft/analyze/sidecar.rs"]
+#[path = "../../src/bin/fustft/analysis/sidecar.rs"]
 mod sidecar;
 #[path = "../../src/bin/fustft/usage.rs"]
 mod usage;

@@ -7,11 +7,10 @@ use anyhow::{Context, bail};
 use fustft::io::{AudioReader, OutputFile, Overwrite};
 use fustft::{Analyzer, ProfileLearner, StreamConfig};
 
+use crate::messages::{say, warn_about_input};
 use crate::options::TransformOptions;
-use crate::render::{
-    config_error, is_pipe, open_input, parse_seconds, same_file, say, warn_about_input,
-};
-use crate::usage::usage_error;
+use crate::paths::{is_pipe, open_input, same_file};
+use crate::usage::{config_error, parse_seconds, usage_error};
 
 const BUFFER_FRAMES: usize = 4096;
 
@@ -55,7 +54,6 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if is_pipe(&args.output) || same_file(&args.input, &args.output) {
         return Err(usage_error("the profile needs a file of its own"));
     }
-    crate::render::clean_up_on_interrupt()?;
     let mut reader = open_input(&args.input)?;
     let rate_hz = f64::from(reader.spec().sample_rate_hz);
     let config = args.transform.settings().stream_config(rate_hz, reader.spec().channels);

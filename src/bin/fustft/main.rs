@@ -1,5 +1,6 @@
 //! The `fustft` program.
 
+mod analysis;
 mod analyze;
 mod completions;
 mod demo;
@@ -7,16 +8,18 @@ mod demo;
 mod devices;
 mod effect_specs;
 mod info;
+mod interrupt;
 mod learn;
 #[cfg(feature = "live")]
 mod live;
+mod messages;
 mod options;
+mod paths;
 mod render;
 mod spectrogram;
 mod synthesize;
 mod usage;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -65,6 +68,12 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        // It catches signals itself, to restore the terminal and finish the recording.
+        #[cfg(feature = "live")]
+        Command::Live(_) => {}
+        _ => interrupt::clean_up_on_interrupt()?,
+    }
+    match command {
         Command::Demo(args) => demo::run(args),
         Command::Info(args) => info::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
@@ -93,8 +102,7 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            // With standard error closed too there is nobody left to tell.
-            let _ = writeln!(std::io::stderr(), "fustft: {error:#}");
+            messages::say(&format!("fustft: {error:#}"));
             ExitCode::from(if error.is::<usage::UsageError>() { 2 } else { 1 })
         }
     }

@@ -7,10 +7,11 @@ use fustft::io::{AudioSpec, Overwrite, SampleFormat, WriterOptions};
 use fustft::offline::{Inverse, Spectrogram};
 use fustft::{Frame, Solver, StreamConfig};
 
-use crate::analyze::npy;
-use crate::analyze::recipe::engine_rate_hz;
-use crate::analyze::sidecar::{PhaseName, Sidecar};
-use crate::render::{clean_up_on_interrupt, is_pipe, say};
+use crate::analysis::npy;
+use crate::analysis::recipe::engine_rate_hz;
+use crate::analysis::sidecar::{PhaseName, Sidecar};
+use crate::messages::say;
+use crate::paths::is_pipe;
 use crate::usage::usage_error;
 
 #[derive(clap::Args)]
@@ -43,7 +44,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    clean_up_on_interrupt()?;
     let cannot_read = || format!("cannot read {}", args.input.display());
     std::fs::metadata(&args.input).with_context(cannot_read)?;
     let sidecar = load_sidecar(&args)?;

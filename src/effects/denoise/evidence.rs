@@ -23,7 +23,7 @@ const HISTORY_MS: f32 = 2300.0;
 const REGION_RADIUS_HZ: f32 = 250.0;
 const SLOW_REGION_MS: f32 = 340.0;
 const SPEECH_BAND_HZ: Range<f32> = 100.0..4000.0;
-const SLOW_BAND_MS: f32 = 210.0;
+const SLOW_BAND_MS: f32 = 420.0;
 const RELEASE_MS: f32 = 18.0;
 
 // Added to a ratio before its logarithm, so that chance dips count for little.
@@ -31,9 +31,9 @@ const BIN_PEDESTAL: f32 = 0.4;
 const NEAR_PEDESTAL: f32 = 0.018;
 const KEPT_PEDESTAL: f32 = 8e-4;
 /// One strong bin counts no more than this towards its region and the band.
-const VOTE_LIMIT_DB: f32 = 8.2;
+const VOTE_LIMIT_DB: f32 = 6.4;
 
-const OFFSET_DB: f32 = -17.4;
+const OFFSET_DB: f32 = -15.2;
 const BIN_WEIGHT: f32 = 0.88;
 const NEAR_WEIGHT: f32 = -0.41;
 const KEPT_WEIGHT: f32 = 0.16;
@@ -45,15 +45,17 @@ const SLOW_BAND_WEIGHT: f32 = -1.17;
 /// At either end of the onset control, for each decibel that a region rises beyond chance.
 const ONSET_WEIGHT: f32 = 2.0;
 const CHANCE_RISE_DB: f32 = 2.0;
-/// The share of each neighbour in the final gain. A smoother gain also aliases less.
-pub(super) const GAIN_SPREAD: f32 = 0.15;
+/// A bin this far above the noise needs no support from the other spans.
+const CERTAIN_DB: f32 = 12.0;
+const CERTAIN_WEIGHT: f32 = 0.4;
+const SUSTAINED_CERTAIN_WEIGHT: f32 = 1.5;
 
 // The odds that a signal is present, which stop the noise tracker, from the sum and three of its terms.
-const PRESENCE_OFFSET_DB: f32 = 1.6;
+const PRESENCE_OFFSET_DB: f32 = -4.9;
 const PRESENCE_SUM_WEIGHT: f32 = 1.3;
 const PRESENCE_BIN_WEIGHT: f32 = 1.37;
 const PRESENCE_NEAR_WEIGHT: f32 = 1.53;
-const PRESENCE_BAND_WEIGHT: f32 = 1.22;
+const PRESENCE_BAND_WEIGHT: f32 = 2.0;
 
 /// The share of the way that each running mean goes in one frame.
 #[derive(Clone, Copy)]
@@ -64,6 +66,15 @@ struct Steps {
     slow_region: f32,
     slow_band: f32,
     release: f32,
+}
+
+/// Which sounds the evidence should lean towards keeping. Each goes from 0 to 1.
+#[derive(Clone, Copy)]
+pub(super) struct Leaning {
+    /// Neutral at one half.
+    pub onsets: f32,
+    /// At 1 the slow spans no longer count against a sound that goes on.
+    pub sustain: f32,
 }
 
 /// One frame's intermediate values, shared by all channels.
@@ -135,24 +146,24 @@ impl Evidence {
         &mut self,
         power: &[f32],
         noise: &[f32],
-        keep_onsets: f32,
+        leaning: Leaning,
         work: &mut Workspace,
         neighbours: &mut Neighbours,
     ) {
         let [bin, kept, history_db, slow_region_db, gain] = &mut self.means[..] else { return };
         let steps = self.steps;
         measure_bins(power, noise, steps.bin, &mut work.ratio, bin, &mut work.bin_db);
-        neighbours.load(&work.ratio).smooth(0.25, &mut work.near_db);
+        neighbours.load(&work.ratio).smooth(&mut work.near_db);
         cast_votes(&mut work.near_db, neighbours.values_mut());
         let band_db = mean(&neighbours.values_mut()[self.speech_bins.clone()]);
         neighbours.mean(self.region_radius_bins, &mut work.region_db);
         self.slow_band_db = settled(lerp(self.slow_band_db, band_db, steps.slow_band));
 
-        let offset_db = OFFSET_DB + BAND_WEIGHT * band_db + SLOW_BAND_WEIGHT * self.slow_band_db;
-        let onset_weight = ONSET_WEIGHT * (2.0 * keep_onsets - 1.0);
+        let slow_band_db = forgiven(self.slow_band_db, leaning.sustain);
+        let offset_db = OFFSET_DB + BAND_WEIGHT * band_db + SLOW_BAND_WEIGHT * slow_band_db;
         let Workspace { ratio, near_db, region_db, bin_db, verdict } = work;
         let spans: [&[f32]; 4] = [bin_db, near_db, region_db, kept];
-        add_up(steps, offset_db, onset_weight, spans, history_db, slow_region_db, verdict);
+        add_up(steps, offset_db, leaning, spans, history_db, slow_region_db, verdict);
         let presence_offset_db = PRESENCE_OFFSET_DB + PRESENCE_BAND_WEIGHT * band_db;
         decide(steps, presence_offset_db, [ratio, bin_db, near_db], verdict, kept, gain);
     }
@@ -162,6 +173,12 @@ impl Evidence {
 #[inline(always)]
 fn settled(value: f32) -> f32 {
     if value.abs() < 1e-9 { 0.0 } else { value }
+}
+
+/// A slow span's level, less the given share of what is above the noise.
+#[inline(always)]
+fn forgiven(level_db: f32, share: f32) -> f32 {
+    level_db - share * max(level_db, 0.0)
 }
 
 /// `r / (1 + r)` for a ratio in decibels.
@@ -211,13 +228,15 @@ fn mean(values: &[f32]) -> f32 {
 fn add_up(
     steps: Steps,
     offset_db: f32,
-    onset_weight: f32,
+    leaning: Leaning,
     spans: [&[f32]; 4],
     history_db: &mut [f32],
     slow_region_db: &mut [f32],
     sum_db: &mut [f32],
 ) {
     let bins = sum_db.len();
+    let onset_weight = ONSET_WEIGHT * (2.0 * leaning.onsets - 1.0);
+    let certain_weight = lerp(CERTAIN_WEIGHT, SUSTAINED_CERTAIN_WEIGHT, leaning.sustain);
     let (bin_db, near_db, region_db, kept) =
         (&spans[0][..bins], &spans[1][..bins], &spans[2][..bins], &spans[3][..bins]);
     let (history_db, slow_region_db) = (&mut history_db[..bins], &mut slow_region_db[..bins]);
@@ -226,10 +245,12 @@ fn add_up(
         slow_region_db[k] = settled(lerp(slow_region_db[k], region_db[k], steps.slow_region));
         let quick_db =
             BIN_WEIGHT * bin_db[k] + NEAR_WEIGHT * near_db[k] + REGION_WEIGHT * region_db[k];
-        let slow_db = HISTORY_WEIGHT * history_db[k] + SLOW_REGION_WEIGHT * slow_region_db[k];
+        let slow_db = HISTORY_WEIGHT * history_db[k]
+            + SLOW_REGION_WEIGHT * forgiven(slow_region_db[k], leaning.sustain);
+        let certain_db = certain_weight * max(bin_db[k] - CERTAIN_DB, 0.0);
         let onset_db = onset_weight * max(region_db[k] - slow_region_db[k] - CHANCE_RISE_DB, 0.0);
         sum_db[k] = (offset_db + quick_db)
-            + (slow_db + onset_db)
+            + (slow_db + onset_db + certain_db)
             + KEPT_WEIGHT * power_to_db(kept[k] + KEPT_PEDESTAL);
     }
 }

@@ -16,13 +16,11 @@ use super::spectrum::mean_over_channels;
 use super::stage::{Stage, StageInput};
 use crate::settings::{Control, Group};
 use crate::transform::{Buffer, Planes};
-use evidence::{Evidence, Workspace};
+use evidence::{Evidence, Leaning, Workspace};
 use neighbours::Neighbours;
 use note_guard::NoteGuard;
 use tracker::Tracker;
 
-/// The evidence is tuned to the tracker, which reads a steady noise this much lower than its true mean.
-const TRACKER_BIAS: f32 = 1.0;
 /// Gains well below this are squared, which sinks the flickering peaks of noise into the steady floor.
 const EXPANSION_KNEE: f32 = 0.1;
 
@@ -104,14 +102,17 @@ impl Stage for Denoiser {
                 power = &self.linked_power;
             }
             let noise = &mut self.noise[index];
+            // A profile cannot have mistaken a long sound for noise, so nothing speaks against one.
+            let sustain =
+                if profile.is_some() { 1.0 } else { channel.note_guard.music(keep_notes) };
             if let Some(profile) = profile {
                 channel.tracker.reset();
-                blend(&profile[index], &self.mean_profile, link, TRACKER_BIAS * noise_scale, noise);
+                blend(&profile[index], &self.mean_profile, link, noise_scale, noise);
             } else {
                 let tracked = channel.tracker.bound(
                     power,
                     input.is_whole_frame,
-                    keep_notes,
+                    sustain,
                     &mut self.neighbours,
                 );
                 channel.note_guard.limit(
@@ -123,21 +124,19 @@ impl Stage for Denoiser {
                     noise,
                 );
             }
-            let keep_onsets = controls.share(Control::DenoiseKeepOnsetsPercent);
+            let leaning =
+                Leaning { onsets: controls.share(Control::DenoiseKeepOnsetsPercent), sustain };
             channel.evidence.weigh(
                 power,
                 noise,
-                keep_onsets,
+                leaning,
                 &mut self.workspace,
                 &mut self.neighbours,
             );
             if profile.is_none() {
                 channel.tracker.learn(power, self.workspace.absence());
             }
-            self.neighbours
-                .load(channel.evidence.gain())
-                .smooth(evidence::GAIN_SPREAD, &mut gain[index]);
-            limit_reduction(&mut gain[index], floor);
+            limit_reduction(channel.evidence.gain(), floor, &mut gain[index]);
         }
         for planes in [gain, &mut self.noise] {
             let (first, followers) = planes.split_at_mut(running);
@@ -166,9 +165,8 @@ fn blend(own: &[f32], mean: &[f32], link: f32, scale: f32, blended: &mut [f32]) 
 }
 
 #[multiversion(targets = "simd")]
-fn limit_reduction(gain: &mut [f32], floor: f32) {
-    for gain in gain {
-        let expanded = *gain * *gain * (1.0 + EXPANSION_KNEE) / (*gain + EXPANSION_KNEE);
-        *gain = lerp(floor, 1.0, expanded);
+fn limit_reduction(open: &[f32], floor: f32, gain: &mut [f32]) {
+    for (gain, open) in gain.iter_mut().zip(open) {
+        *gain = lerp(floor, 1.0, open * open * (1.0 + EXPANSION_KNEE) / (open + EXPANSION_KNEE));
     }
 }

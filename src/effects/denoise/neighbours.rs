@@ -35,10 +35,10 @@ impl Neighbours {
         &mut self.padded[self.margin..][..self.bins]
     }
 
-    /// Gives each bin the share `spread` of its neighbour on either side.
-    pub fn smooth(&mut self, spread: f32, smoothed: &mut [f32]) {
+    /// Half of each bin, and a quarter of its neighbour on either side.
+    pub fn smooth(&mut self, smoothed: &mut [f32]) {
         let stride = self.stride;
-        three_taps(self.reaching(stride), stride, spread, smoothed);
+        three_taps(self.reaching(stride), stride, smoothed);
     }
 
     pub fn mean(&mut self, radius: usize, means: &mut [f32]) {
@@ -69,10 +69,10 @@ impl Neighbours {
 }
 
 #[multiversion(targets = "simd")]
-fn three_taps(padded: &[f32], stride: usize, spread: f32, smoothed: &mut [f32]) {
+fn three_taps(padded: &[f32], stride: usize, smoothed: &mut [f32]) {
     let taps = padded.iter().zip(&padded[stride..]).zip(&padded[2 * stride..]);
     for (smoothed, ((below, own), above)) in smoothed.iter_mut().zip(taps) {
-        *smoothed = own * (1.0 - 2.0 * spread) + (below + above) * spread;
+        *smoothed = 0.5 * own + 0.25 * (below + above);
     }
 }
 

@@ -6,9 +6,9 @@
 use multiversion::multiversion;
 
 use super::neighbours::Neighbours;
-use super::tracker::{Tracked, music_share};
+use super::tracker::Tracked;
 use crate::effects::grid::{Grid, MIN_POWER};
-use crate::effects::math::{db_to_gain, max, min};
+use crate::effects::math::{clamp, db_to_gain, max, min};
 use crate::transform::Buffer;
 
 /// The noise changes slowly, so its floor need not be found in every frame.
@@ -20,10 +20,19 @@ const MOST_HEADROOM_DB: f32 = 100.0;
 const LONGEST_NOTE_MS: f32 = 5000.0;
 /// How fast the protection of a longer peak is withdrawn.
 const WITHDRAWAL_DB_PER_MS: f32 = 0.015;
-/// Below this, a peak under speech is rumble.
-const LOWEST_SPOKEN_HZ: f32 = 90.0;
+/// Below this a peak is taken for rumble, unless there is other evidence of music.
+const LOWEST_NOTE_HZ: f32 = 160.0;
+
+/// The sound counts fully as music when this share of the estimate is being held back as notes.
+const MUSIC_EXCESS: f32 = 0.3;
+/// Smaller shares happen by chance.
+const CHANCE_EXCESS: f32 = 0.05;
+const MUSIC_ATTACK_MS: f32 = 200.0;
+const MUSIC_RELEASE_MS: f32 = 4000.0;
 
 pub(super) struct NoteGuard {
+    /// From 0 to 1: how sure it is that held notes are playing.
+    heard_music: f32,
     ceiling: Buffer<f32>,
     /// How long each bin's estimate has been above its ceiling.
     peak_age_ms: Buffer<f32>,
@@ -32,10 +41,16 @@ pub(super) struct NoteGuard {
 
 impl NoteGuard {
     pub fn new(grid: &Grid) -> Self {
-        Self { ceiling: grid.buffer(), peak_age_ms: grid.buffer(), since_refresh_ms: None }
+        Self {
+            heard_music: 0.0,
+            ceiling: grid.buffer(),
+            peak_age_ms: grid.buffer(),
+            since_refresh_ms: None,
+        }
     }
 
     pub fn reset(&mut self) {
+        self.heard_music = 0.0;
         self.peak_age_ms.fill(0.0);
         self.since_refresh_ms = None;
     }
@@ -43,7 +58,21 @@ impl NoteGuard {
     pub fn copy_from(&mut self, other: &Self) {
         self.ceiling.copy_from_slice(&other.ceiling);
         self.peak_age_ms.copy_from_slice(&other.peak_age_ms);
+        self.heard_music = other.heard_music;
         self.since_refresh_ms = other.since_refresh_ms;
+    }
+
+    /// From 0 to 1: how far to treat the sound as music, because notes were heard or the control is past half way.
+    pub fn music(&self, keep_notes: f32) -> f32 {
+        self.heard_music.max(2.0 * keep_notes - 1.0)
+    }
+
+    fn listen_for_notes(&mut self, tracked: &[f32], split: usize, elapsed_ms: f32) {
+        let excess = (excess_share(&tracked[split..], &self.ceiling[split..]) - CHANCE_EXCESS)
+            / (MUSIC_EXCESS - CHANCE_EXCESS);
+        let (rise, fall) = (elapsed_ms / MUSIC_ATTACK_MS, elapsed_ms / MUSIC_RELEASE_MS);
+        self.heard_music =
+            clamp(clamp(excess, self.heard_music - fall, self.heard_music + rise), 0.0, 1.0);
     }
 
     /// Writes the trusted part of the tracked noise, without its notes, times `scale`.
@@ -63,17 +92,32 @@ impl NoteGuard {
             let radius = grid.lobe_radius_bins + 2 / grid.layout.step;
             neighbours.load(tracked.noise).minimum(radius, &mut self.ceiling);
             neighbours.load(&self.ceiling).maximum(radius, &mut self.ceiling);
-            let split = grid.frequencies_hz.partition_point(|&hz| hz < LOWEST_SPOKEN_HZ);
+            let split = grid.frequencies_hz.partition_point(|&hz| hz < LOWEST_NOTE_HZ);
             for (bins, share) in
-                [(0..split, music_share(keep_notes)), (split..grid.bins(), keep_notes)]
+                [(0..split, self.music(keep_notes)), (split..grid.bins(), keep_notes)]
             {
                 let (ceiling, ages_ms) =
                     (&mut self.ceiling[bins.clone()], &mut self.peak_age_ms[bins.clone()]);
                 raise_floor(&tracked.noise[bins], share, elapsed_ms, ages_ms, ceiling);
             }
+            self.listen_for_notes(tracked.noise, split, elapsed_ms);
         }
         apply_ceiling(tracked.noise, &self.ceiling, tracked.trust * scale, noise);
     }
+}
+
+/// The share of the tracked power that lies above the ceiling.
+fn excess_share(tracked: &[f32], ceiling: &[f32]) -> f32 {
+    1.0 - sum_of_lesser(tracked, ceiling) / max(sum_of_lesser(tracked, tracked), MIN_POWER)
+}
+
+#[multiversion(targets = "simd")]
+fn sum_of_lesser(first: &[f32], second: &[f32]) -> f32 {
+    let mut sums = [0.0; 16];
+    for (first, second) in first.chunks(sums.len()).zip(second.chunks(sums.len())) {
+        sums.iter_mut().zip(first.iter().zip(second)).for_each(|(sum, (&a, &b))| *sum += min(a, b));
+    }
+    sums.iter().sum()
 }
 
 /// Turns the floor into the ceiling, in place.

@@ -11,7 +11,7 @@ use crate::effects::grid::{Grid, MAX_POWER, MIN_POWER};
 use crate::effects::math::{clamp, db_to_gain, lerp, max, min};
 use crate::transform::{Buffer, Planes};
 
-const MEAN_MS: f32 = 520.0;
+const MEAN_MS: f32 = 850.0;
 const SMOOTHING_MS: f32 = 11.0;
 /// The minimum is taken over this many spans and the current one.
 const SPANS: usize = 4;
@@ -20,7 +20,8 @@ const SPAN_MS: f32 = 375.0;
 const MUSIC_SPAN_MS: f32 = 2000.0;
 /// The noise lies between these multiples of the minimum.
 const LOWER_BOUND: f32 = 2.1;
-const UPPER_BOUND: f32 = 15.0;
+const MUSIC_LOWER_BOUND: f32 = 1.0;
+const UPPER_BOUND: f32 = 25.0;
 const MUSIC_UPPER_BOUND: f32 = 15.0;
 /// Until then the smoothed power rests on too few frames to give a minimum.
 const SETTLING_MS: f32 = 28.0;
@@ -59,11 +60,6 @@ pub(super) struct Tracker {
     spread_power: Buffer<f32>,
 }
 
-/// How far the controls have moved from speech towards music: 0 up to half way, then rising to 1.
-pub(super) fn music_share(keep_notes: f32) -> f32 {
-    (2.0 * keep_notes - 1.0).max(0.0)
-}
-
 impl Tracker {
     pub fn new(grid: &Grid) -> Self {
         Self {
@@ -93,15 +89,15 @@ impl Tracker {
         self.past_minimum.copy_from_slice(&other.past_minimum);
     }
 
-    /// Takes a frame into the minimum, and gives the noise within its bounds.
+    /// Takes a frame into the minimum, and gives the noise within its bounds. `music` goes from 0 to 1.
     pub fn bound(
         &mut self,
         power: &[f32],
         is_whole_frame: bool,
-        keep_notes: f32,
+        music: f32,
         neighbours: &mut Neighbours,
     ) -> Tracked<'_> {
-        neighbours.load(power).smooth(0.25, &mut self.spread_power);
+        neighbours.load(power).smooth(&mut self.spread_power);
         if self.clock.whole_frames == 0 {
             self.smoothed.copy_from_slice(&self.spread_power);
             self.span_minima.fill(MAX_POWER);
@@ -114,19 +110,13 @@ impl Tracker {
             self.noise.fill(0.0);
         }
 
-        let music = music_share(keep_notes);
-        let (step, upper_bound) =
-            (self.early_step(self.smoothing_step), lerp(UPPER_BOUND, MUSIC_UPPER_BOUND, music));
+        let step = self.early_step(self.smoothing_step);
+        let bounds = [
+            lerp(LOWER_BOUND, MUSIC_LOWER_BOUND, music),
+            lerp(UPPER_BOUND, MUSIC_UPPER_BOUND, music),
+        ];
         let Self { spread_power, smoothed, current_minimum, past_minimum, noise, .. } = self;
-        follow_minimum(
-            spread_power,
-            step,
-            upper_bound,
-            past_minimum,
-            smoothed,
-            current_minimum,
-            noise,
-        );
+        follow_minimum(spread_power, step, bounds, past_minimum, smoothed, current_minimum, noise);
         self.clock.span_ms += self.hop_ms;
         if self.clock.span_ms >= lerp(SPAN_MS, MUSIC_SPAN_MS, music) {
             self.close_span();
@@ -168,7 +158,7 @@ impl Tracker {
 fn follow_minimum(
     power: &[f32],
     step: f32,
-    upper_bound: f32,
+    [lower_bound, upper_bound]: [f32; 2],
     past_minimum: &[f32],
     smoothed: &mut [f32],
     current_minimum: &mut [f32],
@@ -181,7 +171,7 @@ fn follow_minimum(
         smoothed[k] = max(lerp(smoothed[k], power[k], step), MIN_POWER);
         current_minimum[k] = min(current_minimum[k], smoothed[k]);
         let minimum = min(current_minimum[k], past_minimum[k]);
-        noise[k] = clamp(noise[k], LOWER_BOUND * minimum, upper_bound * minimum);
+        noise[k] = clamp(noise[k], lower_bound * minimum, upper_bound * minimum);
     }
 }
 

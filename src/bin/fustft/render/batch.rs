@@ -9,10 +9,10 @@ use std::time::Instant;
 use fustft::io::OutputFile;
 use serde::Serialize;
 
-use super::console::duration;
 use super::job::Job;
-use super::paths::Route;
 use super::report::{Outcome, to_json};
+use super::routes::Route;
+use crate::messages::duration;
 use crate::usage::UsageError;
 
 #[derive(Serialize)]

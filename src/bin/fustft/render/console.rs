@@ -1,36 +1,12 @@
 //! Progress, warnings and results on standard error.
 
-use std::io::Write;
-use std::path::Path;
-
 use fustft::io::AudioReader;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
+use crate::messages::say;
+
 /// Each file counts the same in the bar, so that no header need be read in advance.
 const STEPS_PER_FILE: u64 = 1000;
-
-/// Prints a line on standard error. Unlike `eprintln`, it does not panic if that is closed.
-pub fn say(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{line}");
-}
-
-pub fn warning(path: &Path, text: impl std::fmt::Display) -> String {
-    format!("fustft: warning: {}: {text}", path.display())
-}
-
-/// Prints the flaws that `reader` has found.
-pub fn warn_about_input(path: &Path, reader: &AudioReader) {
-    reader.warnings().iter().for_each(|flaw| say(&warning(path, flaw)));
-}
-
-/// Minutes and seconds, or seconds alone below a minute.
-pub fn duration(seconds: f64) -> String {
-    match seconds.round() as u64 {
-        ..60 => format!("{seconds:.2} s"),
-        whole @ ..3600 => format!("{}:{:02}", whole / 60, whole % 60),
-        whole => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
-    }
-}
 
 pub struct Console {
     /// Draws nothing unless standard error is a terminal.

@@ -8,32 +8,24 @@ use fustft::io::{
     AudioReader, AudioWriter, Overwrite, ResamplingReader, SampleFormat, WriterOptions,
 };
 use fustft::offline::process_exact;
-use fustft::{ConfigError, Control, Group, Preset, Processor, Sample, StreamConfig};
+use fustft::{Control, Group, Preset, Processor, Sample, StreamConfig};
 
 use super::Args;
-use super::console::{Console, warning};
+use super::console::Console;
 use super::engine::TimedChain;
-use super::interrupt::stop_if_interrupted;
-use super::paths::{Route, is_pipe, open_input};
 use super::report::{ExactError, Levels, Meters, Outcome};
+use super::routes::Route;
 use super::stream::{Ports, Recording};
-use crate::usage::usage_error;
+use crate::interrupt::stop_if_interrupted;
+use crate::messages::warning;
+use crate::paths::{is_pipe, open_input};
+use crate::usage::{config_error, usage_error};
 
 /// What all the files of a run share.
 pub struct Job<'a> {
     pub args: &'a Args,
     pub preset: &'a Preset,
     pub console: &'a Console,
-}
-
-/// A rate or a channel count comes from the file; every other setting from the command line.
-pub fn config_error(input: &Path, cause: ConfigError) -> anyhow::Error {
-    match cause {
-        ConfigError::SampleRate(_) | ConfigError::Channels(_) => {
-            anyhow::Error::new(cause).context(format!("cannot process {}", input.display()))
-        }
-        cause => usage_error(cause),
-    }
 }
 
 impl Job<'_> {

@@ -3,10 +3,9 @@
 mod batch;
 mod console;
 mod engine;
-mod interrupt;
 mod job;
-mod paths;
 mod report;
+mod routes;
 mod stream;
 
 use std::io::IsTerminal;
@@ -16,13 +15,10 @@ use fustft::Mode;
 use fustft::io::{FileType, OutputFile, Overwrite, SampleFormat};
 
 use crate::options::{EngineOptions, Named};
-use crate::usage::usage_error;
+use crate::paths::is_pipe;
+use crate::usage::{parse_seconds, usage_error};
 use console::Console;
-pub use console::{say, warn_about_input};
-pub use interrupt::clean_up_on_interrupt;
 use job::Job;
-pub use job::config_error;
-pub use paths::{is_pipe, open_input, same_file};
 
 const MAX_BLOCK_FRAMES: i64 = 1 << 20;
 
@@ -92,18 +88,11 @@ pub struct Args {
     engine: EngineOptions,
 }
 
-/// A time in a file.
-pub fn parse_seconds(text: &str) -> Result<f64, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
-    seconds.ok_or("expected a number of seconds, 0 or more")
-}
-
 pub fn run(args: Args) -> anyhow::Result<()> {
-    clean_up_on_interrupt()?;
     let routes = match (&args.out_dir, args.files.as_slice()) {
-        (Some(folder), inputs) => paths::routes_into(folder, inputs, args.extension.as_deref())?,
+        (Some(folder), inputs) => routes::routes_into(folder, inputs, args.extension.as_deref())?,
         (None, [input, output]) => {
-            vec![paths::Route { input: input.clone(), output: output.clone() }]
+            vec![routes::Route { input: input.clone(), output: output.clone() }]
         }
         (None, _) => {
             return Err(usage_error(
@@ -111,7 +100,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             ));
         }
     };
-    paths::check_clashes(&routes, args.sidechain.as_deref(), args.report.as_deref())?;
+    routes::check_clashes(&routes, args.sidechain.as_deref(), args.report.as_deref())?;
     for route in &routes {
         check_output(&route.output, args.format)?;
     }

@@ -3,7 +3,7 @@
 use fustft::Sample;
 use serde::Serialize;
 
-use super::console::duration;
+use crate::messages::duration;
 
 const FORMAT_VERSION: u32 = 1;
 

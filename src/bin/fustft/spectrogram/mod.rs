@@ -11,9 +11,8 @@ use anyhow::{Result, ensure};
 use clap::value_parser;
 use fustft::io::{OutputFile, Overwrite};
 
-use crate::analyze::input::Recording;
-use crate::analyze::require_extension;
-use crate::render::{clean_up_on_interrupt, is_pipe};
+use crate::analysis::input::Recording;
+use crate::paths::{is_pipe, require_extension};
 use crate::usage::usage_error;
 use raster::{Axis, View};
 use source::{Source, SourceOptions};
@@ -148,7 +147,6 @@ impl Zoom {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    clean_up_on_interrupt()?;
     let Args { input, output, force, zoom, style, source } = args;
     let mut file = None;
     if !is_pipe(&output) {

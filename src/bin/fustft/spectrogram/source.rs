@@ -8,7 +8,7 @@ use fustft::{Analyzer, Frame, StreamConfig, TransformType, Window};
 
 use super::non_negative;
 use super::raster::Raster;
-use crate::analyze::recipe::{Recipe, RecipeOptions, engine_rate_hz, require_stft};
+use crate::analysis::recipe::{Recipe, RecipeOptions, engine_rate_hz, require_stft};
 use crate::usage::usage_error;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

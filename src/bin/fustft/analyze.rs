@@ -1,21 +1,16 @@
 //! `fustft analyze`, and the spectrogram files that `fustft synthesize` reads back.
 
-pub mod input;
-pub mod npy;
-pub mod recipe;
-pub mod sidecar;
-
 use std::io::{BufWriter, IntoInnerError};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use fustft::io::{OutputFile, Overwrite};
 
-use crate::render::clean_up_on_interrupt;
-use crate::usage::usage_error;
-use input::Recording;
-use recipe::RecipeOptions;
-use sidecar::{PhaseName, Sidecar};
+use crate::analysis::input::Recording;
+use crate::analysis::npy;
+use crate::analysis::recipe::RecipeOptions;
+use crate::analysis::sidecar::{PhaseName, Sidecar};
+use crate::paths::require_extension;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -42,19 +37,7 @@ pub struct Args {
     recipe: RecipeOptions,
 }
 
-/// Also keeps a swapped pair of arguments from replacing a recording.
-pub fn require_extension(output: &Path, extension: &str) -> Result<()> {
-    if output.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension)) {
-        return Ok(());
-    }
-    Err(usage_error(format!(
-        "the output's name must end in .{extension}, unlike {}",
-        output.display()
-    )))
-}
-
 pub fn run(args: Args) -> Result<()> {
-    clean_up_on_interrupt()?;
     require_extension(&args.output, "npy")?;
     let overwrite = Overwrite::if_forced(args.force);
     let mut array_file = BufWriter::new(OutputFile::create(&args.output, overwrite)?);

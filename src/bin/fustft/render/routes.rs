@@ -1,53 +1,16 @@
 //! Which input goes where, and which paths must not meet.
 
 use std::collections::HashMap;
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use fustft::io::{AudioReader, FileType};
+use fustft::io::FileType;
 
+use crate::paths::{identity, is_pipe, same_file};
 use crate::usage::usage_error;
 
 pub struct Route {
     pub input: PathBuf,
     pub output: PathBuf,
-}
-
-/// Whether `path` is `-`, which stands for standard input or output.
-pub fn is_pipe(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// Opens a file, or standard input for `-`.
-pub fn open_input(path: &Path) -> anyhow::Result<AudioReader> {
-    if !is_pipe(path) {
-        return Ok(AudioReader::open(path)?);
-    }
-    if std::io::stdin().is_terminal() {
-        return Err(usage_error(
-            "standard input is a terminal; pipe audio in, or name an input file",
-        ));
-    }
-    Ok(AudioReader::from_stream(std::io::stdin())?)
-}
-
-/// One spelling for all the paths that lead to a file, whether or not it exists yet.
-fn identity(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let resolved = absolute
-        .ancestors()
-        .find_map(|known| Some(known.canonicalize().ok()?.join(absolute.strip_prefix(known).ok()?)))
-        .unwrap_or_else(|| absolute.clone());
-    if cfg!(any(windows, target_os = "macos")) {
-        resolved.to_string_lossy().to_lowercase().into()
-    } else {
-        resolved
-    }
-}
-
-/// Whether writing to one path would replace the other.
-pub fn same_file(first: &Path, second: &Path) -> bool {
-    !is_pipe(first) && !is_pipe(second) && identity(first) == identity(second)
 }
 
 /// Each output has its input's name, with `.wav` in place of an extension that cannot be written.

@@ -5,7 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 use fustft::Sample;
 
-use crate::render::{open_input, say, warn_about_input};
+use crate::messages::{say, warn_about_input};
+use crate::paths::open_input;
 
 /// As in the engine, larger samples are taken to be damage.
 const LARGEST_SAMPLE: f64 = 1e10;

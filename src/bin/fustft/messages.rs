@@ -1,0 +1,29 @@
+//! Lines for standard error.
+
+use std::io::Write;
+use std::path::Path;
+
+use fustft::io::AudioReader;
+
+/// Prints a line on standard error. Unlike `eprintln`, it does not panic if that is closed.
+pub fn say(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+pub fn warning(path: &Path, text: impl std::fmt::Display) -> String {
+    format!("fustft: warning: {}: {text}", path.display())
+}
+
+/// Prints the flaws that `reader` has found.
+pub fn warn_about_input(path: &Path, reader: &AudioReader) {
+    reader.warnings().iter().for_each(|flaw| say(&warning(path, flaw)));
+}
+
+/// Minutes and seconds, or seconds alone below a minute.
+pub fn duration(seconds: f64) -> String {
+    match seconds.round() as u64 {
+        ..60 => format!("{seconds:.2} s"),
+        whole @ ..3600 => format!("{}:{:02}", whole / 60, whole % 60),
+        whole => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
+    }
+}

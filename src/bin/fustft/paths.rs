@@ -1,0 +1,56 @@
+//! Paths as users give them: pipes, extensions, and several spellings of one file.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use fustft::io::AudioReader;
+
+use crate::usage::usage_error;
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_pipe(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Opens a file, or standard input for `-`.
+pub fn open_input(path: &Path) -> anyhow::Result<AudioReader> {
+    if !is_pipe(path) {
+        return Ok(AudioReader::open(path)?);
+    }
+    if std::io::stdin().is_terminal() {
+        return Err(usage_error(
+            "standard input is a terminal; pipe audio in, or name an input file",
+        ));
+    }
+    Ok(AudioReader::from_stream(std::io::stdin())?)
+}
+
+/// One spelling for all the paths that lead to a file, whether or not it exists yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let resolved = absolute
+        .ancestors()
+        .find_map(|known| Some(known.canonicalize().ok()?.join(absolute.strip_prefix(known).ok()?)))
+        .unwrap_or_else(|| absolute.clone());
+    if cfg!(any(windows, target_os = "macos")) {
+        resolved.to_string_lossy().to_lowercase().into()
+    } else {
+        resolved
+    }
+}
+
+/// Whether writing to one path would replace the other.
+pub fn same_file(first: &Path, second: &Path) -> bool {
+    !is_pipe(first) && !is_pipe(second) && identity(first) == identity(second)
+}
+
+/// Also keeps a swapped pair of arguments from replacing a recording.
+pub fn require_extension(output: &Path, extension: &str) -> anyhow::Result<()> {
+    if output.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension)) {
+        return Ok(());
+    }
+    Err(usage_error(format!(
+        "the output's name must end in .{extension}, unlike {}",
+        output.display()
+    )))
+}

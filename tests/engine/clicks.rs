@@ -1,0 +1,49 @@
+//! Changing a setting while audio runs never clicks.
+
+use fustft::{BandControl, Control, Mode, Seams, Settings};
+
+use crate::setup::{config, config_at, render_changes, settings};
+use crate::signals::{clicks, peak_db, samples, sine, sine_at};
+
+#[test]
+fn no_control_clicks_when_it_jumps_across_its_range() {
+    const RATE_HZ: f64 = 16_000.0;
+    let at = |seconds: f64| (seconds * RATE_HZ) as usize;
+    let input = sine_at(RATE_HZ, 213.0, -20.0, at(1.4));
+    let is_tried = |control: &Control| !matches!(control, Control::Eq(band, _) if band.get() != 3);
+    for &mode in Mode::ALL {
+        for control in Control::all().filter(is_tried) {
+            let mut low = settings("eq.band4.gain_db=-12 gate.threshold_db=-15 gate.max_cut_db=20");
+            control.info().group.switch().into_iter().for_each(|switch| low.switch(switch, true));
+            if let Control::Eq(band, _) = control {
+                low.switch(Control::Eq(band, BandControl::Enabled), true);
+            }
+            let mut high = low;
+            low.set_clamped(control, f32::NEG_INFINITY);
+            high.set_clamped(control, f32::INFINITY);
+            let output = render_changes(
+                &config_at(RATE_HZ, mode, 1),
+                &[(0, low), (at(0.6), high), (at(0.9), low)],
+                &input,
+            );
+            let output = &output[at(0.4)..at(1.2)];
+            let click_db = peak_db(&clicks(output)) - peak_db(output).max(-20.0);
+            assert!(click_db < -70.0, "{click_db} dB from {control:?} in {mode} mode");
+        }
+    }
+}
+
+#[test]
+fn smooth_seams_remove_the_ticks_of_a_fade() {
+    let changes = [(0, settings("output.gain_db=-20")), (samples(0.2), Settings::default())];
+    let tick_db = |seams| {
+        let output = render_changes(
+            &config(Mode::Voice, 1).with_seams(seams),
+            &changes,
+            &sine(213.0, 0.0, samples(0.5)),
+        );
+        peak_db(&clicks(&output[samples(0.1)..samples(0.4)]))
+    };
+    assert!(tick_db(Seams::Stepped) > -60.0, "the measurement sees a tick");
+    assert!(tick_db(Seams::Smooth) < -110.0);
+}

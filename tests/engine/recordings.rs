@@ -1,0 +1,115 @@
+//! The denoiser on real speech and music.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use fustft::io::AudioReader;
+use fustft::{Chain, FactoryPreset, Mode, NoiseProfile, Preset, Processor};
+
+use crate::setup::{config_at, learn, settings};
+use crate::signals::{error_db, noise, rms_db, sum};
+
+const MUSIC: [&str; 3] =
+    ["music/drums_compus.flac", "music/mix_vibe_ace.flac", "music/piano_chopin.flac"];
+
+fn shared(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(path)
+}
+
+fn load(name: &str) -> (f64, Vec<Vec<f32>>) {
+    let mut reader = AudioReader::open(shared("audio").join(name)).unwrap();
+    (reader.spec().sample_rate_hz.into(), reader.read_to_end().unwrap())
+}
+
+/// All channels, one after the other.
+fn render(
+    preset: &Preset,
+    profile: Option<&NoiseProfile>,
+    rate_hz: f64,
+    input: &[Vec<f32>],
+) -> Vec<f32> {
+    let config = preset.transform.stream_config(rate_hz, input.len()).unwrap();
+    let (chain, mut handle) = Chain::new(&config, &preset.settings);
+    handle.set_profile(profile);
+    let mut clip = input.to_vec();
+    Processor::new(&config, chain).unwrap().process_clip(&mut clip);
+    clip.concat()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_clean_music_is_barely_changed_by_the_music_preset() {
+    let changes_db = MUSIC.map(load).map(|(rate_hz, clean)| {
+        error_db(&render(&FactoryPreset::Music.preset(), None, rate_hz, &clean), &clean.concat())
+    });
+    println!("changes: {changes_db:.1?} dB");
+    assert!(changes_db.iter().all(|&change_db| change_db < -20.0));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_sustained_piano_keeps_its_level_under_the_default_denoiser() {
+    let (rate_hz, clean) = load(MUSIC[2]);
+    for &mode in &Mode::ALL[1..] {
+        let mut preset = FactoryPreset::Voice.preset();
+        preset.transform = mode.into();
+        let loss_db = rms_db(&clean[0]) - rms_db(&render(&preset, None, rate_hz, &clean));
+        println!("piano in {mode} mode loses {loss_db:.2} dB");
+        assert!(loss_db < 1.0);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_music_in_hiss_gains_from_a_profile() {
+    let gains_db = MUSIC.map(load).map(|(rate_hz, clean)| {
+        let hiss = |seed| noise(seed, rms_db(&clean.concat()) - 20.0, clean[0].len());
+        let noisy: Vec<_> =
+            (0..).zip(&clean).map(|(seed, channel)| sum(channel, &hiss(seed))).collect();
+        let profile =
+            learn(&config_at(rate_hz, Mode::Studio, 1), &[&hiss(9)[..2 * rate_hz as usize]]);
+        let mut preset = Preset::default();
+        preset.settings = settings("denoise.enabled denoise.reduction_db=15");
+        -20.0 - error_db(&render(&preset, Some(&profile), rate_hz, &noisy), &clean.concat())
+    });
+    println!("gains: {gains_db:.1?} dB");
+    assert!(gains_db.iter().sum::<f64>() / 3.0 >= 4.0);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_paired_speech_comes_closer_to_its_clean_half() {
+    for name in ["paired/p287_003", "paired/p287_005"] {
+        let ((rate_hz, noisy), (_, clean)) =
+            (load(&format!("{name}_noisy.flac")), load(&format!("{name}_clean.flac")));
+        let output = render(&FactoryPreset::Voice.preset(), None, rate_hz, &noisy);
+        let gain_db = error_db(&noisy[0], &clean[0]) - error_db(&output, &clean[0]);
+        println!("{name} gains {gain_db:.1} dB");
+        assert!(gain_db > 1.0);
+    }
+}
+
+/// PESQ and STOI on the noisy clips, and PESQ on clean speech.
+fn score(options: &str) -> [f64; 3] {
+    let command = format!("'{}' render {{in}} {{out}} {options}", env!("CARGO_BIN_EXE_fustft"));
+    let output = Command::new("python3")
+        .arg(shared("tools/score-denoise"))
+        .args(["--json", &command])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let table: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    [("all noisy", 0), ("all noisy", 1), ("clean", 0)]
+        .map(|(group, column)| table[group][column].as_f64().unwrap())
+}
+
+#[test]
+#[ignore = "needs ../shared, and Python with pesq and pystoi"]
+fn shared_speech_scores_hold() {
+    let ([pesq, stoi, clean_pesq], [low_latency_pesq, ..]) =
+        (score(""), score("--mode low-latency"));
+    println!(
+        "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
+    );
+    assert!(pesq >= 1.82 && stoi >= 0.890 && clean_pesq >= 4.2 && low_latency_pesq >= 1.62);
+}
