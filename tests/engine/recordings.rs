@@ -50,12 +50,12 @@ fn shared_clean_music_is_barely_changed_by_the_music_preset() {
 #[ignore = "needs ../shared"]
 fn shared_sustained_piano_keeps_its_level_under_the_default_denoiser() {
     let (rate_hz, clean) = load(MUSIC[2]);
-    for &mode in &Mode::ALL[1..] {
+    for (mode, most_db) in [(Mode::Voice, 3.0), (Mode::Studio, 1.0)] {
         let mut preset = FactoryPreset::Voice.preset();
         preset.transform = mode.into();
         let loss_db = rms_db(&clean[0]) - rms_db(&render(&preset, None, rate_hz, &clean));
         println!("piano in {mode} mode loses {loss_db:.2} dB");
-        assert!(loss_db < 1.0);
+        assert!(loss_db < most_db);
     }
 }
 

@@ -33,6 +33,11 @@ const KEPT_PEDESTAL: f32 = 8e-4;
 /// One strong bin counts no more than this towards its region and the band.
 const VOTE_LIMIT_DB: f32 = 6.4;
 
+/// A rise of the noise estimate by this factor in one frame.
+const NOISE_JUMP: f32 = 5.0;
+/// What is left of the history after one, in case some of it was a signal.
+const DOUBTFUL_HISTORY_DB: f32 = 6.0;
+
 const OFFSET_DB: f32 = -15.2;
 const BIN_WEIGHT: f32 = 0.88;
 const NEAR_WEIGHT: f32 = -0.41;
@@ -104,13 +109,13 @@ pub(super) struct Evidence {
     steps: Steps,
     region_radius_bins: usize,
     speech_bins: Range<usize>,
-    /// Running means: the bin's ratio, the ratio that the gain kept, the long-term ratio in dB, the region's
+    /// The last frame's noise, then running means: the bin's ratio, the ratio that the gain kept, the long-term ratio in dB, the region's
     /// in dB, and the gain.
     means: Planes<f32>,
     slow_band_db: f32,
 }
 
-const MEAN_COUNT: usize = 5;
+const MEAN_COUNT: usize = 6;
 
 impl Evidence {
     pub fn new(grid: &Grid) -> Self {
@@ -150,8 +155,11 @@ impl Evidence {
         work: &mut Workspace,
         neighbours: &mut Neighbours,
     ) {
-        let [bin, kept, history_db, slow_region_db, gain] = &mut self.means[..] else { return };
+        let [last_noise, bin, kept, history_db, slow_region_db, gain] = &mut self.means[..] else {
+            return;
+        };
         let steps = self.steps;
+        forget_stale_history(noise, last_noise, history_db);
         measure_bins(power, noise, steps.bin, &mut work.ratio, bin, &mut work.bin_db);
         neighbours.load(&work.ratio).smooth(&mut work.near_db);
         cast_votes(&mut work.near_db, neighbours.values_mut());
@@ -203,6 +211,19 @@ fn measure_bins(
         ratio[k] = clamp(power[k] / noise[k], 1e-5, 1e6);
         mean[k] = lerp(mean[k], ratio[k], step);
         mean_db[k] = power_to_db(mean[k] + BIN_PEDESTAL);
+    }
+}
+
+/// What stood out above a much lower noise estimate was that noise itself.
+#[multiversion(targets = "simd")]
+fn forget_stale_history(noise: &[f32], last_noise: &mut [f32], history_db: &mut [f32]) {
+    for ((last_noise, history_db), &noise) in last_noise.iter_mut().zip(history_db).zip(noise) {
+        *history_db = if noise > NOISE_JUMP * *last_noise {
+            min(*history_db, DOUBTFUL_HISTORY_DB)
+        } else {
+            *history_db
+        };
+        *last_noise = noise;
     }
 }
 

@@ -24,7 +24,7 @@ const WITHDRAWAL_DB_PER_MS: f32 = 0.015;
 const LOWEST_NOTE_HZ: f32 = 160.0;
 
 /// The sound counts fully as music when this share of the estimate is being held back as notes.
-const MUSIC_EXCESS: f32 = 0.3;
+const MUSIC_EXCESS: f32 = 0.2;
 /// Smaller shares happen by chance.
 const CHANCE_EXCESS: f32 = 0.05;
 const MUSIC_ATTACK_MS: f32 = 200.0;
@@ -67,9 +67,18 @@ impl NoteGuard {
         self.heard_music.max(2.0 * keep_notes - 1.0)
     }
 
-    fn listen_for_notes(&mut self, tracked: &[f32], split: usize, elapsed_ms: f32) {
-        let excess = (excess_share(&tracked[split..], &self.ceiling[split..]) - CHANCE_EXCESS)
-            / (MUSIC_EXCESS - CHANCE_EXCESS);
+    /// `ceiling` must hold the floor.
+    fn listen_for_notes(
+        &mut self,
+        tracked: &[f32],
+        split: usize,
+        keep_notes: f32,
+        elapsed_ms: f32,
+    ) {
+        let excess =
+            (excess_share(&tracked[split..], &self.ceiling[split..], headroom(keep_notes))
+                - CHANCE_EXCESS)
+                / (MUSIC_EXCESS - CHANCE_EXCESS);
         let (rise, fall) = (elapsed_ms / MUSIC_ATTACK_MS, elapsed_ms / MUSIC_RELEASE_MS);
         self.heard_music =
             clamp(clamp(excess, self.heard_music - fall, self.heard_music + rise), 0.0, 1.0);
@@ -93,29 +102,45 @@ impl NoteGuard {
             neighbours.load(tracked.noise).minimum(radius, &mut self.ceiling);
             neighbours.load(&self.ceiling).maximum(radius, &mut self.ceiling);
             let split = grid.frequencies_hz.partition_point(|&hz| hz < LOWEST_NOTE_HZ);
-            for (bins, share) in
-                [(0..split, self.music(keep_notes)), (split..grid.bins(), keep_notes)]
-            {
+            self.listen_for_notes(tracked.noise, split, keep_notes, elapsed_ms);
+            let longest_note_ms = LONGEST_NOTE_MS * keep_notes / (1.0 - keep_notes);
+            let music = self.music(keep_notes);
+            for (bins, share) in [(0..split, music), (split..grid.bins(), music.max(keep_notes))] {
+                let headroom = headroom(share);
                 let (ceiling, ages_ms) =
                     (&mut self.ceiling[bins.clone()], &mut self.peak_age_ms[bins.clone()]);
-                raise_floor(&tracked.noise[bins], share, elapsed_ms, ages_ms, ceiling);
+                raise_floor(
+                    &tracked.noise[bins],
+                    headroom,
+                    longest_note_ms,
+                    elapsed_ms,
+                    ages_ms,
+                    ceiling,
+                );
             }
-            self.listen_for_notes(tracked.noise, split, elapsed_ms);
         }
         apply_ceiling(tracked.noise, &self.ceiling, tracked.trust * scale, noise);
     }
 }
 
-/// The share of the tracked power that lies above the ceiling.
-fn excess_share(tracked: &[f32], ceiling: &[f32]) -> f32 {
-    1.0 - sum_of_lesser(tracked, ceiling) / max(sum_of_lesser(tracked, tracked), MIN_POWER)
+/// How far the estimate may stand above its floor, as a ratio of powers.
+fn headroom(keep_notes: f32) -> f32 {
+    db_to_gain(2.0 * min(LEAST_HEADROOM_DB / (keep_notes * keep_notes), MOST_HEADROOM_DB))
+}
+
+/// The share of the tracked power that lies more than `headroom` above the floor.
+fn excess_share(tracked: &[f32], floor: &[f32], headroom: f32) -> f32 {
+    1.0 - sum_of_lesser(tracked, floor, headroom)
+        / max(sum_of_lesser(tracked, tracked, 1.0), MIN_POWER)
 }
 
 #[multiversion(targets = "simd")]
-fn sum_of_lesser(first: &[f32], second: &[f32]) -> f32 {
+fn sum_of_lesser(first: &[f32], second: &[f32], second_scale: f32) -> f32 {
     let mut sums = [0.0; 16];
     for (first, second) in first.chunks(sums.len()).zip(second.chunks(sums.len())) {
-        sums.iter_mut().zip(first.iter().zip(second)).for_each(|(sum, (&a, &b))| *sum += min(a, b));
+        sums.iter_mut()
+            .zip(first.iter().zip(second))
+            .for_each(|(sum, (&a, &b))| *sum += min(a, b * second_scale));
     }
     sums.iter().sum()
 }
@@ -124,14 +149,12 @@ fn sum_of_lesser(first: &[f32], second: &[f32]) -> f32 {
 #[multiversion(targets = "simd")]
 fn raise_floor(
     tracked: &[f32],
-    keep_notes: f32,
+    headroom: f32,
+    longest_ms: f32,
     elapsed_ms: f32,
     ages_ms: &mut [f32],
     floor: &mut [f32],
 ) {
-    let headroom_db = min(LEAST_HEADROOM_DB / (keep_notes * keep_notes), MOST_HEADROOM_DB);
-    let headroom = db_to_gain(2.0 * headroom_db);
-    let longest_ms = LONGEST_NOTE_MS * keep_notes / (1.0 - keep_notes);
     for ((floor, age_ms), &tracked) in floor.iter_mut().zip(ages_ms).zip(tracked) {
         *age_ms = if tracked > *floor * headroom { *age_ms + elapsed_ms } else { 0.0 };
         let withdrawn_db =

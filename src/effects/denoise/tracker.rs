@@ -23,13 +23,16 @@ const LOWER_BOUND: f32 = 2.1;
 const MUSIC_LOWER_BOUND: f32 = 1.0;
 const UPPER_BOUND: f32 = 25.0;
 const MUSIC_UPPER_BOUND: f32 = 15.0;
+/// A mean that falls this far under its lower bound belongs to an earlier, quieter noise. It starts again from
+/// this multiple of the bound, a little under where steady noise lies.
+const STALE_SHARE: f32 = 0.25;
+const RESTART_MULTIPLE: f32 = 2.0;
 /// Until then the smoothed power rests on too few frames to give a minimum.
 const SETTLING_MS: f32 = 28.0;
 /// A stream may start on a word, so the first estimate is trusted only gradually.
-const TRUST_MS: f32 = 450.0;
+const TRUST_MS: f32 = 550.0;
 const MUSIC_TRUST_MS: f32 = 2000.0;
-const FIRST_DISTRUST_DB: f32 = 13.0;
-const MUSIC_FIRST_DISTRUST_DB: f32 = 30.0;
+const FIRST_DISTRUST_DB: f32 = 30.0;
 
 /// The tracker's estimate, and the share of it that can be relied on yet.
 #[derive(Clone, Copy)]
@@ -123,8 +126,7 @@ impl Tracker {
         }
 
         let distrust = (1.0 - age_ms / lerp(TRUST_MS, MUSIC_TRUST_MS, music)).max(0.0);
-        let trust =
-            db_to_gain(-2.0 * distrust * lerp(FIRST_DISTRUST_DB, MUSIC_FIRST_DISTRUST_DB, music));
+        let trust = db_to_gain(-2.0 * distrust * FIRST_DISTRUST_DB);
         Tracked { noise: &self.noise, trust }
     }
 
@@ -171,7 +173,14 @@ fn follow_minimum(
         smoothed[k] = max(lerp(smoothed[k], power[k], step), MIN_POWER);
         current_minimum[k] = min(current_minimum[k], smoothed[k]);
         let minimum = min(current_minimum[k], past_minimum[k]);
-        noise[k] = clamp(noise[k], lower_bound * minimum, upper_bound * minimum);
+        let lowest = lower_bound * minimum;
+        // Zero marks the first frames, whose minimum is hardly one yet.
+        let is_stale = (noise[k] < STALE_SHARE * lowest) & (noise[k] > 0.0);
+        noise[k] = if is_stale {
+            RESTART_MULTIPLE * lowest
+        } else {
+            clamp(noise[k], lowest, upper_bound * minimum)
+        };
     }
 }
 
