@@ -22,7 +22,9 @@ impl<const PARTS: usize> Run<PARTS> {
     #[inline(always)]
     pub fn all(ring_length: usize, start: usize) -> impl Iterator<Item = Self> {
         let part_length = ring_length / PARTS;
-        let (first_part, ring_offset) = (start / part_length, start % part_length);
+        // Counting is quicker than dividing.
+        let first_part = (1..PARTS).filter(|part| start >= part * part_length).count();
+        let ring_offset = start - first_part * part_length;
         let split = part_length - ring_offset;
         let wrapped =
             Self { offsets: split..part_length, first_part: first_part + 1, ring_offset: 0 };
@@ -51,20 +53,19 @@ impl<const PARTS: usize> Run<PARTS> {
     }
 
     #[inline(always)]
-    fn ring_range(&self, ring_length: usize, part: usize) -> Range<usize> {
-        let start = (self.first_part + part) % PARTS * (ring_length / PARTS) + self.ring_offset;
-        start..start + self.len()
-    }
-
-    #[inline(always)]
     fn of_ring<'a, T>(&self, ring: &'a [T], part: usize) -> &'a [T] {
-        &ring[self.ring_range(ring.len(), part).start..][..self.len()]
+        &ring[(self.first_part + part) % PARTS * (ring.len() / PARTS) + self.ring_offset..]
+            [..self.len()]
     }
 
     #[inline(always)]
     fn of_ring_mut<'a, T>(&self, ring: &'a mut [T]) -> [&'a mut [T]; PARTS] {
-        let ranges = std::array::from_fn(|part| self.ring_range(ring.len(), part));
-        ring.get_disjoint_mut(ranges).expect("a run's stretches lie in different parts of the ring")
+        let mut parts = ring.chunks_exact_mut(ring.len() / PARTS);
+        let mut stretches: [_; PARTS] =
+            std::array::from_fn(|_| &mut parts.next().unwrap_or_default()[self.ring_offset..]);
+        std::array::from_fn(|part| {
+            &mut std::mem::take(&mut stretches[(self.first_part + part) % PARTS])[..self.len()]
+        })
     }
 }
 
@@ -180,7 +181,7 @@ pub(super) fn sort_odd_bins<T: Sample>(packed: &[Complex<T>], bins: &mut [Comple
     let (lower, upper) = packed.split_at(packed.len().div_ceil(2));
     let (pairs, rest) = bins.as_chunks_mut::<2>();
     for ((pair, low), high) in pairs.iter_mut().zip(lower).zip(upper.iter().rev()) {
-        *pair = [*low, high.conj()];
+        (pair[0].re, pair[0].im, pair[1].re, pair[1].im) = (low.re, low.im, high.re, -high.im);
     }
     if let ([last], Some(middle)) = (rest, lower.last()) {
         *last = *middle;
@@ -192,10 +193,21 @@ pub(super) fn sort_odd_bins<T: Sample>(packed: &[Complex<T>], bins: &mut [Comple
 pub(super) fn unsort_odd_bins<T: Sample>(bins: &[Complex<T>], packed: &mut [Complex<T>]) {
     let (lower, upper) = packed.split_at_mut(bins.len().div_ceil(2));
     let (pairs, rest) = bins.as_chunks::<2>();
-    for ((pair, low), high) in pairs.iter().zip(lower.iter_mut()).zip(upper.iter_mut().rev()) {
-        (*low, *high) = (pair[0], pair[1].conj());
-    }
+    split_pairs(pairs, lower, upper);
     if let ([last], Some(middle)) = (rest, lower.last_mut()) {
         *middle = *last;
+    }
+}
+
+/// Copies part by part, because a copy of a whole complex number does not vectorise.
+#[inline(always)]
+fn split_pairs<T: Sample>(
+    pairs: &[[Complex<T>; 2]],
+    lower: &mut [Complex<T>],
+    upper: &mut [Complex<T>],
+) {
+    let (lower, upper) = (&mut lower[..pairs.len()], &mut upper[..pairs.len()]);
+    for ((low, high), pair) in lower.iter_mut().zip(upper.iter_mut().rev()).zip(pairs) {
+        (low.re, low.im, high.re, high.im) = (pair[0].re, pair[0].im, pair[1].re, -pair[1].im);
     }
 }
