@@ -148,7 +148,7 @@ fn begin_hop<T: Sample>(
 }
 
 /// Solves for one hop of one channel, whose factors start at `phase`, and returns the cursor after it.
-#[multiversion(targets = "simd")]
+#[inline]
 fn finish_hop<T: Sample>(
     factors: &Factors<T>,
     phase: usize,
@@ -197,7 +197,7 @@ fn finish_hop<T: Sample>(
 }
 
 /// Eliminates each finished row from the row half a window later, and closes the system with that unfinished row.
-#[inline(always)]
+#[multiversion(targets = "simd")]
 fn eliminate<T: Sample, const KEEP: bool>(
     factors: &Factors<T>,
     phase: usize,
@@ -226,7 +226,7 @@ fn eliminate<T: Sample, const KEEP: bool>(
 }
 
 /// One step of back-substitution, half a window into the past.
-#[inline(always)]
+#[multiversion(targets = "simd")]
 fn substitute<T: Sample>(rows: &[T], multiplier: &[T], estimate: &mut [T]) {
     for ((estimate, &row), &multiplier) in estimate.iter_mut().zip(rows).zip(multiplier) {
         *estimate = (row - multiplier * *estimate).sanitized();

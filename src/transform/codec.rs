@@ -8,7 +8,8 @@ use rustfft::{Fft, FftDirection};
 
 use super::sample::RealFftPair;
 use super::{
-    BinGrid, Buffer, Sample, Transform, TransformType, buffer_from, fold, plan_complex_fft, zeroed,
+    BinGrid, Buffer, Sample, Transform, TransformType, bin_order, buffer_from, fold,
+    plan_complex_fft, zeroed,
 };
 
 /// Window, fold and FFT, and their adjoint. Nothing allocates after [`new`](Self::new).
@@ -93,11 +94,11 @@ impl<T: Sample> OddBins<T> {
     fn analyze(&mut self, ring: &[T], start: usize, window: &[T], bins: &mut [Complex<T>]) {
         fold::fold_odd(ring, start, window, &self.cos, &self.sin, &mut self.packed);
         self.forward.process_with_scratch(&mut self.packed, &mut self.scratch);
-        fold::sort_odd_bins(&self.packed, bins);
+        bin_order::sort(&self.packed, bins);
     }
 
     fn synthesize(&mut self, bins: &[Complex<T>], window: &[T], ring: &mut [T], start: usize) {
-        fold::unsort_odd_bins(bins, &mut self.packed);
+        bin_order::unsort(bins, &mut self.packed);
         self.inverse.process_with_scratch(&mut self.packed, &mut self.scratch);
         fold::unfold_odd(&self.packed, window, &self.cos, &self.sin, ring, start);
     }

@@ -133,7 +133,6 @@ pub(super) fn fold_odd<T: Sample>(
 }
 
 /// The adjoint of [`fold_odd`], added into the ring.
-#[multiversion(targets = "simd")]
 pub(super) fn unfold_odd<T: Sample>(
     packed: &[Complex<T>],
     window: &[T],
@@ -149,16 +148,17 @@ pub(super) fn unfold_odd<T: Sample>(
 }
 
 /// The quarters are separate arguments because only then does the compiler know that they do not overlap.
-#[inline(always)]
+#[multiversion(targets = "simd")]
 fn add_quarters<T: Sample>(
     run: &Run<4>,
     packed: &[Complex<T>],
-    [window, cos, sin]: [&[T]; 3],
+    tables: [&[T]; 3],
     y0: &mut [T],
     y1: &mut [T],
     y2: &mut [T],
     y3: &mut [T],
 ) {
+    let [window, cos, sin] = tables;
     let (packed, cos, sin) = (run.of(packed), run.of(cos), run.of(sin));
     let length = packed.len();
     let (y0, w0) = (&mut y0[..length], run.of_part(window, 0));
@@ -172,42 +172,5 @@ fn add_quarters<T: Sample>(
         y1[n] -= im * w1[n];
         y2[n] -= re * w2[n];
         y3[n] += im * w3[n];
-    }
-}
-
-/// The packed FFT holds every second kept bin around the whole circle. The others are the conjugates of its upper half.
-#[multiversion(targets = "simd")]
-pub(super) fn sort_odd_bins<T: Sample>(packed: &[Complex<T>], bins: &mut [Complex<T>]) {
-    let (lower, upper) = packed.split_at(packed.len().div_ceil(2));
-    let (pairs, rest) = bins.as_chunks_mut::<2>();
-    for ((pair, low), high) in pairs.iter_mut().zip(lower).zip(upper.iter().rev()) {
-        (pair[0].re, pair[0].im, pair[1].re, pair[1].im) = (low.re, low.im, high.re, -high.im);
-    }
-    if let ([last], Some(middle)) = (rest, lower.last()) {
-        *last = *middle;
-    }
-}
-
-/// The inverse of [`sort_odd_bins`].
-#[multiversion(targets = "simd")]
-pub(super) fn unsort_odd_bins<T: Sample>(bins: &[Complex<T>], packed: &mut [Complex<T>]) {
-    let (lower, upper) = packed.split_at_mut(bins.len().div_ceil(2));
-    let (pairs, rest) = bins.as_chunks::<2>();
-    split_pairs(pairs, lower, upper);
-    if let ([last], Some(middle)) = (rest, lower.last_mut()) {
-        *middle = *last;
-    }
-}
-
-/// Copies part by part, because a copy of a whole complex number does not vectorise.
-#[inline(always)]
-fn split_pairs<T: Sample>(
-    pairs: &[[Complex<T>; 2]],
-    lower: &mut [Complex<T>],
-    upper: &mut [Complex<T>],
-) {
-    let (lower, upper) = (&mut lower[..pairs.len()], &mut upper[..pairs.len()]);
-    for ((low, high), pair) in lower.iter_mut().zip(upper.iter_mut().rev()).zip(pairs) {
-        (low.re, low.im, high.re, high.im) = (pair[0].re, pair[0].im, pair[1].re, -pair[1].im);
     }
 }

@@ -1,5 +1,6 @@
 //! Windows, frame geometry, the fold and FFT of one frame, and the normal equations.
 
+mod bin_order;
 mod buffer;
 mod codec;
 mod fold;

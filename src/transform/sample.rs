@@ -31,6 +31,9 @@ mod sealed {
     /// The planners sit behind non-generic functions so that the FFT code is compiled once, here,
     /// and not again in every crate that uses this one.
     pub trait Sealed: Sized {
+        /// An integer as wide as two samples.
+        type PairBits: Copy + std::ops::BitXor<Output = Self::PairBits>;
+
         fn plan_complex(length: usize, direction: FftDirection) -> Arc<dyn Fft<Self>>;
         fn plan_real(length: usize) -> RealFftPair<Self>;
         /// Zero in place of a value that is not a number, or is so large or small that its square
@@ -40,7 +43,7 @@ mod sealed {
 }
 
 macro_rules! impl_sample {
-    ($type:ty, $smallest:expr, $largest:expr) => {
+    ($type:ty, $pair_bits:ty, $smallest:expr, $largest:expr) => {
         impl Sample for $type {
             #[inline(always)]
             fn cast(value: f64) -> Self {
@@ -59,6 +62,8 @@ macro_rules! impl_sample {
         }
 
         impl sealed::Sealed for $type {
+            type PairBits = $pair_bits;
+
             #[inline(never)]
             fn plan_complex(length: usize, direction: FftDirection) -> Arc<dyn Fft<Self>> {
                 FftPlanner::new().plan_fft(length, direction)
@@ -80,5 +85,5 @@ macro_rules! impl_sample {
 }
 
 // The upper limit lets through floats that were scaled like 32-bit integers.
-impl_sample!(f32, 1e-15, 1e10);
-impl_sample!(f64, 1e-30, 1e10);
+impl_sample!(f32, u64, 1e-15, 1e10);
+impl_sample!(f64, u128, 1e-30, 1e10);
