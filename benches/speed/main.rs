@@ -9,8 +9,8 @@ use std::time::Instant;
 
 use contenders::{CHANNELS, RATE_HZ, fft_floor, fustft_with_gains, noise, stft_helper};
 use fustft::{
-    BandControl, Chain, Control, EqBandIndex, Group, Mode, Processor, Settings, StreamConfig,
-    TransformSettings,
+    BandControl, Chain, Control, EqBandIndex, Group, Mode, Processor, Seams, Settings,
+    StreamConfig, TransformSettings,
 };
 use fustft::{FactoryPreset, Transform, TransformType, Window};
 use timing::{nanoseconds_per_call, quantile};
@@ -19,6 +19,7 @@ const BLOCK_FRAMES: usize = 512;
 
 fn main() {
     against_peers();
+    smooth_against_stepped();
     studio_against_stft();
     slowest_block();
     silence_against_sound();
@@ -58,6 +59,15 @@ fn against_peers() {
     }
 }
 
+fn smooth_against_stepped() {
+    let config = mode_config(Mode::Voice);
+    let [smooth, stepped] = nanoseconds_per_call([
+        &mut fustft_with_gains(&config, BLOCK_FRAMES, 3),
+        &mut fustft_with_gains(&config.with_seams(Seams::Stepped), BLOCK_FRAMES, 3),
+    ]);
+    println!("\nSmooth seams / stepped seams (voice mode): {:.2}", smooth / stepped);
+}
+
 fn studio_against_stft() {
     let config = mode_config(Mode::Studio);
     let length = config.transform().window_length();
@@ -65,7 +75,7 @@ fn studio_against_stft() {
         &mut fustft_with_gains(&config, BLOCK_FRAMES, length / BLOCK_FRAMES),
         &mut stft_helper(length, 4, BLOCK_FRAMES, length / BLOCK_FRAMES),
     ]);
-    println!("\nStftHelper (Hann, L = {length}, hop L/4) / studio mode: {:.2}", helper / engine);
+    println!("StftHelper (Hann, L = {length}, hop L/4) / studio mode: {:.2}", helper / engine);
 }
 
 fn every_effect() -> Settings {

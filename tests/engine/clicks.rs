@@ -44,6 +44,8 @@ fn smooth_seams_remove_the_ticks_of_a_fade() {
         );
         peak_db(&clicks(&output[samples(0.1)..samples(0.4)]))
     };
-    assert!(tick_db(Seams::Stepped) > -60.0, "the measurement sees a tick");
-    assert!(tick_db(Seams::Smooth) < -110.0);
+    let [stepped_db, smooth_db] = [Seams::Stepped, Seams::Smooth].map(tick_db);
+    println!("ticks: {stepped_db:.0} dB stepped, {smooth_db:.0} dB smooth");
+    assert!(stepped_db > -60.0, "the measurement sees a tick");
+    assert!(smooth_db < -110.0);
 }
