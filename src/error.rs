@@ -27,7 +27,7 @@ pub enum ConfigError {
     /// The hop suits analysis and the whole-signal inverse, but not the streaming inverse.
     #[error(
         "hop {hop} is too large to invert while streaming, because near half the window length each sample \
-         depends on the whole signal: use at most {max} (3/8 of the window), or the exact offline inverse (--exact)"
+         depends on the whole signal: use at most {max} (3/8 of the window), or the exact offline inverse (render --exact)"
     )]
     #[non_exhaustive]
     HopTooLargeToStream {
@@ -40,8 +40,8 @@ pub enum ConfigError {
     /// The frames barely determine the signal, so the inverse would amplify rounding errors. The window is
     /// too narrow for the hop, or so flat that it misses the frequencies between the kept bins.
     #[error(
-        "this window is too narrow or too flat for hop {hop}, and the streamed inverse would be noisy: \
-         use a smaller hop, another window such as hann, or the exact offline inverse (--exact)"
+        "with hop {hop} this window barely determines the signal, so the inverse would be noisy: \
+         a narrow window needs a smaller hop, and a nearly flat one needs the plain STFT"
     )]
     #[non_exhaustive]
     IllConditioned {

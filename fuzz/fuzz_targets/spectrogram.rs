@@ -8,6 +8,8 @@ mod effect_specs;
 mod npy;
 #[path = "../../src/bin/fustft/options.rs"]
 mod options;
+#[path = "../../src/bin/fustft/paths.rs"]
+mod paths;
 #[path = "../../src/bin/fustft/analysis/recipe.rs"]
 mod recipe;
 #[path = "../../src/bin/fustft/analysis/sidecar.rs"]

@@ -28,8 +28,13 @@ mod wav;
 mod writer;
 
 pub use error::{FileError, FileErrorKind, ReadWarning};
-pub use output_file::{OutputFile, Overwrite, discard_unfinished_files};
+pub use output_file::Overwrite;
 pub use reader::AudioReader;
-pub use resample::ResamplingReader;
 pub use spec::{AudioSpec, FileType, ParseSampleFormatError, SampleFormat};
 pub use writer::{AudioWriter, WriteSummary, WriterOptions};
+
+// Shared with the program. Not part of the supported interface.
+#[doc(hidden)]
+pub use output_file::{OutputFile, discard_unfinished_files};
+#[doc(hidden)]
+pub use resample::ResamplingReader;

@@ -11,6 +11,7 @@ use super::error::{FileError, FileErrorKind, Result};
 
 /// Whether an existing file may be replaced.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Overwrite {
     /// Fail, and leave it alone.
     #[default]
@@ -21,6 +22,7 @@ pub enum Overwrite {
 
 impl Overwrite {
     /// The rule of a `--force` flag.
+    #[doc(hidden)]
     pub fn if_forced(force: bool) -> Self {
         if force { Self::Replace } else { Self::Refuse }
     }

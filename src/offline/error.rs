@@ -15,8 +15,10 @@ pub enum OfflineError {
     )]
     Length,
     #[error("the hop must be from 1 to the window length of {window_length}, not {hop}")]
+    #[non_exhaustive]
     Hop { hop: usize, window_length: usize },
     #[error("the stream is set up for {expected} channels, but {found} were given")]
+    #[non_exhaustive]
     Channels { expected: usize, found: usize },
     #[error("the channels differ in length")]
     ChannelLengths,
@@ -31,8 +33,10 @@ pub enum OfflineError {
         "the periodic inverse would pad the signal by {samples} samples to reach a multiple of both the hop \
          and half the window length; use a hop that divides half the window length"
     )]
+    #[non_exhaustive]
     PeriodicPadding { samples: u64 },
     #[error("a spectrogram of {frames} frames with {bins} bins each does not fit in memory")]
+    #[non_exhaustive]
     OutOfMemory { frames: usize, bins: usize },
 }
 
@@ -50,6 +54,7 @@ pub enum GridError {
     #[error(
         "the FFT length must be from the window length of {window_length} to {MAX_FFT_LENGTH}, not {fft_length}"
     )]
+    #[non_exhaustive]
     FftLength { fft_length: usize, window_length: usize },
     #[error("the number of frequencies must be from 1 to {MAX_FFT_LENGTH}, not {0}")]
     FrequencyCount(usize),
@@ -58,10 +63,12 @@ pub enum GridError {
     #[error("the time {0} s is out of range")]
     Time(f64),
     #[error("the span ends at {to_s} s, before it starts at {from_s} s")]
+    #[non_exhaustive]
     Span { from_s: f64, to_s: f64 },
     #[error(
         "a step must be finite and at least the sample period of {sample_period_s:.3e} s, not {step_s} s"
     )]
+    #[non_exhaustive]
     Step { step_s: f64, sample_period_s: f64 },
     #[error("adaptive times need one step or more, each finer than the one before")]
     StepOrder,
@@ -78,6 +85,7 @@ pub enum GridError {
     #[error("overlap-add needs all the bins of an FFT")]
     OverlapAddNeedsBins,
     #[error("no window covers sample {sample}, so overlap-add cannot restore it")]
+    #[non_exhaustive]
     Uncovered { sample: usize },
     #[error("the grid does not fit in memory")]
     OutOfMemory,

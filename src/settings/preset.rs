@@ -35,6 +35,9 @@ impl Preset {
     /// or band with a table of its own is on unless it says `enabled = false`.
     pub fn from_toml(bytes: impl AsRef<[u8]>) -> Result<Self, LoadError> {
         let mut file: Table = decode_text(bytes.as_ref())?.parse().map_err(LoadError::malformed)?;
+        if file.is_empty() {
+            return Err(LoadError::malformed("it is empty"));
+        }
         if let Some(version) = file.remove(VERSION_KEY) {
             check_version(section(VERSION_KEY, version)?, FORMAT_VERSION)?;
         }

@@ -112,6 +112,15 @@ fn a_held_note_is_kept_and_endless_hum_is_not() {
 }
 
 #[test]
+fn held_bass_notes_are_kept_too() {
+    for (mode, hz) in [(Mode::Voice, 110.0), (Mode::Studio, 55.0)] {
+        let input = sum(&sine(hz, -20.0, samples(6.0)), &noise(46, -60.0, samples(6.0)));
+        let output = render(&config(mode, 1), &denoise("denoise.keep_notes_percent=100"), &input);
+        assert_near(tone(hz, &output[samples(4.5)..samples(5.5)]).peak_db, -20.0, 0.5, mode);
+    }
+}
+
+#[test]
 fn the_onset_and_sensitivity_controls_act_as_named() {
     let mut input = noise(35, -40.0, samples(2.0));
     let burst = samples(1.5)..samples(1.54);

@@ -118,3 +118,45 @@ fn completions_know_the_options() {
             .contains("--look-ahead")
     );
 }
+
+#[test]
+fn no_side_file_replaces_another_file_of_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(run(folder.path(), "demo").status.success());
+    std::fs::rename(folder.path().join("fustft-demo-before.wav"), folder.path().join("in.wav"))
+        .unwrap();
+    assert!(run(folder.path(), "learn in.wav noise.json --to 0.9").status.success());
+    let contents =
+        || ["in.wav", "noise.json"].map(|name| std::fs::read(folder.path().join(name)).unwrap());
+    let before = contents();
+    for options in [
+        "--save-preset in.wav",
+        "--save-preset out.wav",
+        "--save-preset noise.json",
+        "--report noise.json",
+        "--save-preset -",
+    ] {
+        let output = run(
+            folder.path(),
+            &format!("render in.wav out.wav --force --profile noise.json {options}"),
+        );
+        assert_eq!(output.status.code(), Some(2), "{options}");
+    }
+    assert!(contents() == before && !folder.path().join("out.wav").exists());
+}
+
+#[test]
+fn an_exact_inverse_that_amplifies_is_refused_or_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(run(folder.path(), "demo").status.success());
+    let render = |options| {
+        let words = format!(
+            "render fustft-demo-before.wav out.wav --force --format f32 --exact --denoise 20 {options}"
+        );
+        let output = run(folder.path(), &words);
+        (output.status.code(), String::from_utf8_lossy(&output.stderr).contains("warning"))
+    };
+    assert_eq!(render("--type stft --hop 3072"), (Some(2), false));
+    assert_eq!(render("--window kaiser:40 --hop 1536"), (Some(0), true));
+    assert_eq!(render(""), (Some(0), false));
+}

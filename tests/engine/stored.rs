@@ -118,6 +118,7 @@ fn a_fault_in_a_preset_is_named() {
             "[denoise]\nreducton_db = 3",
             "\"denoise.reducton_db\"; did you mean \"denoise.reduction_db\"",
         ),
+        ("", "empty"),
         ("[denoize]", "denoize"),
         ("[transform]\nwindow_lenght = 512", "window_lenght"),
         ("[transform]\nmode = \"fast\"", "low-latency, voice or studio"),

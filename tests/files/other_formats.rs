@@ -252,3 +252,25 @@ fn a_damaged_flac_block_becomes_silence_and_the_rest_stays_in_time() {
     assert_eq!(decoded.warnings, [ReadWarning::DamagedAudio]);
     assert!(decoded.channels == expected);
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn ffmpeg_remuxed_ogg_has_no_holes() {
+    // WebM rounds times to milliseconds, and the Ogg file inherits them.
+    let folder = source(1, 44_100);
+    folder.ffmpeg("-i in.wav -c:a libvorbis a.webm");
+    folder.ffmpeg("-i a.webm -c copy -page_duration 100000 a.ogg");
+    let expected = reference(&folder, "a.ogg", "");
+    let mut reader = fustft::io::AudioReader::open(folder.path("a.ogg")).unwrap();
+    let actual = reader.read_to_end::<f64>().unwrap().remove(0);
+    assert_eq!(reader.warnings(), []);
+    assert!(
+        actual.len().abs_diff(expected.len()) < 100,
+        "{} against {}",
+        actual.len(),
+        expected.len()
+    );
+    assert!(
+        actual.iter().zip(&expected).all(|(actual, expected)| (actual - expected).abs() < 1e-4)
+    );
+}

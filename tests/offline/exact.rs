@@ -103,6 +103,6 @@ fn channels_that_do_not_fit_are_refused() {
     let run = |input: &[Vec<f64>]| {
         process_exact(&config(TransformType::I, 16, 2), &mut random_gains, input, None)
     };
-    assert!(matches!(run(&[]), Err(OfflineError::Channels { expected: 2, found: 0 })));
+    assert!(matches!(run(&[]), Err(OfflineError::Channels { expected: 2, found: 0, .. })));
     assert!(matches!(run(&[vec![0.0; 3], vec![0.0; 4]]), Err(OfflineError::ChannelLengths)));
 }

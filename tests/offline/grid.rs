@@ -232,7 +232,7 @@ fn impossible_requests_are_refused() {
         GridError::Frequency(_)
     ));
     assert!(matches!(refusal(every(0.0)), GridError::Step { .. }));
-    assert!(matches!(refusal(every(0.02)), GridError::Uncovered { sample: 8 }));
+    assert!(matches!(refusal(every(0.02)), GridError::Uncovered { sample: 8, .. }));
     assert!(matches!(refusal(base().with_span(1.0, 0.0)), GridError::Span { .. }));
     assert!(matches!(refusal(base().with_span(0.0, f64::INFINITY)), GridError::Time(_)));
     assert!(matches!(refusal(adaptive(vec![0.01, 0.02], 0.1)), GridError::StepOrder));

@@ -1,7 +1,7 @@
 //! The host's bypass: the input itself, delayed by the latency.
 //!
-//! The chain has a bypass too, but it fades frame by frame, which ticks on low notes when there is
-//! no look-ahead. This one fades sample by sample, and then passes the input bit for bit.
+//! The chain has a bypass too, but its sound still goes through the transform. A host expects the
+//! input bit for bit, and at the moment that it asks.
 
 use fustft::StreamConfig;
 

@@ -10,7 +10,9 @@ pub enum SpecError {
     NotANumber(String),
     #[error("use {0}")]
     Layout(&'static str),
-    #[error("{0} is an action, not a setting")]
+    #[error(
+        "{0} is an action, not a setting: use --freeze-at, `fustft learn`, or the keys of `fustft live`"
+    )]
     Momentary(&'static str),
     #[error(transparent)]
     Setting(#[from] SettingError),

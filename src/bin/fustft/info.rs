@@ -11,6 +11,8 @@ use crate::options::{EngineOptions, Named};
 use crate::usage::usage_error;
 
 const EXAMPLES: &str = "\
+The options mean what they mean to `render`, so with none this describes the voice preset.
+
 Examples:
   fustft info --mode low-latency --rate 44100
   fustft info --preset music --json
@@ -40,6 +42,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let preset = args.engine.resolve(Mode::Studio, Named::default())?;
     let config = preset.transform.stream_config(args.rate.into(), 1).map_err(usage_error)?;
     Solver::<f32>::new(&config).map_err(usage_error)?;
+    args.engine.check_clashes([], &[])?;
     args.engine.save_preset(&preset, args.force)?;
 
     let out = &mut std::io::stdout().lock();

@@ -11,6 +11,7 @@ use fustft::{
 };
 
 use crate::effect_specs::{Assignment, CompressSpec, EqSpec};
+use crate::paths::{is_pipe, same_file};
 use crate::usage::usage_error;
 
 #[derive(clap::Args, Clone, Default)]
@@ -117,6 +118,9 @@ pub struct EngineOptions {
 impl EngineOptions {
     /// The preset with the options laid over it. `default_mode` applies where neither names a mode.
     pub fn resolve(&self, default_mode: Mode, named: Named) -> anyhow::Result<Preset> {
+        if self.save_preset.as_deref().is_some_and(is_pipe) {
+            return Err(usage_error("--save-preset needs a file name"));
+        }
         let mut preset = match &self.preset {
             Some(name) => load_preset(Path::new(name))?,
             None if self.names_an_effect() || named.freeze || named.sidechain => Preset::default(),
@@ -130,6 +134,28 @@ impl EngineOptions {
             preset.profile = Some(NoiseProfile::load(path).with_context(context)?);
         }
         Ok(preset)
+    }
+
+    /// Refuses if `--save-preset` names one of the run's `audio` files, or one of its `other_outputs`
+    /// would replace a preset or profile.
+    pub fn check_clashes<'a>(
+        &'a self,
+        audio: impl IntoIterator<Item = &'a Path>,
+        other_outputs: &[&'a Path],
+    ) -> anyhow::Result<()> {
+        let preset = self.preset.as_deref().map(Path::new).filter(|path| path.exists());
+        let (profile, saved) = (self.profile.as_deref(), self.save_preset.as_deref());
+        let for_saved = audio.into_iter().chain(profile).filter_map(|path| Some((saved?, path)));
+        let for_others = other_outputs.iter().flat_map(|&output| {
+            [preset, profile, saved].into_iter().flatten().map(move |path| (output, path))
+        });
+        match for_saved.chain(for_others).find(|(output, path)| same_file(output, path)) {
+            Some((output, _)) => Err(usage_error(format!(
+                "{} is named for two jobs, and one would replace the other",
+                output.display()
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// Does what `--save-preset` asks, if anything.

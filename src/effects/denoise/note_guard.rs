@@ -100,6 +100,10 @@ impl NoteGuard {
             // The tracker spreads a peak by one independent bin to either side.
             let radius = grid.lobe_radius_bins + 2 / grid.layout.step;
             neighbours.load(tracked.noise).minimum(radius, &mut self.ceiling);
+            // A bass note fills the shortened windows at the bottom, so they count as the first whole one.
+            if let Some(&first_whole) = self.ceiling.get(radius) {
+                self.ceiling[..radius].fill(first_whole);
+            }
             neighbours.load(&self.ceiling).maximum(radius, &mut self.ceiling);
             let split = grid.frequencies_hz.partition_point(|&hz| hz < LOWEST_NOTE_HZ);
             self.listen_for_notes(tracked.noise, split, keep_notes, elapsed_ms);

@@ -18,7 +18,7 @@ use crate::io::{AudioSpec, ReadWarning};
 
 /// The most silence, over all channels, that stands in for one damaged stretch.
 const MAX_GAP_SAMPLES: u64 = 1 << 20;
-/// Lengths rounded to a container's clock may exceed the audio by this part of a second.
+/// Times rounded to a container's clock may differ from the audio by this part of a second.
 const LENGTH_TOLERANCE_S: f64 = 0.002;
 
 /// The part of the decoded audio that is the recording, without the encoder's padding.
@@ -33,9 +33,11 @@ pub struct TrackReader {
     codec_id: AudioCodecId,
     codec: Codec,
     trim: Trim,
-    /// MP3's padding, which is cut from wherever the file ends: joined files outrun the stated length.
+    /// The padding of MP3 and Ogg, which is cut from wherever the file ends: joined MP3s outrun the stated
+    /// length, and a remuxed Ogg's rounded times look like padding in the middle of the stream.
     padding_frames: usize,
     is_mpeg: bool,
+    is_ogg: bool,
     /// The length after trimming, and whether it is to be trusted. ffmpeg overstates it in CAF.
     expected_frames: Option<u64>,
     length_is_stated: bool,
@@ -72,6 +74,11 @@ impl TrackReader {
             let seconds = media.time_base?.calc_duration_saturating(media.duration?).as_secs_f64();
             Some((seconds * f64::from(codec.spec.sample_rate_hz)) as u64)
         });
+        if format == FORMAT_ID_OGG {
+            // Ogg states the time of its end, and need not start at zero.
+            let start = track.start_ts.get().max(0) as u64;
+            expected_frames = expected_frames.map(|end| end.saturating_sub(start));
+        }
         let trim = if format == FORMAT_ID_CAF && (delay > 0 || track.padding > Some(0)) {
             Trim { skip_frames: delay, keep_frames: track.num_frames }
         } else if parameters.codec == CODEC_ID_OPUS {
@@ -88,6 +95,7 @@ impl TrackReader {
             trim,
             padding_frames: if is_mpeg { track.padding.unwrap_or(0) as usize } else { 0 },
             is_mpeg,
+            is_ogg: format == FORMAT_ID_OGG,
             expected_frames,
             length_is_stated: ![FORMAT_ID_ADTS, FORMAT_ID_CAF, FORMAT_ID_MKV].contains(&format)
                 && (!is_mpeg || track.delay.is_some()),
@@ -142,16 +150,19 @@ impl TrackReader {
         if packet.track_id != self.id {
             return Ok(());
         }
-        if self.is_mpeg {
-            packet.trim_end = Duration::ZERO;
-        }
         if self.has_exact_times {
             let start = packet.pts.get();
             let gap = self.next_timestamp.map_or(0, |expected| start.saturating_sub(expected));
-            if gap > 0 {
+            if gap > if self.is_ogg { self.tolerance_frames() as i64 } else { 0 } {
                 self.append_silence(gap as u64, output, findings)?;
             }
             self.next_timestamp = Some(start.saturating_add_unsigned(packet.block_dur().get()));
+        }
+        if self.is_ogg {
+            self.padding_frames = packet.trim_end.get() as usize;
+        }
+        if self.is_mpeg || self.is_ogg {
+            packet.trim_end = Duration::ZERO;
         }
         if self.codec.decode(&packet, &mut self.decoded)? {
             self.has_good_packet = true;
@@ -164,6 +175,10 @@ impl TrackReader {
             let frames = if is_timed { packet.dur.get() } else { self.packet_frames };
             self.append_silence(frames, output, findings)
         }
+    }
+
+    fn tolerance_frames(&self) -> u64 {
+        (f64::from(self.codec.spec.sample_rate_hz) * LENGTH_TOLERANCE_S) as u64
     }
 
     fn append_silence(
@@ -203,9 +218,8 @@ impl TrackReader {
         {
             return Err(damaged("none of its audio can be decoded"));
         }
-        let tolerance = (f64::from(self.codec.spec.sample_rate_hz) * LENGTH_TOLERANCE_S) as u64;
         let frames = self.decoded_frames.saturating_sub(self.trim.skip_frames);
-        if self.length_is_stated && Some(frames + tolerance) < self.expected_frames {
+        if self.length_is_stated && Some(frames + self.tolerance_frames()) < self.expected_frames {
             findings.warnings.add(ReadWarning::CutShort);
         } else {
             output.truncate(output.len().saturating_sub(self.padding_samples()));

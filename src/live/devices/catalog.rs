@@ -146,8 +146,18 @@ fn describe_all(host: &Host, direction: Direction) -> Result<Vec<DeviceInfo>, Li
 
 pub fn choose(host: &Host, direction: Direction, choice: &Choice) -> Result<Device, LiveError> {
     match choice {
-        Choice::Default => default_device(host, direction)
-            .ok_or(LiveError::NoDevice { host: host.id().name(), direction }),
+        Choice::Default => {
+            let default = default_device(host, direction)
+                .ok_or(LiveError::NoDevice { host: host.id().name(), direction })?;
+            // CoreAudio's default output moves to the loudspeakers when headphones are unplugged.
+            // The same device from the list stays put.
+            let listed =
+                if cfg!(target_os = "macos") { list(host, direction)? } else { Vec::new() };
+            Ok(listed
+                .into_iter()
+                .find(|device| id_of(device) == id_of(&default))
+                .unwrap_or(default))
+        }
         Choice::Named(wanted) => {
             let mut devices = list(host, direction)?;
             let index = pick(name_all(&devices), direction, wanted)?;

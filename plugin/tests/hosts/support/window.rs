@@ -67,7 +67,7 @@ impl Window {
         let mut pictures = Vec::new();
         for _ in 0..2000 {
             let strip =
-                self.connection.get_image(ImageFormat::Z_PIXMAP, self.id, 820, 100, 40, 240, !0);
+                self.connection.get_image(ImageFormat::Z_PIXMAP, self.id, 820, 100, 40, 390, !0);
             pictures.push(strip.unwrap().reply().unwrap().data);
             pictures.dedup();
             if pictures.len() > 5 {

@@ -80,6 +80,9 @@ fn parse_duration(text: &str) -> Result<Duration, &'static str> {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let overwrite = Overwrite::if_forced(args.force);
+    let side_files: Vec<_> =
+        [&args.report, &args.save_profile].into_iter().flatten().map(PathBuf::as_path).collect();
+    args.engine.check_clashes(args.record.as_deref(), &side_files)?;
     let outputs = Outputs::check(&args, overwrite)?;
     let preset = args.engine.resolve(Mode::Voice, Named::default())?;
 

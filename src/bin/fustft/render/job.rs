@@ -8,7 +8,7 @@ use fustft::io::{
     AudioReader, AudioWriter, Overwrite, ResamplingReader, SampleFormat, WriterOptions,
 };
 use fustft::offline::process_exact;
-use fustft::{Control, Group, Preset, Processor, Sample, StreamConfig};
+use fustft::{Control, Group, Preset, Processor, Sample, Solver, StreamConfig, TransformType};
 
 use super::Args;
 use super::console::Console;
@@ -115,6 +115,22 @@ impl Job<'_> {
         }
     }
 
+    /// Near a hop of half the window, the exact inverse can make a small edit dangerously loud.
+    fn warn_if_amplified<T: Sample>(&self, input: &[Vec<T>], output: &[Vec<T>]) {
+        const SUSPICIOUS_RATIO: f64 = 10.0;
+        let peak = |audio: &[Vec<T>]| {
+            audio.iter().flatten().fold(0.0, |peak, sample| sample.as_f64().abs().max(peak))
+        };
+        let (before, after) = (peak(input), peak(output));
+        if after > 1.0 && after > SUSPICIOUS_RATIO * before {
+            self.console.alert(&format!(
+                "fustft: warning: the output peaks at {:+.0} dBFS; unless you asked for that gain, \
+                 --exact needs a smaller --hop or a wider --window",
+                20.0 * after.log10()
+            ));
+        }
+    }
+
     fn is_neutral(&self) -> bool {
         self.preset.settings.is_neutral() && self.args.freeze_at.is_none()
     }
@@ -167,8 +183,14 @@ impl Job<'_> {
             process_exact(config, &mut chain(), &audio.input, Some(&audio.sidechain))
         };
         if self.args.exact {
+            if config.transform().transform_type() == TransformType::Stft {
+                // Here the stream is the exact inverse already, and what it refuses would be as noisy.
+                Solver::<T>::new(config).map_err(usage_error)?;
+            }
             self.save_preset()?;
-            let output = exact(&ports.read_all()?)?;
+            let recording = ports.read_all()?;
+            let output = exact(&recording)?;
+            self.warn_if_amplified(&recording.input, &output);
             ports.write(&output)?;
             return Ok(None);
         }

@@ -101,6 +101,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         }
     };
     routes::check_clashes(&routes, args.sidechain.as_deref(), args.report.as_deref())?;
+    let audio = routes.iter().flat_map(|route| [&*route.input, &*route.output]);
+    args.engine
+        .check_clashes(audio.chain(args.sidechain.as_deref()), args.report.as_deref().as_slice())?;
     for route in &routes {
         check_output(&route.output, args.format)?;
     }
