@@ -117,7 +117,7 @@ impl Job<'_> {
 
     /// Near a hop of half the window, the exact inverse can make a small edit dangerously loud.
     fn warn_if_amplified<T: Sample>(&self, input: &[Vec<T>], output: &[Vec<T>]) {
-        const SUSPICIOUS_RATIO: f64 = 10.0;
+        const SUSPICIOUS_RATIO: f64 = 4.0;
         let peak = |audio: &[Vec<T>]| {
             audio.iter().flatten().fold(0.0, |peak, sample| sample.as_f64().abs().max(peak))
         };
