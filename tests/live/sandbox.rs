@@ -67,6 +67,7 @@ impl Sandbox {
     }
 
     /// Real-time priority, where it is allowed, shields a server from other work on the machine.
+    #[cfg(feature = "jack")]
     pub fn server_command(&self, program: &str, line: &str) -> Command {
         match self.try_run("chrt", "--fifo 20 true") {
             Some(_) => self.command("chrt", &format!("--fifo 20 {program} {line}")),
