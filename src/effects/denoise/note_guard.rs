@@ -101,7 +101,8 @@ impl NoteGuard {
             let radius = grid.lobe_radius_bins + 2 / grid.layout.step;
             neighbours.load(tracked.noise).minimum(radius, &mut self.ceiling);
             // A bass note fills the shortened windows at the bottom, so they count as the first whole one.
-            if let Some(&first_whole) = self.ceiling.get(radius) {
+            // So does rumble, which is the likelier of the two unless the control says music.
+            if let Some(&first_whole) = self.ceiling.get(radius).filter(|_| keep_notes > 0.5) {
                 self.ceiling[..radius].fill(first_whole);
             }
             neighbours.load(&self.ceiling).maximum(radius, &mut self.ceiling);
