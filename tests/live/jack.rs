@@ -1,5 +1,6 @@
 //! A private JACK server on its dummy driver.
 
+use crate::latency::assert_report_agrees;
 use crate::sandbox::{Process, Sandbox, wait_for};
 use crate::signal::{self, Tone};
 
@@ -26,6 +27,10 @@ fn record(sandbox: &Sandbox, seconds: u32, ports: [&str; 2]) -> Vec<Vec<f32>> {
 #[test]
 #[ignore = "needs jackd and sox"]
 fn jack_carries_the_sound_at_the_reported_latency() {
+    assert_report_agrees(4.0, time_a_beep);
+}
+
+fn time_a_beep() -> (f64, serde_json::Value) {
     let sandbox = Sandbox::new();
     let _server = start_server(&sandbox);
     // Beeps of 1.6 s, 2 s apart.
@@ -48,10 +53,7 @@ fn jack_carries_the_sound_at_the_reported_latency() {
     assert!(live.stop("INT").success());
 
     // Between two ports the sound passes through neither converter, each of which takes a period.
-    let report = sandbox.json("report.json");
-    let error_ms = report["latency_ms"]["total"].as_f64().unwrap() - 2.0 * PERIOD_MS - trip_ms;
-    let disturbance_ms = 5.0 * report["dropouts"]["total"].as_f64().unwrap();
-    assert!(error_ms.abs() < (4.0 + disturbance_ms).min(15.0), "{trip_ms} ms, {report}");
+    (trip_ms + 2.0 * PERIOD_MS, sandbox.json("report.json"))
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod faults;
 #[cfg(feature = "jack")]
 mod jack;
+mod latency;
 mod no_server;
 mod pulse;
 mod sandbox;

@@ -2,6 +2,7 @@
 
 use fustft::{Mode, TransformSettings};
 
+use crate::latency::assert_report_agrees;
 use crate::pulse::{Format, Pulse, STEREO};
 use crate::sandbox::{Sandbox, wait_for};
 use crate::signal::{self, LEFT, RIGHT, Tone};
@@ -90,10 +91,15 @@ fn with_no_options_it_warns_and_turns_noise_down() {
     assert!(messages.contains("feed back") && !messages.contains('\x1b'), "{messages}");
 }
 
-/// With the speaker as the microphone, a click comes round again and again, one latency apart.
 #[test]
 #[ignore = "needs pulseaudio"]
 fn the_reported_latency_is_the_round_trip() {
+    // Each part of the sum is at least 21 ms, so none can go missing.
+    assert_report_agrees(8.0, time_echoes);
+}
+
+/// With the speaker as the microphone, a click comes round again and again, one latency apart.
+fn time_echoes() -> (f64, serde_json::Value) {
     let sandbox = Sandbox::new();
     let pulse = Pulse::start(&sandbox, STEREO, STEREO);
     let options = "--input speaker --preset flat --gain -14 --buffer 1024 --report report.json";
@@ -109,11 +115,7 @@ fn the_reported_latency_is_the_round_trip() {
         (trips_ms.len() >= 5).then_some(trips_ms)
     });
     assert!(live.stop("INT").success());
-    let report = sandbox.json("report.json");
-    let error_ms = report["latency_ms"]["total"].as_f64().unwrap() - trips_ms[trips_ms.len() - 1];
-    // Each part of the sum is at least 21 ms. Dropouts can move the delay while it is measured.
-    let disturbance_ms = 5.0 * report["dropouts"]["total"].as_f64().unwrap();
-    assert!(error_ms.abs() < (8.0 + disturbance_ms).min(20.0), "{trips_ms:?} {report}");
+    (trips_ms[trips_ms.len() - 1], sandbox.json("report.json"))
 }
 
 #[test]
