@@ -1,6 +1,7 @@
 //! The window: a header, the live picture with its meters, and a panel for each effect.
 
 mod browser;
+mod closing;
 mod edits;
 mod files;
 mod header;
@@ -29,6 +30,7 @@ use nice_plug_egui::{
 };
 
 use crate::params::PluginParams;
+use closing::{ClosesWhole, WindowThread};
 use edits::Edits;
 use files::Files;
 use meters::Meters;
@@ -40,14 +42,16 @@ const SMALLEST_SIZE: Vec2 = vec2(960.0, 540.0);
 const LARGEST_SIZE: Vec2 = vec2(2400.0, 1400.0);
 const FRAME_INTERVAL: Duration = Duration::from_millis(33);
 
-pub type Window = EguiEditor<App>;
+pub type Window = ClosesWhole<EguiEditor<App>>;
 
 pub fn create(params: Arc<PluginParams>) -> Option<Window> {
     let logical = |size: Vec2| LogicalSize::new(size.x, size.y);
     let limits = ResizeHint::resizable()
         .with_min_max_logical_size(Some(logical(SMALLEST_SIZE)), Some(logical(LARGEST_SIZE)));
+    let thread = WindowThread::default();
     let app = App {
         params,
+        thread: thread.clone(),
         edits: None,
         selection: Selection::default(),
         files: Files::default(),
@@ -55,16 +59,18 @@ pub fn create(params: Arc<PluginParams>) -> Option<Window> {
         meters: Meters::default(),
         size_to_restore: None,
     };
-    create_egui_editor(
+    let editor = create_egui_editor(
         EguiEditorState::from_size(logical(USUAL_SIZE), 1.0),
         RepaintNotifier::new(),
         EguiNiceSettings::new().with_tile("FUSTFT").with_resize_hint(limits),
         app,
-    )
+    )?;
+    Some(ClosesWhole { editor, thread })
 }
 
 pub struct App {
     params: Arc<PluginParams>,
+    thread: WindowThread,
     edits: Option<Edits>,
     selection: Selection,
     files: Files,
@@ -102,6 +108,7 @@ impl NiceEguiApp for App {
         host: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        self.thread.register();
         #[cfg(target_os = "linux")]
         if let Err(error) = x11::subscribe_to_frames(frame.baseview_window()) {
             // Without the Present extension baseview draws on a timer, and needs no help.

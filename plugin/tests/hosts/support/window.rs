@@ -51,8 +51,15 @@ impl Window {
         self.resize_frame(size);
     }
 
-    pub fn reopen(&mut self) {
+    /// A host may unload the plugin next, so nothing of the editor may be left.
+    fn destroy_editor(&mut self) {
         self.host.extension::<PluginGui>().destroy(&self.host.handle());
+        let children = self.connection.query_tree(self.id).unwrap().reply().unwrap().children;
+        assert!(children.is_empty() || thread::panicking(), "the editor is still closing");
+    }
+
+    pub fn reopen(&mut self) {
+        self.destroy_editor();
         self.create_editor();
     }
 
@@ -98,6 +105,6 @@ impl Window {
 
 impl Drop for Window {
     fn drop(&mut self) {
-        self.host.extension::<PluginGui>().destroy(&self.host.handle());
+        self.destroy_editor();
     }
 }
