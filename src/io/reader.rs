@@ -12,6 +12,9 @@ use super::sniff::{Container, SNIFF_BYTES, identify};
 use super::{AudioSpec, compressed, wav};
 use crate::Sample;
 
+/// Bytes after the stated end that are put down to padding, not to a stale header.
+pub(super) const MAX_STRAY_BYTES: u64 = 512;
+
 /// What a file holds beside its audio, and what is wrong with it. Both can grow during decoding.
 #[derive(Default)]
 pub(super) struct Findings {

@@ -9,6 +9,8 @@ use crate::limits::MAX_CHANNELS;
 
 /// Well above what the engine accepts, so that the engine's own message states its range.
 const MAX_SAMPLE_RATE_HZ: u32 = 3_072_000;
+/// The speakers that FLAC and Opus imply for 1 to 8 channels, as WAV channel masks.
+pub(super) const DEFAULT_MASKS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
 
 /// How one sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -129,7 +129,7 @@ impl Supervisor {
         let sources = sources(&self.channels, info)?;
         let (rate_hz, channels) = (info.format.sample_rate_hz, sources.len());
         let processor = self.shared.build_engine(rate_hz.into(), channels)?;
-        let engine_ms = processor.latency_samples() as f64 * 1e3 / f64::from(rate_hz);
+        let engine_ms = processor.config().latency_ms();
         let (bridge, sender) = Bridge::new(info.cadence(), channels);
         let (tap, take) = self.takes.as_ref().map(|_| Take::new(rate_hz, channels)).unzip();
         let shared = Arc::clone(&self.shared);

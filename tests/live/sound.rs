@@ -148,8 +148,7 @@ fn a_timed_run_ends_by_itself_and_reports() {
     let report = sandbox.json("report.json");
     assert!(report["duration_s"].as_f64().unwrap() >= 1.5);
     assert!(report["dropouts"]["total"].is_u64());
-    let mut voice = TransformSettings::default();
-    voice.mode = Some(Mode::Voice);
+    let voice = TransformSettings::from(Mode::Voice);
     let engine_ms = voice.stream_config(48_000.0, 2).unwrap().latency_samples() as f64 / 48.0;
     assert!((report["latency_ms"]["engine"].as_f64().unwrap() - engine_ms).abs() < 1e-6);
     for callback in ["input_callback", "output_callback"] {

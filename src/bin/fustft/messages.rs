@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::time::Duration;
 
 use fustft::io::AudioReader;
 
@@ -19,11 +20,19 @@ pub fn warn_about_input(path: &Path, reader: &AudioReader) {
     reader.warnings().iter().for_each(|flaw| say(&warning(path, flaw)));
 }
 
-/// Minutes and seconds, or seconds alone below a minute.
+/// Minutes and seconds, with hours once there are any.
+pub fn clock(elapsed: Duration) -> String {
+    let seconds = elapsed.as_secs();
+    match seconds / 3600 {
+        0 => format!("{}:{:02}", seconds / 60, seconds % 60),
+        hours => format!("{hours}:{:02}:{:02}", seconds / 60 % 60, seconds % 60),
+    }
+}
+
+/// As [`clock`], or seconds alone below a minute.
 pub fn duration(seconds: f64) -> String {
     match seconds.round() as u64 {
         ..60 => format!("{seconds:.2} s"),
-        whole @ ..3600 => format!("{}:{:02}", whole / 60, whole % 60),
-        whole => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
+        whole => clock(Duration::from_secs(whole)),
     }
 }

@@ -6,27 +6,27 @@ use symphonia::core::packet::Packet;
 
 use crate::io::error::{Result, damaged, unsupported};
 use crate::io::metadata::ByteOrder;
+use crate::io::spec::DEFAULT_MASKS;
 use crate::io::{AudioSpec, SampleFormat};
 
 const SAMPLE_RATE_HZ: u32 = 48_000;
 /// 120 ms.
 const MAX_PACKET_FRAMES: usize = 5760;
 
-/// For 1 to 8 channels: the WAV channel mask, and where Opus has each of its speakers.
-const SURROUND: [(u32, &[usize]); 8] = [
-    (0x4, &[0]),
-    (0x3, &[0, 1]),
-    (0x7, &[0, 2, 1]),
-    (0x33, &[0, 1, 2, 3]),
-    (0x37, &[0, 2, 1, 3, 4]),
-    (0x3f, &[0, 2, 1, 5, 3, 4]),
-    (0x70f, &[0, 2, 1, 6, 5, 3, 4]),
-    (0x63f, &[0, 2, 1, 7, 5, 6, 3, 4]),
+/// For 1 to 8 channels: where Opus has each speaker of the default mask.
+const SPEAKER_ORDERS: [&[usize]; 8] = [
+    &[0],
+    &[0, 1],
+    &[0, 2, 1],
+    &[0, 1, 2, 3],
+    &[0, 2, 1, 3, 4],
+    &[0, 2, 1, 5, 3, 4],
+    &[0, 2, 1, 6, 5, 3, 4],
+    &[0, 2, 1, 7, 5, 6, 3, 4],
 ];
 
 pub struct Opus {
     decoder: OpusMSDecoder,
-    mask: u32,
     order: &'static [usize],
     gain: f64,
     decoded: Vec<f32>,
@@ -51,7 +51,7 @@ impl Opus {
                 "its Opus channel mapping (family {family}, {channels} channels) is not supported"
             ))
         };
-        let &(mask, order) = SURROUND.get(channels.wrapping_sub(1)).ok_or_else(unusual)?;
+        let &order = SPEAKER_ORDERS.get(channels.wrapping_sub(1)).ok_or_else(unusual)?;
         let decoder =
             OpusMSDecoder::new(SAMPLE_RATE_HZ as i32, channels, family).map_err(|_| unusual())?;
         let layout = decoder.layout();
@@ -61,7 +61,6 @@ impl Opus {
         }
         Ok(Self {
             decoder,
-            mask,
             order,
             gain: 10f64.powf(gain_db / 20.0),
             decoded: vec![0.0; MAX_PACKET_FRAMES * channels],
@@ -74,7 +73,9 @@ impl Opus {
     }
 
     pub fn channels(&self) -> Channels {
-        Channels::Positioned(Position::from_bits_truncate(self.mask.into()))
+        Channels::Positioned(Position::from_bits_truncate(
+            DEFAULT_MASKS[self.order.len() - 1].into(),
+        ))
     }
 
     /// Replaces `interleaved` with the packet's audio, or returns `false` if it is damaged.

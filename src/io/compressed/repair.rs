@@ -6,11 +6,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 use crate::io::error::Result;
 use crate::io::input::Input;
 use crate::io::metadata::ByteOrder::Big;
-use crate::io::reader::Findings;
+use crate::io::reader::{Findings, MAX_STRAY_BYTES};
 use crate::io::{AudioSpec, ReadWarning, SampleFormat};
 
-/// Bytes after the stated end that are put down to padding, not to a stale header.
-const MAX_STRAY_BYTES: u64 = 512;
 /// SoX states about this many bytes when it writes AIFF to a pipe.
 const SOX_UNKNOWN_SIZES: std::ops::Range<u64> = 0x7eff_0000..0x7f01_0000;
 

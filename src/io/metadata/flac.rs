@@ -2,10 +2,9 @@
 
 use super::{Layout, Metadata, Picture};
 use crate::io::AudioSpec;
+use crate::io::spec::DEFAULT_MASKS;
 
 pub const CHANNEL_MASK_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
-/// The speakers that FLAC implies for 1 to 8 channels.
-const DEFAULT_MASKS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
 
 const COMMENT_BLOCK: u8 = 4;
 const PICTURE_BLOCK: u8 = 6;

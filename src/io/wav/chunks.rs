@@ -7,14 +7,12 @@ use crate::io::ReadWarning;
 use crate::io::error::{Result, damaged};
 use crate::io::input::Input;
 use crate::io::metadata::{ByteOrder, WavChunk, is_worth_keeping};
-use crate::io::reader::Findings;
+use crate::io::reader::{Findings, MAX_STRAY_BYTES};
 
 /// What programs write as the data's size when they cannot go back: ffmpeg, arecord and others.
 const UNKNOWN_SIZES: [u32; 4] = [u32::MAX, u32::MAX - 1, 0x8000_0000, 0x7fff_ffff];
 /// SoX writes this, rounded down to whole blocks.
 const SOX_UNKNOWN_SIZE: u32 = 0x7fff_f000;
-/// Bytes after the stated end that are put down to padding, not to a stale header.
-const MAX_STRAY_BYTES: u64 = 512;
 /// The parts of `fmt `, `ds64` and `fact` that matter all come sooner than this.
 const MAX_HEADER_CHUNK_BYTES: u64 = 64;
 /// Space that a recorder has reserved reads as countless empty chunks.

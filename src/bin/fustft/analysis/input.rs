@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use fustft::Sample;
 
-use crate::messages::{say, warn_about_input};
+use crate::messages::{say, warn_about_input, warning};
 use crate::paths::open_input;
 
 /// As in the engine, larger samples are taken to be damage.
@@ -32,8 +32,7 @@ impl<T: Sample> Recording<T> {
             damaged += 1;
         }
         if damaged > 0 {
-            let path = path.display();
-            say(&format!("fustft: warning: {path}: {damaged} damaged samples count as silence"));
+            say(&warning(path, format!("{damaged} damaged samples count as silence")));
         }
         Ok(Self { sample_rate_hz: reader.spec().sample_rate_hz, channels })
     }

@@ -1,6 +1,5 @@
 //! Follows a session from start to end, in the terminal view or in plain lines.
 
-use std::io::Write;
 use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
@@ -12,6 +11,7 @@ use super::outputs::Outputs;
 use super::readings::{self, Readings};
 use super::terminal::Screen;
 use super::view::View;
+use crate::messages::{self, clock};
 use crate::usage::usage_error;
 
 const FRAME_INTERVAL: Duration = Duration::from_millis(40);
@@ -102,7 +102,7 @@ impl Console {
 
     fn say(&mut self, text: String) {
         if self.screen.is_none() {
-            print_line(&text);
+            messages::say(&text);
         } else if self.kept_lines.len() < MOST_KEPT_LINES {
             self.kept_lines.push(format!("{}  {text}", clock(self.elapsed())));
         }
@@ -152,12 +152,12 @@ impl Console {
         self.started_at = Some(Instant::now());
         let Status { input, output, .. } = self.session.status();
         for stream in input.iter().chain(&output) {
-            print_line(&format!(
+            messages::say(&format!(
                 "{}: {} ({}, {}, {} frames)",
                 stream.direction, stream.name, stream.host, stream.format, stream.buffer_frames
             ));
         }
-        print_line(&format!("warning: {FEEDBACK_WARNING}"));
+        messages::say(&format!("warning: {FEEDBACK_WARNING}"));
         if self.use_terminal {
             // Where the view cannot be had, plain lines do.
             self.screen = Screen::open().ok();
@@ -204,7 +204,7 @@ impl Console {
                 let (input, output) = self.session.take_peaks();
                 let (input, output) = (readings::dbfs(input), readings::dbfs(output));
                 let figures = figures(&status, elapsed);
-                print_line(&format!("{figures}, peak in {input:.0} dB, out {output:.0} dB"));
+                messages::say(&format!("{figures}, peak in {input:.0} dB, out {output:.0} dB"));
             }
         }
         let Some(screen) = &mut self.screen else { return };
@@ -246,7 +246,7 @@ impl Console {
         let elapsed = self.elapsed();
         self.screen = None;
         self.use_terminal = false;
-        self.kept_lines.iter().for_each(|line| print_line(line));
+        self.kept_lines.iter().for_each(|line| messages::say(line));
         // Taken first, because closing the devices is no dropout.
         let status = self.session.status();
         self.session.stop();
@@ -255,7 +255,7 @@ impl Console {
         }
         self.collect_profile();
         if self.started_at.is_some() {
-            print_line(&figures(&status, elapsed));
+            messages::say(&figures(&status, elapsed));
             if status.unrecorded_frames > 0 {
                 let frames = status.unrecorded_frames;
                 self.failure.get_or_insert(anyhow!(
@@ -265,7 +265,7 @@ impl Console {
             if let Err(error) = self.outputs.save_report(&status, elapsed)
                 && let Some(earlier) = self.failure.replace(error)
             {
-                print_line(&format!("{earlier:#}"));
+                messages::say(&format!("{earlier:#}"));
             }
         }
         self.failure.map_or(Ok(()), Err)
@@ -280,17 +280,4 @@ fn figures(status: &Status, elapsed: Duration) -> String {
         readings::load_percent(readings::busy_ms(status), elapsed),
         status.dropouts.total,
     )
-}
-
-pub fn clock(elapsed: Duration) -> String {
-    let seconds = elapsed.as_secs();
-    match seconds / 3600 {
-        0 => format!("{}:{:02}", seconds / 60, seconds % 60),
-        hours => format!("{hours}:{:02}:{:02}", seconds / 60 % 60, seconds % 60),
-    }
-}
-
-/// The sound and the recording go on even if nobody reads the messages any more.
-fn print_line(text: &str) {
-    let _ = writeln!(std::io::stderr(), "{text}");
 }

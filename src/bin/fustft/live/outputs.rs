@@ -9,6 +9,7 @@ use fustft::live::Status;
 use serde::Serialize;
 
 use super::Args;
+use crate::paths::is_pipe;
 use crate::usage::usage_error;
 
 const REPORT_VERSION: u32 = 1;
@@ -34,7 +35,7 @@ impl Outputs {
     pub fn check(args: &Args, overwrite: Overwrite) -> anyhow::Result<Self> {
         let mut seen = Vec::new();
         for path in [&args.record, &args.report, &args.save_profile].into_iter().flatten() {
-            if path == Path::new("-") {
+            if is_pipe(path) {
                 return Err(usage_error("live writes to files, not to standard output"));
             }
             let absolute = std::path::absolute(path)?;

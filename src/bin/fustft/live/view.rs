@@ -10,9 +10,9 @@ use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
-use super::console::clock;
 use super::keys;
 use super::readings::{Bin, Level, Readings};
+use crate::messages::clock;
 
 const METER_RANGE_DB: f32 = 72.0;
 const REDUCTION_RANGE_DB: f32 = 36.0;
