@@ -4,7 +4,7 @@ use fustft::{Mode, TransformSettings};
 
 use crate::latency::assert_report_agrees;
 use crate::pulse::{Format, Pulse, STEREO};
-use crate::sandbox::{Sandbox, wait_for};
+use crate::sandbox::{FUSTFT, Sandbox, wait_for};
 use crate::signal::{self, LEFT, RIGHT, Tone};
 
 fn check_path(mic: Format, speaker: Format, options: &str, played: &[Tone], heard: &[Tone]) {
@@ -136,6 +136,22 @@ fn the_recording_plays_however_the_program_ends() {
             let stated_frames = sandbox.run("soxi", &format!("-s {name}"));
             assert_eq!(stated_frames.trim(), decode()[0].len().to_string());
         }
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn a_hangup_ends_the_run_in_good_order_unless_it_is_ignored() {
+    let sandbox = Sandbox::new();
+    let _pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    // `env` decides, so that it does not matter whether the tests themselves run under `nohup`.
+    for (handling, runs_on) in [("--default-signal=HUP", false), ("--ignore-signal=HUP", true)] {
+        let options = "live --duration 6 --report report.json --force".split(' ');
+        let mut live = sandbox.spawn(sandbox.command("env", handling).arg(FUSTFT).args(options));
+        live.wait_for_message("wear headphones");
+        assert!(live.stop("HUP").success(), "{handling}");
+        let duration_s = sandbox.json("report.json")["duration_s"].as_f64().unwrap();
+        assert_eq!(duration_s >= 6.0, runs_on, "{handling}: {duration_s} s");
     }
 }
 

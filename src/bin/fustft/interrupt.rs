@@ -35,8 +35,9 @@ fn stop(signal: i32) -> ! {
     std::process::exit(128 + signal)
 }
 
+/// The signals that ask the program to end. A hangup is none under `nohup`.
 #[cfg(unix)]
-fn stop_signals() -> Vec<i32> {
+pub fn stop_signals() -> Vec<i32> {
     use signal_hook::consts::SIGHUP;
 
     // SAFETY: `sigaction` is plain data, for which all zeros is a valid value.
@@ -61,7 +62,7 @@ fn watch(signals: &[i32]) -> io::Result<()> {
 }
 
 #[cfg(not(unix))]
-fn stop_signals() -> Vec<i32> {
+pub fn stop_signals() -> Vec<i32> {
     vec![SIGINT, SIGTERM]
 }
 

@@ -1,21 +1,21 @@
 //! Signals end the run in good order, and stay away from the audio threads.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use signal_hook::consts::TERM_SIGNALS;
 
+use crate::interrupt::stop_signals;
+
 /// A flag that Ctrl-C, SIGTERM and the closing of the terminal raise. Every signal only raises it:
 /// `timeout` and service managers send theirs twice, and the second must not cut the recording off.
 pub fn watch() -> std::io::Result<Arc<AtomicBool>> {
     let interrupted = Arc::new(AtomicBool::new(false));
-    for &signal in TERM_SIGNALS {
+    // `TERM_SIGNALS` adds SIGQUIT, which must not cost a take either.
+    let signals: BTreeSet<i32> = TERM_SIGNALS.iter().copied().chain(stop_signals()).collect();
+    for signal in signals {
         signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
-    }
-    // Under `nohup` there is no terminal, and the signal is to stay ignored.
-    #[cfg(unix)]
-    if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
-        signal_hook::flag::register(signal_hook::consts::SIGHUP, Arc::clone(&interrupted))?;
     }
     Ok(interrupted)
 }
