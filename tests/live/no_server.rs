@@ -49,6 +49,7 @@ fn a_device_without_a_clock_is_refused() {
 fn outputs_are_checked_before_the_take() {
     let sandbox = Sandbox::new();
     fs::write(sandbox.path("old.wav"), "yesterday").unwrap();
+    std::os::unix::fs::symlink(".", sandbox.path("link")).unwrap();
     for (options, status, expected) in [
         ("--record old.wav", 1, "--force"),
         ("--report old.wav", 1, "--force"),
@@ -56,6 +57,7 @@ fn outputs_are_checked_before_the_take() {
         ("--record missing/take.wav", 1, "missing/take.wav"),
         ("--record take.mp3", 1, ".wav or .flac"),
         ("--record a.wav --report ./a.wav", 2, "two outputs"),
+        ("--record a.wav --report link/a.wav", 2, "two outputs"),
         ("--duration -1", 2, "above 0"),
         ("--duration nan", 2, "above 0"),
         ("--buffer 0", 2, "--buffer"),

@@ -1,5 +1,6 @@
 //! The files that a live run leaves.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use fustft::live::Status;
 use serde::Serialize;
 
 use super::Args;
-use crate::paths::is_pipe;
+use crate::paths::{identity, is_pipe};
 use crate::usage::usage_error;
 
 const REPORT_VERSION: u32 = 1;
@@ -33,16 +34,14 @@ struct Report<'a> {
 impl Outputs {
     /// Finds out now, rather than after an hour's take, whether each file can be written.
     pub fn check(args: &Args, overwrite: Overwrite) -> anyhow::Result<Self> {
-        let mut seen = Vec::new();
+        let mut seen = HashSet::new();
         for path in [&args.record, &args.report, &args.save_profile].into_iter().flatten() {
             if is_pipe(path) {
                 return Err(usage_error("live writes to files, not to standard output"));
             }
-            let absolute = std::path::absolute(path)?;
-            if seen.contains(&absolute) {
+            if !seen.insert(identity(path)) {
                 return Err(usage_error(format!("{} is named for two outputs", path.display())));
             }
-            seen.push(absolute);
             // Opening and closing a named pipe would end it for its reader.
             if !path.exists() || path.is_file() || path.is_dir() {
                 OutputFile::create(path, overwrite)?;
