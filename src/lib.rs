@@ -89,6 +89,7 @@ pub mod limits;
 pub mod live;
 pub mod offline;
 mod settings;
+mod storage;
 mod stream;
 mod text_serde;
 mod transform;
@@ -98,7 +99,8 @@ pub use error::ConfigError;
 pub use num_complex::Complex;
 pub use settings::{
     BandControl, Control, ControlInfo, ControlKind, EqBandIndex, EqShape, FactoryPreset, Group,
-    LoadError, Mode, NoiseProfile, Preset, Scale, SettingError, Settings, TransformSettings, Unit,
+    LoadError, Mode, NoiseProfile, Preset, Quantity, Scale, SettingError, Settings,
+    TransformSettings, Unit,
 };
 pub use stream::{
     Analyzer, Effect, Frame, FrameMismatch, MailboxReceiver, MailboxSender, Processor, Seams,
@@ -107,4 +109,7 @@ pub use stream::{
 // Shared with the program, which reads other small text files. Not part of the supported interface.
 #[doc(hidden)]
 pub use settings::decode_text;
+// Shared with the plugin, which has no `io`. Not part of the supported interface.
+#[doc(hidden)]
+pub use storage::{FileError, FileErrorKind, OutputFile, Overwrite};
 pub use transform::{BinGrid, Sample, Transform, TransformType, Window};

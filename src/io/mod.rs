@@ -17,7 +17,6 @@ mod flac;
 mod input;
 mod interleave;
 mod metadata;
-mod output_file;
 mod quantize;
 mod reader;
 mod resample;
@@ -27,14 +26,14 @@ mod spec;
 mod wav;
 mod writer;
 
+pub use crate::storage::Overwrite;
 pub use error::{FileError, FileErrorKind, ReadWarning};
-pub use output_file::Overwrite;
 pub use reader::AudioReader;
 pub use spec::{AudioSpec, FileType, ParseSampleFormatError, SampleFormat};
 pub use writer::{AudioWriter, WriteSummary, WriterOptions};
 
 // Shared with the program. Not part of the supported interface.
 #[doc(hidden)]
-pub use output_file::{OutputFile, discard_unfinished_files};
+pub use crate::storage::{OutputFile, discard_unfinished_files};
 #[doc(hidden)]
 pub use resample::ResamplingReader;

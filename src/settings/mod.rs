@@ -7,6 +7,7 @@ mod factory;
 mod mode;
 mod preset;
 mod profile;
+mod quantity;
 mod stored;
 mod values;
 
@@ -17,5 +18,6 @@ pub use factory::FactoryPreset;
 pub use mode::{Mode, TransformSettings};
 pub use preset::Preset;
 pub use profile::NoiseProfile;
+pub use quantity::Quantity;
 pub use stored::{LoadError, decode_text};
 pub use values::{SettingError, Settings};

@@ -88,7 +88,7 @@ impl Settings {
         self.set_clamped(control, f32::from(is_on));
     }
 
-    /// Sets the control with this id from text as a user would type it, and says which control that was.
+    /// Sets the control with this id from text as a user would type it, such as `3k` or `on`, and says which control that was.
     pub fn set_from_text(&mut self, id: &str, text: &str) -> Result<Control, SettingError> {
         let control = Control::from_id(id).ok_or_else(|| SettingError::unknown_id(id))?;
         let word = text.trim().to_ascii_lowercase();
@@ -101,7 +101,7 @@ impl Settings {
             ControlKind::Choice(names) => {
                 names.iter().position(|name| *name == word).map(|index| index as f32)
             }
-            ControlKind::Number { .. } => word.parse().ok(),
+            ControlKind::Number { unit, .. } => unit.parse(&word),
         };
         self.set(
             control,

@@ -12,5 +12,6 @@ mod render;
 mod render_options;
 mod safety;
 mod support;
+mod values;
 mod wav_input;
 mod writing;

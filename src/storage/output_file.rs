@@ -7,7 +7,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use super::error::{FileError, FileErrorKind, Result};
+use super::error::{FileError, FileErrorKind};
+
+type Result<T> = std::result::Result<T, FileErrorKind>;
 
 /// Whether an existing file may be replaced.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +39,7 @@ fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 
 /// Deletes every unfinished [`OutputFile`] and makes new ones fail, for a process that is about
 /// to end without unwinding. It takes a lock, so call it from a thread, not from a signal handler.
+#[cfg(feature = "io")]
 pub fn discard_unfinished_files() {
     for path in unfinished().take().into_iter().flatten() {
         // Nothing more can be done for a file that will not go.
@@ -105,11 +108,12 @@ impl OutputFile {
         self.rename().map_err(|kind| FileError::writing(Some(&path), kind))
     }
 
-    pub(super) fn is_seekable(&self) -> bool {
+    #[cfg(feature = "io")]
+    pub(crate) fn is_seekable(&self) -> bool {
         self.temporary.is_some()
     }
 
-    pub(super) fn open(path: &Path, overwrite: Overwrite) -> Result<Self> {
+    pub(crate) fn open(path: &Path, overwrite: Overwrite) -> Result<Self> {
         let existing = fs::metadata(path).ok();
         if let Some(existing) = &existing {
             if existing.is_dir() {
@@ -147,7 +151,7 @@ impl OutputFile {
         Ok(Self { file, path: path.to_owned(), temporary: Some(temporary) })
     }
 
-    pub(super) fn rename(self) -> Result<()> {
+    pub(crate) fn rename(self) -> Result<()> {
         let Some(temporary) = self.temporary else { return Ok(()) };
         let destination = &temporary.destination;
         if temporary.overwrite == Overwrite::Replace {
