@@ -85,4 +85,10 @@ pub enum ConfigError {
         "the effect was built for another rate, transform or channel count: build both from one StreamConfig"
     )]
     EffectMismatch,
+
+    /// The transform or the look-ahead does not allow a matched synthesis window.
+    #[error(
+        "a matched synthesis window needs type 1 or 2, no look-ahead, and a window of an even number of hops from 6 to 32"
+    )]
+    NoMatchedWindow,
 }

@@ -94,17 +94,17 @@ mod stream;
 mod text_serde;
 mod transform;
 
-pub use effects::{Chain, ChainHandle, LearnError, ProfileLearner, Spectrum};
+pub use effects::{Chain, ChainHandle, EqResponse, LearnError, ProfileLearner, Spectrum};
 pub use error::ConfigError;
 pub use num_complex::Complex;
 pub use settings::{
-    BandControl, Control, ControlInfo, ControlKind, EqBandIndex, EqShape, FactoryPreset, Group,
-    LoadError, Mode, NoiseProfile, Preset, Quantity, Scale, SettingError, Settings,
-    TransformSettings, Unit,
+    BandControl, Control, ControlInfo, ControlKind, DenoiseMethod, EqBandIndex, EqShape,
+    FactoryPreset, Group, LoadError, Mode, NoiseProfile, Preset, Quantity, Scale, SettingError,
+    Settings, TransformSettings, Unit,
 };
 pub use stream::{
     Analyzer, Effect, Frame, FrameMismatch, MailboxReceiver, MailboxSender, Processor, Seams,
-    Solver, StreamConfig, mailbox,
+    Solver, StreamConfig, SynthesisWindow, mailbox,
 };
 // Shared with the program, which reads other small text files. Not part of the supported interface.
 #[doc(hidden)]

@@ -1,15 +1,18 @@
 //! All built-in effects as one [`Effect`].
 
+use super::eq::Equalizer;
 use super::freeze::Freeze;
+use super::gains::PendingGains;
 use super::grid::Grid;
 use super::handle::{ChainHandle, Port, connect};
 use super::learn::ProfileLearner;
 use super::mixer::{DryCopy, Mix};
-use super::rack::{Rack, Section};
+use super::offset::Offset;
+use super::rack::{Context, Rack, Section, measure_sidechain};
 use super::ramps::Ramps;
 use super::spectrum::{Snapshot, mean_over_channels};
 use crate::error::ConfigError;
-use crate::settings::{Control, Settings};
+use crate::settings::{Control, Group, Route, Settings};
 use crate::stream::{Effect, Frame, StreamConfig};
 use crate::transform::{Planes, Sample};
 
@@ -26,6 +29,9 @@ pub struct Chain {
     port: Port,
     controls: Ramps,
     rack: Rack,
+    pending: PendingGains,
+    offset: Offset,
+    equalizer: Equalizer,
     freeze: Freeze,
     dry: DryCopy,
     learner: ProfileLearner,
@@ -44,6 +50,9 @@ impl Chain {
             port,
             controls: Ramps::new(&grid, settings),
             rack: Rack::new(&grid),
+            pending: PendingGains::new(&grid),
+            offset: Offset::new(&grid),
+            equalizer: Equalizer::new(&grid),
             freeze: Freeze::new(&grid),
             dry: DryCopy::new(&grid),
             learner: ProfileLearner::new(config),
@@ -74,6 +83,12 @@ impl Chain {
         self.freeze.is_running(&self.controls)
     }
 
+    /// Whether the neural denoiser has taken much away from what is plainly music, since it was last turned on
+    /// or reset. [`FactoryPreset::Music`](crate::FactoryPreset::Music) would then serve better.
+    pub fn sounds_like_music(&self) -> bool {
+        self.rack.has_harmed_music()
+    }
+
     fn finish_learning(&mut self) {
         if self.learner.has_heard_sound() {
             // A profile that is still on its way is older than this one.
@@ -96,30 +111,68 @@ impl Chain {
     }
 
     fn edit<T: Sample>(&mut self, frame: &mut Frame<T>, is_watched: bool) {
-        let (grid, controls) = (&self.grid, &self.controls);
-        let profile = self.has_profile.then_some(&self.profile);
-        let mut run = |rack: &mut Rack, section, frame: &Frame<T>| {
-            rack.run(
-                section,
-                grid,
-                controls,
-                profile,
-                frame,
-                is_watched.then_some(&mut self.snapshot.gain),
-            );
-        };
+        let Self { grid, controls, rack, pending, equalizer, freeze, offset, dry, .. } = self;
+        let context =
+            Context { grid, controls, profile: self.has_profile.then_some(&self.profile) };
+        let mut reactive_gain = is_watched.then_some(&mut self.snapshot.gain[..]);
         let mix = Mix::new(controls);
-        run(&mut self.rack, Section::Cleaning, frame);
-        if self.freeze.is_running(controls) {
-            self.dry.keep(frame);
-            Mix::WET.apply(grid, self.rack.take_gain(), frame);
-            self.freeze.process(grid, controls, frame);
-            run(&mut self.rack, Section::Shaping, frame);
-            Mix { dry: 0.0, ..mix }.apply(grid, self.rack.take_gain(), frame);
-            self.dry.add_to(mix.dry, frame);
+        dry.begin(mix.dry);
+
+        let is_frozen = freeze.is_running(controls);
+        let offset_share = controls.get(Control::DenoiseEnabled)
+            * controls.get(Control::DenoiseReductionDb).min(1.0);
+        let has_offset =
+            offset.follow(grid, frame, controls.target().route(Group::Denoise), offset_share);
+        equalizer.advance(
+            grid,
+            controls,
+            frame,
+            offset.removed(),
+            frame.is_as_analysed() && !is_frozen,
+        );
+        if has_offset {
+            dry.keep(frame);
+            offset.remove(frame);
+        }
+
+        // The recursive bands act on the input, so they come before any gain is applied. But the stages ahead of
+        // the equaliser should not hear them, so they come as late as they can.
+        let has_recursive_part = equalizer.has_recursive_part();
+        let mut before_edit = |frame: &mut Frame<T>| {
+            dry.keep(frame);
+            equalizer.apply_recursive(frame);
+        };
+        rack.run(
+            Section::Cleaning,
+            context,
+            pending,
+            frame,
+            &mut before_edit,
+            reactive_gain.as_deref_mut(),
+        );
+        if has_recursive_part || is_frozen {
+            before_edit(frame);
+            pending.forget_power();
+        }
+        if is_frozen {
+            pending.apply(grid, Mix::WET, frame);
+            freeze.process(grid, controls, frame);
+        }
+        for (route, gain) in equalizer.curves() {
+            if route == Route::All {
+                pending.multiply(std::iter::repeat(gain));
+            } else {
+                dry.keep(frame);
+                pending.apply_to_part(grid, route, gain, frame);
+            }
+        }
+        rack.run(Section::Shaping, context, pending, frame, |frame| dry.keep(frame), reactive_gain);
+
+        if dry.is_kept() {
+            pending.apply(grid, Mix { dry: 0.0, ..mix }, frame);
+            dry.add_to(frame);
         } else {
-            run(&mut self.rack, Section::Shaping, frame);
-            mix.apply(grid, self.rack.take_gain(), frame);
+            pending.apply(grid, mix, frame);
         }
     }
 
@@ -133,6 +186,10 @@ impl Chain {
             sent.input.copy_from_slice(&self.snapshot.input);
             sent.gain.copy_from_slice(&self.snapshot.gain);
             mean_over_channels(&self.snapshot_power, &mut sent.output);
+            if frame.sidechain_channels() > 0 {
+                measure_sidechain(&self.grid, frame, &mut self.snapshot_power, &mut sent.sidechain);
+                mean_over_channels(&self.snapshot_power, &mut sent.sidechain);
+            }
             match self.rack.noise_power().or(self.has_profile.then_some(&self.profile)) {
                 Some(noise) => mean_over_channels(noise, &mut sent.noise),
                 None => sent.noise.fill(0.0),
@@ -169,6 +226,16 @@ impl<T: Sample> Effect<T> for Chain {
     fn reset(&mut self) {
         self.controls.reset();
         self.rack.reset();
+        self.offset.reset();
+        self.equalizer.reset();
         self.freeze.reset();
+    }
+
+    fn uses_sidechain(&self) -> bool {
+        let is_on = |switch| self.controls.get(switch) > 0.0 || self.settings().is_on(switch);
+        // Settings from the handle arrive with a frame, and those of the first apply at once.
+        self.controls.is_first_frame()
+            || (is_on(Control::GateEnabled) && is_on(Control::GateSidechain))
+            || (is_on(Control::CompressorEnabled) && is_on(Control::CompressorSidechain))
     }
 }

@@ -106,7 +106,7 @@ impl Stage for Dynamics {
         }
     }
 
-    fn reset(&mut self, _controls: &Ramps) {
+    fn reset(&mut self) {
         self.gain_db.fill(0.0);
     }
 }

@@ -9,7 +9,8 @@ use num_complex::Complex;
 
 use super::grid::Grid;
 use super::ramps::Ramps;
-use crate::settings::Control;
+use super::routing::RouteFade;
+use crate::settings::{Control, Group};
 use crate::stream::Frame;
 use crate::transform::{Buffer, Planes, Sample};
 
@@ -28,6 +29,7 @@ enum State {
 
 pub(super) struct Freeze {
     state: State,
+    route: RouteFade,
     /// From 0 for the input to 1 for the held sound.
     fade: f32,
     /// Whether hold went off since the capture, so that turning it on again means a new sound.
@@ -48,6 +50,7 @@ impl Freeze {
         let transform = grid.config.transform();
         Self {
             state: State::Off,
+            route: RouteFade::default(),
             fade: 0.0,
             was_released: false,
             held: vec![Planes::new(grid.channels(), transform.bins()); transform.period_frames()],
@@ -68,6 +71,11 @@ impl Freeze {
 
     pub fn process<T: Sample>(&mut self, grid: &Grid, controls: &Ramps, frame: &mut Frame<T>) {
         let is_held = controls.target().is_on(Control::FreezeHold);
+        let route = controls.target().route(Group::Freeze);
+        if self.state == State::Off {
+            self.route.jump(grid, route);
+        }
+        self.route.advance(grid, route);
         match self.state {
             State::Off | State::Capturing { .. } if !is_held => self.state = State::Off,
             State::Off if !grid.is_whole_frame(frame.index()) => {}
@@ -96,7 +104,7 @@ impl Freeze {
 
     fn capture<T: Sample>(&mut self, grid: &Grid, frame: &Frame<T>, frames_before: usize) {
         let period = self.held.len();
-        let (first, stride) = place_on(grid, frame);
+        let (first, stride) = grid.place_of(frame.bin_grid());
         for (channel, held) in
             self.held[(frame.index() % period as u64) as usize].iter_mut().enumerate()
         {
@@ -142,25 +150,32 @@ impl Freeze {
     }
 
     fn play<T: Sample>(&mut self, grid: &Grid, frame: &mut Frame<T>) {
-        // The two sounds start in phase, so their shares add up to 1 rather than their powers.
-        let held_share = f64::from((FRAC_PI_2 * self.fade).sin().powi(2));
-        let (first, stride) = place_on(grid, frame);
+        let (first, stride) = grid.place_of(frame.bin_grid());
         let kind = (frame.index() % self.held.len() as u64) as usize;
-        for (channel, held) in self.held[kind].iter_mut().enumerate() {
+        let held = &mut self.held[kind];
+        for held in held.iter_mut() {
             let turns = self.turn[first..].iter().step_by(stride);
-            for ((bin, held), turn) in
-                frame.channel_mut(channel).iter_mut().zip(held.iter_mut()).zip(turns)
-            {
-                *held *= turn;
-                let part = *held * held_share;
-                *bin = *bin * T::cast(1.0 - held_share)
-                    + Complex::new(T::cast(part.re), T::cast(part.im));
+            held.iter_mut().zip(turns).for_each(|(held, turn)| *held *= turn);
+        }
+        let Some((route, presence)) = self.route.current() else { return };
+        // The two sounds start in phase, so their shares add up to 1 rather than their powers.
+        let share = f64::from(presence * (FRAC_PI_2 * self.fade).sin().powi(2));
+        let widen = |bin: &Complex<T>| Bin::new(bin.re.as_f64(), bin.im.as_f64());
+        let narrow = |bin: Bin| Complex::new(T::cast(bin.re), T::cast(bin.im));
+        if let (Some((of, to)), Some([left, right])) = (route.weights(), frame.pair_mut()) {
+            let (of, to) = (of.map(f64::from), to.map(f64::from));
+            for (k, (left, right)) in left.iter_mut().zip(right).enumerate() {
+                let change =
+                    (held[0][k] - widen(left)) * of[0] + (held[1][k] - widen(right)) * of[1];
+                *left += narrow(change * (share * to[0]));
+                *right += narrow(change * (share * to[1]));
+            }
+        } else {
+            for (channel, held) in held.iter().enumerate() {
+                for (bin, held) in frame.channel_mut(channel).iter_mut().zip(held.iter()) {
+                    *bin = *bin * T::cast(1.0 - share) + narrow(held * share);
+                }
             }
         }
     }
-}
-
-/// The index on the grid of the frame's first bin, and the distance between its bins there.
-fn place_on<T: Sample>(grid: &Grid, frame: &Frame<T>) -> (usize, usize) {
-    (frame.bin_grid().first - grid.layout.first, frame.bin_grid().step / grid.layout.step)
 }

@@ -1,11 +1,15 @@
 //! The frequencies at which effects keep their state, and the way between them and a frame's bins.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 use num_complex::Complex;
 
 use super::math::{clamp, log2};
-use crate::stream::{Frame, StreamConfig};
-use crate::transform::{BinGrid, Buffer, Planes, Sample, TransformType, buffer_from, zeroed};
+use crate::stream::{Frame, StreamConfig, SynthesisWindow};
+use crate::transform::{
+    BinGrid, Buffer, Planes, Sample, Transform, TransformType, buffer_from, zeroed,
+};
 
 /// Powers stay within these bounds, so that their logarithms, ratios and running means stay normal numbers.
 pub(super) const MIN_POWER: f32 = 1e-20;
@@ -27,22 +31,23 @@ pub(super) struct Grid {
     pub noise_bandwidth_bins: f32,
     /// How many bins to either side hold nearly all the power of a sine.
     pub lobe_radius_bins: usize,
-    power_scale: f32,
+    /// From a bin's squared size to its power.
+    pub power_scale: f32,
 }
 
 impl Grid {
     pub fn new(config: &StreamConfig) -> Self {
         let transform = config.transform();
         let length = transform.window_length();
-        let layout = match transform.transform_type() {
-            TransformType::III => BinGrid { first: 0, step: 1, count: length / 2 + 1 },
-            _ => transform.bin_grid(0),
-        };
+        let layout = grid_layout(&transform);
         let window = transform.window().samples(length);
         let energy = length as f64 * window.iter().map(|weight| weight * weight).sum::<f64>();
         let noise_bandwidth = energy / window.iter().sum::<f64>().powi(2);
         let frequencies_hz =
             buffer_from(layout.positions().map(|position| config.frequency_hz(position)));
+        // A matched pair's lobe is wide at its foot, but three bins hold a sine's power. Five would raise the level of noise.
+        let lobe_share =
+            if config.synthesis_window() == SynthesisWindow::Matched { 0.6 } else { 0.9 };
         Self {
             config: *config,
             layout,
@@ -51,7 +56,7 @@ impl Grid {
             step_hz: config.frequency_hz(layout.step),
             hop_ms: config.hop_ms() as f32,
             noise_bandwidth_bins: (noise_bandwidth / layout.step as f64) as f32,
-            lobe_radius_bins: 2 * (0.9 * noise_bandwidth).round() as usize / layout.step,
+            lobe_radius_bins: 2 * (lobe_share * noise_bandwidth).round() as usize / layout.step,
             power_scale: (4.0 * layout.step as f64 / energy) as f32,
         }
     }
@@ -74,6 +79,11 @@ impl Grid {
         Planes::new(self.channels(), self.bins())
     }
 
+    pub fn window_ms(&self) -> f32 {
+        (1000.0 * self.config.transform().window_length() as f64 / self.config.sample_rate_hz())
+            as f32
+    }
+
     /// The power in a bin for each unit of one-sided spectral density.
     pub fn power_per_density(&self) -> f64 {
         2.0 * f64::from(self.step_hz)
@@ -88,6 +98,17 @@ impl Grid {
     pub fn is_whole_frame(&self, frame_index: u64) -> bool {
         let transform = self.config.transform();
         (frame_index + 1) * transform.hop() as u64 >= transform.window_length() as u64
+    }
+
+    /// The index on the grid of a frame's first bin, and the distance between its bins there.
+    pub fn place_of(&self, frame_grid: BinGrid) -> (usize, usize) {
+        (frame_grid.first - self.layout.first, frame_grid.step / self.layout.step)
+    }
+
+    /// The bins from one frequency up to another.
+    pub fn bins_between(&self, hz: Range<f32>) -> Range<usize> {
+        let bin_at = |limit_hz: f32| self.frequencies_hz.partition_point(|&hz| hz < limit_hz);
+        bin_at(hz.start)..bin_at(hz.end)
     }
 
     /// Whether the frame has this stream's channels and bins.
@@ -138,6 +159,20 @@ impl Grid {
     pub fn sum_lobes(&self, power: &[f32], sums: &mut [f32]) {
         sum_neighbours(power, self.lobe_radius_bins, sums);
     }
+}
+
+pub(super) fn grid_layout(transform: &Transform) -> BinGrid {
+    match transform.transform_type() {
+        TransformType::III => {
+            BinGrid { first: 0, step: 1, count: transform.window_length() / 2 + 1 }
+        }
+        _ => transform.bin_grid(0),
+    }
+}
+
+/// Whether these are the powers of digital silence.
+pub(super) fn is_silent(power: &[f32]) -> bool {
+    power.iter().all(|&power| power <= 2.0 * MIN_POWER)
 }
 
 #[inline(always)]

@@ -1,9 +1,25 @@
 //! Measures a noise's mean spectrum.
 
 use super::grid::{Grid, MAX_POWER, MIN_POWER};
+use super::math::lerp;
 use crate::settings::NoiseProfile;
 use crate::stream::{Frame, StreamConfig};
 use crate::transform::{Buffer, Planes, Sample};
+
+/// Speech comes and goes in at least one of these bands, whatever noise fills the others.
+const BAND_EDGES_HZ: [f32; 4] = [200.0, 800.0, 2000.0, 5000.0];
+/// Long enough to even out the chance changes of a noise, and shorter than a syllable.
+const LEVEL_MS: f32 = 50.0;
+/// How far a band's mean power may lie above the mean of its level in decibels.
+const UNSTEADY_DB: f64 = 2.0;
+
+/// One band's power over time.
+#[derive(Clone, Copy, Default)]
+struct Swing {
+    smoothed: f32,
+    sum: f64,
+    log_sum: f64,
+}
 
 /// Why no profile could be learned.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
@@ -30,6 +46,7 @@ pub struct ProfileLearner {
     sounding_frames: u64,
     has_whole_frame: bool,
     power: Planes<f32>,
+    swings: [Swing; BAND_EDGES_HZ.len() - 1],
 }
 
 impl ProfileLearner {
@@ -41,6 +58,7 @@ impl ProfileLearner {
             sounding_frames: 0,
             has_whole_frame: false,
             power: grid.planes(),
+            swings: Default::default(),
             grid,
         }
     }
@@ -54,6 +72,7 @@ impl ProfileLearner {
         self.grid.measure_frame(frame, &mut self.power);
         if self.power.iter().flat_map(Buffer::as_slice).any(|&power| power > MIN_POWER) {
             self.sounding_frames += 1;
+            self.follow_swings();
             for (sums, power) in self.power_sum.iter_mut().zip(self.power.iter()) {
                 sums.iter_mut()
                     .zip(power.iter())
@@ -75,6 +94,26 @@ impl ProfileLearner {
         Ok(profile_from_power(&self.grid, &mean_power))
     }
 
+    /// Whether the sound so far kept its level, as a noise does. If not, it holds speech or clatter, and
+    /// the profile would take away too much.
+    pub fn is_steady(&self) -> bool {
+        let frames = self.sounding_frames as f64;
+        let excess_db =
+            |swing: &Swing| 10.0 * ((swing.sum / frames).log10() - swing.log_sum / frames);
+        !self.has_heard_sound() || self.swings.iter().all(|swing| excess_db(swing) < UNSTEADY_DB)
+    }
+
+    fn follow_swings(&mut self) {
+        let step = self.grid.step_for_ms(LEVEL_MS).max(1.0 / self.sounding_frames as f32);
+        for (swing, edges) in self.swings.iter_mut().zip(BAND_EDGES_HZ.windows(2)) {
+            let bins = self.grid.bins_between(edges[0]..edges[1]);
+            let power: f32 = self.power.iter().flat_map(|power| &power[bins.clone()]).sum();
+            swing.smoothed = lerp(swing.smoothed, power, step).max(MIN_POWER);
+            swing.sum += f64::from(swing.smoothed);
+            swing.log_sum += f64::from(swing.smoothed).log10();
+        }
+    }
+
     pub(super) fn has_heard_sound(&self) -> bool {
         self.sounding_frames > 0
     }
@@ -91,6 +130,7 @@ impl ProfileLearner {
 
     pub(super) fn restart(&mut self) {
         self.power_sum.fill(0.0);
+        self.swings = Default::default();
         self.sounding_frames = 0;
         self.has_whole_frame = false;
     }

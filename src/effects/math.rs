@@ -3,6 +3,9 @@
 //! Nothing here uses fused multiply-add, so every instruction set gives the same bits.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG10_2};
+use std::f64::consts::TAU;
+
+use num_complex::Complex;
 
 /// Decibels of power in one unit of `log2`.
 pub(super) const DB_PER_DOUBLING: f32 = 10.0 * LOG10_2;
@@ -28,6 +31,31 @@ pub(super) fn clamp(value: f32, low: f32, high: f32) -> f32 {
 #[inline(always)]
 pub(super) fn lerp(from: f32, to: f32, amount: f32) -> f32 {
     from + amount * (to - from)
+}
+
+/// Ends a running mean's decay towards zero before it reaches the subnormal numbers.
+#[inline(always)]
+pub(super) fn settled(value: f32) -> f32 {
+    if value.abs() < 1e-9 { 0.0 } else { value }
+}
+
+/// `1 / (1 + 2⁻ˣ)`, kept about 10⁻⁷ away from 0 and 1.
+#[inline(always)]
+pub(super) fn logistic2(exponent: f32) -> f32 {
+    1.0 / (1.0 + exp2(clamp(-exponent, -23.0, 23.0)))
+}
+
+/// The sum of `term` over the indices below `count`, in an order that vectorises.
+#[inline(always)]
+pub(super) fn sum_of(count: usize, term: impl Fn(usize) -> f32) -> f32 {
+    const LANES: usize = 16;
+    let mut sums = [0.0; LANES];
+    for chunk in 0..count / LANES {
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            *sum += term(chunk * LANES + lane);
+        }
+    }
+    sums.into_iter().chain((count / LANES * LANES..count).map(term)).sum()
 }
 
 /// For positive, normal numbers. The absolute error is below 3·10⁻⁶, plus the rounding of the result.
@@ -64,6 +92,12 @@ pub(super) fn power_to_db(power: f32) -> f32 {
 #[inline(always)]
 pub(super) fn db_to_gain(db: f32) -> f32 {
     exp2(db * (LOG2_10 / 20.0))
+}
+
+/// The Fourier transform of some samples at one frequency. For setting up: this one does not vectorise.
+pub(super) fn fourier_at(samples: &[f64], cycles_per_sample: f64) -> Complex<f64> {
+    let turn = Complex::from_polar(1.0, -TAU * cycles_per_sample);
+    samples.iter().rev().fold(Complex::ZERO, |sum: Complex<f64>, sample| sum * turn + sample)
 }
 
 #[cfg(test)]

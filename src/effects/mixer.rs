@@ -28,44 +28,51 @@ impl Mix {
             wet: gain * mix * (1.0 - 2.0 * delta),
         }
     }
-
-    /// For a frame that is still the input, and whose processing is `gain`, or nothing.
-    pub fn apply<T: Sample>(self, grid: &Grid, gain: Option<&Planes<f32>>, frame: &mut Frame<T>) {
-        let frame_grid = frame.bin_grid();
-        match gain {
-            Some(gain) => {
-                for (channel, gain) in gain.iter().enumerate() {
-                    grid.apply(gain, self.dry, self.wet, frame_grid, frame.channel_mut(channel));
-                }
-            }
-            None if self.dry + self.wet == 1.0 => {}
-            None => frame.apply_gain(|_| T::cast((self.dry + self.wet).into())),
-        }
-    }
 }
 
-/// A copy of the input, for when an effect replaces the frame's contents.
-pub(super) struct DryCopy(Planes<Complex<f64>>);
+/// A copy of the input, for when an effect does more than give the frame a gain.
+pub(super) struct DryCopy {
+    bins: Planes<Complex<f64>>,
+    gain: f32,
+    is_kept: bool,
+}
 
 impl DryCopy {
     pub fn new(grid: &Grid) -> Self {
-        Self(Planes::new(grid.channels(), grid.config.transform().bins()))
+        Self {
+            bins: Planes::new(grid.channels(), grid.config.transform().bins()),
+            gain: 0.0,
+            is_kept: false,
+        }
     }
 
+    /// Starts on a frame, of which the output will hold this much unprocessed.
+    pub fn begin(&mut self, gain: f32) {
+        (self.gain, self.is_kept) = (gain, false);
+    }
+
+    /// To be called before the frame is changed. Only the first call copies, and only if the copy will be heard.
     pub fn keep<T: Sample>(&mut self, frame: &Frame<T>) {
-        for (channel, copy) in self.0.iter_mut().enumerate() {
+        if self.gain == 0.0 || std::mem::replace(&mut self.is_kept, true) {
+            return;
+        }
+        for (channel, copy) in self.bins.iter_mut().enumerate() {
             for (copy, bin) in copy.iter_mut().zip(frame.channel(channel)) {
                 *copy = Complex::new(bin.re.as_f64(), bin.im.as_f64());
             }
         }
     }
 
-    pub fn add_to<T: Sample>(&self, gain: f32, frame: &mut Frame<T>) {
-        for (channel, copy) in self.0.iter().enumerate() {
+    pub fn is_kept(&self) -> bool {
+        self.is_kept
+    }
+
+    pub fn add_to<T: Sample>(&self, frame: &mut Frame<T>) {
+        for (channel, copy) in self.bins.iter().enumerate() {
             for (bin, copy) in frame
                 .channel_mut(channel)
                 .iter_mut()
-                .zip(copy.iter().map(|copy| copy * f64::from(gain)))
+                .zip(copy.iter().map(|copy| copy * f64::from(self.gain)))
             {
                 *bin += Complex::new(T::cast(copy.re), T::cast(copy.im));
             }

@@ -1,24 +1,21 @@
-//! Runs the gain stages in turn on a frame's power, and multiplies their gains.
+//! Runs the gain stages in turn on a frame's power.
 
 use multiversion::multiversion;
+use num_complex::Complex;
 
 use super::denoise::Denoiser;
 use super::dynamics::{Dynamics, DynamicsKind};
-use super::eq::Equalizer;
-use super::grid::{Grid, MAX_POWER, MIN_POWER};
-use super::math::{clamp, min};
+use super::gains::{PendingGains, multiply_bounded};
+use super::grid::Grid;
+use super::mixer::Mix;
 use super::ramps::Ramps;
+use super::routing::{RouteFade, mix_pair};
 use super::spectrum::mean_over_channels;
 use super::stage::{Stage, StageInput};
 use super::tame::Tame;
-use crate::settings::Group;
+use crate::settings::{Group, Route};
 use crate::stream::Frame;
 use crate::transform::{Buffer, Planes, Sample};
-
-/// Gains below this become zero, so that no product of them is subnormal.
-const MIN_GAIN: f32 = 1e-8;
-/// Twelve overlapping boosts could otherwise overflow.
-const MAX_GAIN: f32 = 1e5;
 
 /// Before the freeze come the stages that would take a held sound for noise; after it, those that shape it.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,11 +25,10 @@ pub(super) enum Section {
 }
 
 /// Every stage, in the order in which the sound passes through them.
-fn stages(grid: &Grid) -> [(Section, Box<dyn Stage>); 5] {
+fn stages(grid: &Grid) -> [(Section, Box<dyn Stage>); 4] {
     [
         (Section::Cleaning, Box::new(Denoiser::new(grid))),
         (Section::Cleaning, Box::new(Dynamics::new(grid, DynamicsKind::Gate))),
-        (Section::Shaping, Box::new(Equalizer::new(grid))),
         (Section::Shaping, Box::new(Tame::new(grid))),
         (Section::Shaping, Box::new(Dynamics::new(grid, DynamicsKind::Compressor))),
     ]
@@ -40,34 +36,45 @@ fn stages(grid: &Grid) -> [(Section, Box<dyn Stage>); 5] {
 
 struct Slot {
     section: Section,
+    group: Group,
     stage: Box<dyn Stage>,
+    fade: RouteFade,
     is_running: bool,
+}
+
+/// What stays the same for all stages of one frame.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub grid: &'a Grid,
+    pub controls: &'a Ramps,
+    pub profile: Option<&'a Planes<f32>>,
 }
 
 pub(super) struct Rack {
     slots: Vec<Slot>,
-    /// The frame's power, without the gain of the stage that ran last.
-    power: Planes<f32>,
-    is_power_measured: bool,
+    /// The bins that a stage acts on, if it asks for them or has a route.
+    bins: Planes<Complex<f32>>,
+    part_power: Planes<f32>,
     sidechain_power: Planes<f32>,
-    last_gain: Planes<f32>,
-    total_gain: Planes<f32>,
-    has_gain: bool,
+    gain: Planes<f32>,
     scratch: Buffer<f32>,
 }
 
 impl Rack {
     pub fn new(grid: &Grid) -> Self {
+        let slot = |(section, stage): (_, Box<dyn Stage>)| Slot {
+            section,
+            group: stage.group(),
+            stage,
+            fade: RouteFade::default(),
+            is_running: false,
+        };
         Self {
-            slots: stages(grid)
-                .map(|(section, stage)| Slot { section, stage, is_running: false })
-                .into(),
-            power: grid.planes(),
-            is_power_measured: false,
+            slots: stages(grid).map(slot).into(),
+            bins: Planes::new(grid.channels(), grid.config.transform().bins()),
+            part_power: grid.planes(),
             sidechain_power: grid.planes(),
-            last_gain: grid.planes(),
-            total_gain: grid.planes(),
-            has_gain: false,
+            gain: grid.planes(),
             scratch: grid.buffer(),
         }
     }
@@ -81,43 +88,44 @@ impl Rack {
         self.slots.iter().filter(|slot| slot.is_running).find_map(|slot| slot.stage.noise_power())
     }
 
-    /// The product of the gains since the last call, or nothing if no stage ran. The caller applies it to the frame.
-    pub fn take_gain(&mut self) -> Option<&Planes<f32>> {
-        self.is_power_measured = false;
-        std::mem::take(&mut self.has_gain).then_some(&self.total_gain)
+    /// Whether the denoiser has taken much away from music since it started.
+    pub fn has_harmed_music(&self) -> bool {
+        self.slots.iter().any(|slot| slot.stage.has_harmed_music())
     }
 
-    /// Runs the section's stages that are on. `reactive_gain` is multiplied by the mean gain of all but the equaliser.
+    /// Runs the section's stages that are on. `before_edit` is called before the frame itself is changed,
+    /// and `reactive_gain` is multiplied by the stages' mean gain.
     pub fn run<T: Sample>(
         &mut self,
         section: Section,
-        grid: &Grid,
-        controls: &Ramps,
-        profile: Option<&Planes<f32>>,
-        frame: &Frame<T>,
+        Context { grid, controls, profile }: Context,
+        pending: &mut PendingGains,
+        frame: &mut Frame<T>,
+        mut before_edit: impl FnMut(&mut Frame<T>),
         mut reactive_gain: Option<&mut [f32]>,
     ) {
-        for Slot { stage, is_running, .. } in
-            self.slots.iter_mut().filter(|slot| slot.section == section)
-        {
-            let amount = stage.group().switch().map_or(1.0, |switch| controls.get(switch));
-            let was_running =
-                std::mem::replace(is_running, amount > 0.0 && !stage.is_idle(controls));
-            if !*is_running {
-                continue;
-            }
-            if !was_running {
-                stage.reset(controls);
-            }
-
-            if std::mem::replace(&mut self.is_power_measured, true) {
-                self.power
-                    .iter_mut()
-                    .zip(self.last_gain.iter())
-                    .for_each(|(power, gain)| scale_power(power, gain));
+        for slot in self.slots.iter_mut().filter(|slot| slot.section == section) {
+            let Some((route, amount)) = slot.advance(grid, controls) else { continue };
+            let stage = &mut slot.stage;
+            let power = if let Some((weights, _)) = route.weights() {
+                if pending.has_gain() {
+                    before_edit(frame);
+                    pending.apply(grid, Mix::WET, frame);
+                }
+                mix_pair([frame.channel(0), frame.channel(1)], weights, &mut self.bins[0]);
+                // Every channel gets the part's power, so that linking them changes nothing.
+                for power in self.part_power.iter_mut() {
+                    grid.measure(&self.bins[0][..frame.bins()], frame.bin_grid(), power);
+                }
+                &self.part_power
             } else {
-                grid.measure_frame(frame, &mut self.power);
-            }
+                if stage.needs_bins(controls) {
+                    for (channel, bins) in self.bins.iter_mut().enumerate() {
+                        narrow(frame.channel(channel), bins);
+                    }
+                }
+                pending.power(grid, frame)
+            };
             let listens = frame.sidechain_channels() > 0
                 && stage.sidechain_switch().is_some_and(|key| controls.get(key) > 0.0);
             if listens {
@@ -126,29 +134,57 @@ impl Rack {
             let input = StageInput {
                 grid,
                 controls,
-                power: &self.power,
+                route,
+                bins: &self.bins,
+                power,
                 sidechain_power: listens.then_some(&self.sidechain_power),
                 profile,
-                is_whole_frame: grid.is_whole_frame(frame.index()),
             };
-            stage.compute_gain(&input, &mut self.last_gain);
+            stage.compute_gain(&input, &mut self.gain);
 
-            for (gain, total) in self.last_gain.iter_mut().zip(self.total_gain.iter_mut()) {
-                fade_and_multiply(gain, amount, total, self.has_gain);
+            if amount < 1.0 {
+                self.gain.iter_mut().for_each(|gain| fade(gain, amount));
             }
-            self.has_gain = true;
-            if let Some(reactive_gain) =
-                reactive_gain.as_deref_mut().filter(|_| stage.group() != Group::Eq)
-            {
-                mean_over_channels(&self.last_gain, &mut self.scratch);
-                fade_and_multiply(&mut self.scratch, 1.0, reactive_gain, true);
+            if route == Route::All {
+                pending.multiply(self.gain.iter().map(Buffer::as_slice));
+            } else {
+                before_edit(frame);
+                pending.apply_to_part(
+                    grid,
+                    route,
+                    &self.gain[usize::from(route == Route::Right)],
+                    frame,
+                );
+            }
+            if let Some(reactive_gain) = reactive_gain.as_deref_mut() {
+                mean_over_channels(&self.gain, &mut self.scratch);
+                multiply_bounded(&self.scratch, reactive_gain, true);
             }
         }
     }
 }
 
+impl Slot {
+    /// The stage's route and how much of it is heard, if it runs in this frame.
+    fn advance(&mut self, grid: &Grid, controls: &Ramps) -> Option<(Route, f32)> {
+        let amount = self.group.switch().map_or(1.0, |switch| controls.get(switch));
+        let was_running = std::mem::replace(&mut self.is_running, amount > 0.0);
+        if !self.is_running {
+            return None;
+        }
+        let wanted = controls.target().route(self.group);
+        if !was_running {
+            self.fade.jump(grid, wanted);
+        }
+        if self.fade.advance(grid, wanted) || !was_running {
+            self.stage.reset();
+        }
+        self.fade.current().map(|(route, presence)| (route, amount * presence))
+    }
+}
+
 /// A narrower sidechain is repeated over the main channels, and a wider one is averaged onto them.
-fn measure_sidechain<T: Sample>(
+pub(super) fn measure_sidechain<T: Sample>(
     grid: &Grid,
     frame: &Frame<T>,
     power: &mut Planes<f32>,
@@ -172,17 +208,13 @@ fn measure_sidechain<T: Sample>(
 }
 
 #[multiversion(targets = "simd")]
-fn scale_power(power: &mut [f32], gain: &[f32]) {
-    for (power, gain) in power.iter_mut().zip(gain) {
-        *power = clamp(*power * (gain * gain), MIN_POWER, MAX_POWER);
+fn narrow<T: Sample>(bins: &[Complex<T>], narrowed: &mut [Complex<f32>]) {
+    for (narrowed, bin) in narrowed.iter_mut().zip(bins) {
+        *narrowed = Complex::new(bin.re.as_f32(), bin.im.as_f32());
     }
 }
 
 #[multiversion(targets = "simd")]
-fn fade_and_multiply(gain: &mut [f32], amount: f32, total: &mut [f32], has_total: bool) {
-    let bounded = |gain: f32| if gain > MIN_GAIN { min(gain, MAX_GAIN) } else { 0.0 };
-    for (gain, total) in gain.iter_mut().zip(total) {
-        *gain = bounded(amount * *gain + (1.0 - amount));
-        *total = if has_total { bounded(*total * *gain) } else { *gain };
-    }
+fn fade(gain: &mut [f32], amount: f32) {
+    gain.iter_mut().for_each(|gain| *gain = amount * *gain + (1.0 - amount));
 }

@@ -13,6 +13,7 @@ pub(super) struct Ramps {
     ramp_frames: u32,
     is_moving: bool,
     frames_begun: u64,
+    revision: u64,
 }
 
 impl Ramps {
@@ -24,11 +25,17 @@ impl Ramps {
             ramp_frames: ramp_frames(grid),
             is_moving: false,
             frames_begun: 0,
+            revision: 0,
         }
     }
 
     pub fn target(&self) -> &Settings {
         &self.target
+    }
+
+    /// Changes whenever the target does.
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     #[inline]
@@ -52,6 +59,7 @@ impl Ramps {
             if old != new {
                 *frames_left = self.ramp_frames;
                 self.is_moving = true;
+                self.revision += 1;
             }
         }
         self.target = *settings;

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::grid::{Grid, MIN_POWER};
+use super::grid::{Grid, MIN_POWER, is_silent};
 use super::math::power_to_db;
 use crate::transform::{Buffer, Planes};
 
@@ -12,6 +12,7 @@ pub(super) struct Snapshot {
     pub input: Buffer<f32>,
     pub output: Buffer<f32>,
     pub noise: Buffer<f32>,
+    pub sidechain: Buffer<f32>,
     pub gain: Buffer<f32>,
 }
 
@@ -19,7 +20,13 @@ impl Snapshot {
     pub fn silent(grid: &Grid) -> Self {
         let mut gain = grid.buffer();
         gain.fill(1.0);
-        Self { input: grid.buffer(), output: grid.buffer(), noise: grid.buffer(), gain }
+        Self {
+            input: grid.buffer(),
+            output: grid.buffer(),
+            noise: grid.buffer(),
+            sidechain: grid.buffer(),
+            gain,
+        }
     }
 }
 
@@ -41,18 +48,20 @@ pub struct Spectrum {
     input_dbfs: Vec<f32>,
     output_dbfs: Vec<f32>,
     noise_dbfs: Vec<f32>,
+    sidechain_dbfs: Vec<f32>,
     gain_db: Vec<f32>,
 }
 
 impl Spectrum {
     pub(super) fn silent(grid: &Grid) -> Self {
-        let [input_dbfs, output_dbfs, noise_dbfs, gain_db] =
+        let [input_dbfs, output_dbfs, noise_dbfs, sidechain_dbfs, gain_db] =
             std::array::from_fn(|_| vec![0.0; grid.bins()]);
         let mut spectrum = Self {
             frequencies_hz: grid.frequencies_hz.to_vec(),
             input_dbfs,
             output_dbfs,
             noise_dbfs,
+            sidechain_dbfs,
             gain_db,
         };
         spectrum.update(grid, &Snapshot::silent(grid));
@@ -70,7 +79,11 @@ impl Spectrum {
         convert(&mut self.input_dbfs, &snapshot.input, &peak_power);
         convert(&mut self.output_dbfs, &snapshot.output, &peak_power);
         convert(&mut self.noise_dbfs, &snapshot.noise, &peak_power);
-        convert(&mut self.gain_db, &snapshot.gain, &|gain| gain * gain);
+        convert(&mut self.sidechain_dbfs, &snapshot.sidechain, &peak_power);
+        let is_silent = is_silent(&snapshot.input) && is_silent(&snapshot.output);
+        convert(&mut self.gain_db, &snapshot.gain, &|gain| {
+            if is_silent { 1.0 } else { gain * gain }
+        });
     }
 
     /// The bins' frequencies, rising in equal steps.
@@ -93,7 +106,12 @@ impl Spectrum {
         &self.noise_dbfs
     }
 
-    /// The gain of the effects that react to the sound: all but the equaliser and the output.
+    /// The sidechain's level while an effect listens to it, and otherwise silence.
+    pub fn sidechain_dbfs(&self) -> &[f32] {
+        &self.sidechain_dbfs
+    }
+
+    /// The gain of the effects that react to the sound: all but the equaliser and the output. In silence it is 0.
     pub fn gain_db(&self) -> &[f32] {
         &self.gain_db
     }

@@ -1,22 +1,26 @@
 //! What the effects that work by gain alone have in common.
 
+use num_complex::Complex;
+
 use super::grid::Grid;
 use super::ramps::Ramps;
-use crate::settings::{Control, Group};
+use crate::settings::{Control, Group, Route};
 use crate::transform::Planes;
 
 /// What a stage sees of one frame.
 pub(super) struct StageInput<'a> {
     pub grid: &'a Grid,
     pub controls: &'a Ramps,
+    /// With any route but [`Route::All`], every channel of `power` holds that part, and only one gain is used.
+    pub route: Route,
+    /// The frame's bins, if the stage [needs](Stage::needs_bins) them.
+    pub bins: &'a Planes<Complex<f32>>,
     /// Each channel's power after the stages before this one.
     pub power: &'a Planes<f32>,
     /// The sidechain's power for each main channel, if there is a sidechain and a stage listens to it.
     pub sidechain_power: Option<&'a Planes<f32>>,
     /// Each channel's learned noise power, if there is a profile.
     pub profile: Option<&'a Planes<f32>>,
-    /// False for the first frames, which reach back into the silence before the stream.
-    pub is_whole_frame: bool,
 }
 
 /// An effect that gives each bin a real gain. The chain fades it in and out with its group's switch,
@@ -28,10 +32,10 @@ pub(super) trait Stage: Send {
     fn compute_gain(&mut self, input: &StageInput, gain: &mut Planes<f32>);
 
     /// Called before the first frame, and before the first after the stage was off.
-    fn reset(&mut self, controls: &Ramps);
+    fn reset(&mut self);
 
-    /// Whether the gain would be 1 even with the switch on.
-    fn is_idle(&self, _controls: &Ramps) -> bool {
+    /// Whether powers are not enough. Only the first stage may ask, because the bins lack earlier stages' gains.
+    fn needs_bins(&self, _controls: &Ramps) -> bool {
         false
     }
 
@@ -43,5 +47,10 @@ pub(super) trait Stage: Send {
     /// The noise power that the stage took each channel to have in the last frame.
     fn noise_power(&self) -> Option<&Planes<f32>> {
         None
+    }
+
+    /// Whether the stage has taken much away from music since its last reset.
+    fn has_harmed_music(&self) -> bool {
+        false
     }
 }

@@ -7,7 +7,6 @@ use multiversion::multiversion;
 use super::ballistics::{follow_db, link_to_largest};
 use super::grid::{Grid, MIN_POWER, octaves_from_1_khz};
 use super::math::{clamp, lerp, max, min, power_to_db};
-use super::ramps::Ramps;
 use super::stage::{Stage, StageInput};
 use crate::settings::{Control, Group};
 use crate::transform::{Buffer, Planes};
@@ -119,7 +118,7 @@ impl Stage for Tame {
         }
     }
 
-    fn reset(&mut self, _controls: &Ramps) {
+    fn reset(&mut self) {
         self.mean_power.fill(MIN_POWER);
         self.gain_db.fill(0.0);
     }

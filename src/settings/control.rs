@@ -43,6 +43,8 @@ pub enum ControlKind {
 }
 
 impl ControlKind {
+    pub(super) const CHANNELS: Self = Self::Choice(&["all", "left", "right", "mid", "side"]);
+
     /// The smallest and the largest value.
     pub fn range(self) -> (f32, f32) {
         match self {

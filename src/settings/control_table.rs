@@ -6,6 +6,9 @@ use super::{BandControl, ControlInfo, ControlKind, EqBandIndex, Group, Unit};
 
 const SWITCH: ControlKind = ControlKind::Switch;
 const DIRECTION: ControlKind = ControlKind::Choice(&["downward", "upward"]);
+const METHOD: ControlKind = ControlKind::Choice(&["classic", "neural"]);
+const BAND_OR_OFF: ControlKind =
+    ControlKind::Choice(&["off", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"]);
 const PERCENT: ControlKind = ControlKind::linear(0.0, 100.0, Unit::Percent);
 const THRESHOLD: ControlKind = ControlKind::linear(-120.0, 0.0, Unit::DecibelsFullScale);
 const RATIO: ControlKind = ControlKind::logarithmic(1.0, 100.0, Unit::Ratio);
@@ -62,7 +65,7 @@ macro_rules! controls {
 controls! {
     Denoise {
         DenoiseEnabled: "denoise.enabled", "On", SWITCH, 0.0,
-            "Removes steady noise.";
+            "Removes noise.";
         DenoiseReductionDb: "denoise.reduction_db", "Reduction", decibels(0.0, 60.0), 20.0,
             "The most that the noise is turned down.";
         DenoiseSensitivityDb: "denoise.sensitivity_db", "Sensitivity", decibels(-12.0, 12.0), 0.0,
@@ -72,11 +75,15 @@ controls! {
         DenoiseKeepOnsetsPercent: "denoise.keep_onsets_percent", "Keep onsets", PERCENT, 50.0,
             "Opens at once when a sound starts. Higher keeps drums and consonants crisp, but lets clicks through.";
         DenoiseLinkPercent: "denoise.link_percent", "Link", PERCENT, 100.0,
-            "How far all channels share one gain, which keeps the stereo image still.";
+            "How far channels that hold the same sound share one gain, which keeps the stereo image still.";
         DenoiseUseProfile: "denoise.use_profile", "Use profile", SWITCH, 1.0,
             "Removes the learned noise, if there is a profile, instead of following the noise as it changes.";
         DenoiseLearn: "denoise.learn", "Learn", SWITCH, 0.0,
             "Measures the noise while on. Play only noise, then turn it off to use the profile.";
+        DenoiseMethod: "denoise.method", "Method", METHOD, 0.0,
+            "Neural keeps voices and removes all else, clatter too. Classic removes steady noise from any sound, and runs whenever a profile is in use.";
+        DenoiseChannels: "denoise.channels", "Channels", ControlKind::CHANNELS, 0.0,
+            "The part of the sound that is acted on: all of it, one side, or the mid or side of a stereo pair.";
     }
     Gate {
         GateEnabled: "gate.enabled", "On", SWITCH, 0.0,
@@ -103,6 +110,8 @@ controls! {
             "Downward turns down what is below the threshold. Upward turns up what is above it.";
         GateSidechain: "gate.sidechain", "Sidechain", SWITCH, 0.0,
             "Opens the frequencies that are loud in the sidechain instead.";
+        GateChannels: "gate.channels", "Channels", ControlKind::CHANNELS, 0.0,
+            "The part of the sound that is acted on: all of it, one side, or the mid or side of a stereo pair.";
     }
     Freeze {
         FreezeHold: "freeze.hold", "Hold", SWITCH, 0.0,
@@ -111,10 +120,14 @@ controls! {
             "The time that the held sound takes to replace the input.";
         FreezeFadeOutMs: "freeze.fade_out_ms", "Fade out", ControlKind::logarithmic(10.0, 10_000.0, Unit::Milliseconds), 200.0,
             "The time that the input takes to return.";
+        FreezeChannels: "freeze.channels", "Channels", ControlKind::CHANNELS, 0.0,
+            "The part of the sound that is acted on: all of it, one side, or the mid or side of a stereo pair.";
     }
     Eq {
         EqEnabled: "eq.enabled", "On", SWITCH, 1.0,
-            "Applies the bands that are on, without changing the phase.";
+            "Applies the bands that are on.";
+        EqListen: "eq.listen", "Listen", BAND_OR_OFF, 0.0,
+            "Plays only the part of the sound that this band acts on.";
     }
     Tame {
         TameEnabled: "tame.enabled", "On", SWITCH, 0.0,
@@ -135,6 +148,8 @@ controls! {
             "Frequencies above this are left alone.";
         TameLinkPercent: "tame.link_percent", "Link", PERCENT, 100.0,
             "How far all channels share one gain.";
+        TameChannels: "tame.channels", "Channels", ControlKind::CHANNELS, 0.0,
+            "The part of the sound that is acted on: all of it, one side, or the mid or side of a stereo pair.";
     }
     Compressor {
         CompressorEnabled: "compressor.enabled", "On", SWITCH, 0.0,
@@ -161,6 +176,8 @@ controls! {
             "Downward turns down what is above the threshold. Upward turns up what is below it.";
         CompressorSidechain: "compressor.sidechain", "Sidechain", SWITCH, 0.0,
             "Ducks the frequencies that are loud in the sidechain instead.";
+        CompressorChannels: "compressor.channels", "Channels", ControlKind::CHANNELS, 0.0,
+            "The part of the sound that is acted on: all of it, one side, or the mid or side of a stereo pair.";
     }
     Output {
         GainDb: "output.gain_db", "Gain", decibels(-60.0, 60.0), 0.0,
@@ -191,6 +208,6 @@ impl Control {
 
     /// Whether the control is an action rather than part of a sound. Presets do not store these.
     pub fn is_momentary(self) -> bool {
-        matches!(self, Self::DenoiseLearn | Self::FreezeHold | Self::Bypass)
+        matches!(self, Self::DenoiseLearn | Self::FreezeHold | Self::EqListen | Self::Bypass)
     }
 }

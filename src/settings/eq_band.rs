@@ -11,6 +11,7 @@ macro_rules! band_ids {
             concat!("eq.band", $number, ".gain_db"),
             concat!("eq.band", $number, ".width_octaves"),
             concat!("eq.band", $number, ".slope_db_per_octave"),
+            concat!("eq.band", $number, ".channels"),
         ]),*]
     };
 }
@@ -89,7 +90,10 @@ impl EqShape {
                 matches!(self, Self::Bell | Self::LowShelf | Self::HighShelf)
             }
             BandControl::SlopeDbPerOctave => matches!(self, Self::LowCut | Self::HighCut),
-            BandControl::Enabled | BandControl::Shape | BandControl::FrequencyHz => true,
+            BandControl::Enabled
+            | BandControl::Shape
+            | BandControl::FrequencyHz
+            | BandControl::Channels => true,
         }
     }
 }
@@ -110,6 +114,8 @@ pub enum BandControl {
     WidthOctaves,
     /// The steepness of a sloped cut.
     SlopeDbPerOctave,
+    /// The part of the sound that the band acts on: `all`, `left`, `right`, `mid` or `side`.
+    Channels,
 }
 
 impl BandControl {
@@ -121,6 +127,7 @@ impl BandControl {
         Self::GainDb,
         Self::WidthOctaves,
         Self::SlopeDbPerOctave,
+        Self::Channels,
     ];
 
     pub(super) fn info(self, band: EqBandIndex) -> ControlInfo {
@@ -137,6 +144,12 @@ impl BandControl {
                 ControlKind::logarithmic(10.0, 48_000.0, Unit::Hertz),
                 DEFAULT_FREQUENCIES_HZ[band.get()],
                 "The centre of a bell, the middle of a shelf's transition, or the corner of a cut.",
+            ),
+            Self::Channels => (
+                "Channels",
+                ControlKind::CHANNELS,
+                0.0,
+                "The part of the sound that is acted on: all of it, one side, or the mid or side of a stereo pair.",
             ),
             Self::GainDb => (
                 "Gain",

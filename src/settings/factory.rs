@@ -8,7 +8,7 @@ use super::{Control, Mode, Preset};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FactoryPreset {
-    /// Removes noise from speech, in `voice` mode.
+    /// Removes noise from speech with the neural denoiser, in `voice` mode.
     Voice,
     /// Removes noise carefully and keeps held notes, in `studio` mode.
     Music,
@@ -28,7 +28,10 @@ impl FactoryPreset {
     /// The preset's settings.
     pub fn preset(self) -> Preset {
         let (mode, values): (_, &[_]) = match self {
-            Self::Voice => (Some(Mode::Voice), &[(Control::DenoiseEnabled, 1.0)]),
+            Self::Voice => (
+                Some(Mode::Voice),
+                &[(Control::DenoiseEnabled, 1.0), (Control::DenoiseMethod, 1.0)],
+            ),
             Self::Music => (
                 Some(Mode::Studio),
                 &[

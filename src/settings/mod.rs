@@ -1,5 +1,6 @@
 //! Controls, modes, presets and noise profiles: described once, used by every front end.
 
+mod choices;
 mod control;
 mod control_table;
 mod eq_band;
@@ -11,6 +12,8 @@ mod quantity;
 mod stored;
 mod values;
 
+pub use choices::DenoiseMethod;
+pub(crate) use choices::Route;
 pub use control::{ControlInfo, ControlKind, Group, Scale, Unit};
 pub use control_table::Control;
 pub use eq_band::{BandControl, EqBandIndex, EqShape};

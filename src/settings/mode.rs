@@ -7,11 +7,16 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::ConfigError;
 use crate::limits;
-use crate::stream::{Seams, StreamConfig};
+use crate::stream::{Seams, StreamConfig, SynthesisWindow};
 use crate::text_serde::serde_as_text;
 use crate::transform::{Transform, TransformType, Window};
 
-/// A transform tuned for a job. Its window lasts about the same time at every sample rate.
+/// The window of every mode's own stream, and how many frames cover a sample there.
+const OWN_WINDOW: Window = Window::Kaiser { beta: 14.0 };
+const OWN_OVERLAP: usize = 8;
+
+/// A transform tuned for a job. Its window lasts about the same time at every sample rate, and it keeps
+/// aliasing below −90 dB.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
@@ -19,10 +24,11 @@ pub enum Mode {
     LowLatency,
     /// At most 32 ms of latency, and the best noise removal for speech.
     Voice,
-    /// At most 130 ms of latency, with aliasing below −90 dB, for music.
+    /// At most 130 ms of latency, with the finest resolution and linear phase, for music.
     Studio,
 }
 
+/// The least-squares transform that a mode stands for when it is refined, or inverted whole.
 struct Tuning {
     window: Window,
     length_at_48_khz: usize,
@@ -34,6 +40,20 @@ impl Mode {
     /// Every mode, from the least latency to the most.
     pub const ALL: &'static [Self] = &[Self::LowLatency, Self::Voice, Self::Studio];
 
+    /// The mode whose own stream has frames of this kind and of about this duration.
+    pub(crate) fn with_frames_like(config: &StreamConfig) -> Option<Self> {
+        let transform = config.transform();
+        let is_same_kind = transform.transform_type() == TransformType::II
+            && transform.window() == OWN_WINDOW
+            && transform.window_length() == OWN_OVERLAP * transform.hop();
+        let length_at_48_khz =
+            transform.window_length() as f64 * 48_000.0 / config.sample_rate_hz();
+        Self::ALL.iter().copied().find(|mode| {
+            is_same_kind
+                && (0.8..1.1).contains(&(length_at_48_khz / mode.tuning().length_at_48_khz as f64))
+        })
+    }
+
     fn tuning(self) -> Tuning {
         match self {
             Self::LowLatency => {
@@ -43,9 +63,9 @@ impl Mode {
                 Tuning { window: Window::Hann, length_at_48_khz: 1536, overlap: 4, look_ahead: 0 }
             }
             Self::Studio => Tuning {
-                window: Window::Kaiser { beta: 14.0 },
+                window: OWN_WINDOW,
                 length_at_48_khz: 3072,
-                overlap: 8,
+                overlap: OWN_OVERLAP,
                 look_ahead: 2,
             },
         }
@@ -116,7 +136,8 @@ impl From<Mode> for TransformSettings {
 }
 
 impl TransformSettings {
-    /// The transform at this sample rate.
+    /// The transform for least squares at this sample rate: what refinements start from, and what the
+    /// whole-signal inverse uses. In the two short modes that is a Hann window with a hop of a quarter of it.
     pub fn transform(&self, sample_rate_hz: f64) -> Result<Transform, ConfigError> {
         let tuning = self.tuning();
         let window_length = match self.window_length {
@@ -134,18 +155,30 @@ impl TransformSettings {
         )
     }
 
-    /// A stream at this sample rate, with smooth seams and no sidechain.
+    /// A stream at this sample rate, with no sidechain.
+    ///
+    /// Without a refinement the two short modes get a [matched pair](SynthesisWindow::Matched) of windows, with a
+    /// hop of an eighth. Everything else is least squares on [`transform`](Self::transform), with smooth seams.
     pub fn stream_config(
         &self,
         sample_rate_hz: f64,
         channels: usize,
     ) -> Result<StreamConfig, ConfigError> {
+        let transform = self.transform(sample_rate_hz)?;
+        if self.mode.is_some_and(|mode| *self == mode.into() && mode.tuning().look_ahead == 0) {
+            let length = transform.window_length();
+            let narrow =
+                Transform::new(TransformType::II, OWN_WINDOW, length, length / OWN_OVERLAP)?;
+            return StreamConfig::new(sample_rate_hz, channels, narrow)?
+                .with_seams(Seams::Smooth)
+                .with_synthesis_window(SynthesisWindow::Matched);
+        }
         let usual = if self.transform_type == Some(TransformType::Stft) {
             0
         } else {
             self.tuning().look_ahead
         };
-        StreamConfig::new(sample_rate_hz, channels, self.transform(sample_rate_hz)?)?
+        StreamConfig::new(sample_rate_hz, channels, transform)?
             .with_seams(Seams::Smooth)
             .with_look_ahead(self.look_ahead.unwrap_or(usual))
     }

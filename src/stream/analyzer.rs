@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use multiversion::multiversion;
+use num_complex::Complex;
 
 use super::{Frame, StreamConfig};
 use crate::transform::{FrameCodec, Planes, Sample};
@@ -24,6 +25,7 @@ pub struct Analyzer<T: Sample = f32> {
     samples_into_hop: usize,
     frames_done: u64,
     frame: Frame<T>,
+    is_sidechain_used: bool,
 }
 
 impl<T: Sample> Analyzer<T> {
@@ -41,6 +43,7 @@ impl<T: Sample> Analyzer<T> {
             samples_into_hop: 0,
             frames_done: 0,
             frame: Frame::new(config),
+            is_sidechain_used: true,
         }
     }
 
@@ -93,6 +96,11 @@ impl<T: Sample> Analyzer<T> {
         &self.config
     }
 
+    /// While it is not used, the sidechain's bins are zero. Its samples are still kept.
+    pub(super) fn set_sidechain_used(&mut self, is_used: bool) {
+        self.is_sidechain_used = is_used;
+    }
+
     pub(super) fn samples_until_frame(&self) -> usize {
         self.config.transform().hop() - self.samples_into_hop
     }
@@ -128,8 +136,24 @@ impl<T: Sample> Analyzer<T> {
         self.frame.set_index(self.frames_done);
         self.frames_done += 1;
         let grid = self.frame.bin_grid();
-        for (ring, bins) in self.history.iter().zip(self.frame.planes_mut()) {
+        let ([main, sidechain], newest_samples) = self.frame.analysed_mut();
+        let (main_rings, sidechain_rings) = self.history.split_at(self.config.channels());
+        for (ring, bins) in main_rings.iter().zip(main.iter_mut()) {
             self.codec.analyze(ring, self.write_position, grid, bins);
+        }
+        for (ring, bins) in sidechain_rings.iter().zip(sidechain.iter_mut()) {
+            if self.is_sidechain_used {
+                self.codec.analyze(ring, self.write_position, grid, bins);
+            } else {
+                bins.fill(Complex::default());
+            }
+        }
+        // With a matched pair the window is a whole number of hops, so none wraps around the ring.
+        let end =
+            if self.write_position == 0 { transform.window_length() } else { self.write_position };
+        for (ring, newest) in main_rings.iter().zip(newest_samples.iter_mut()) {
+            let (start, newest) = (end.saturating_sub(newest.len()), newest.iter_mut());
+            newest.zip(&ring[start..]).for_each(|(copy, &sample)| *copy = sample);
         }
         Some(&mut self.frame)
     }

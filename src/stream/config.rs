@@ -2,7 +2,7 @@
 
 use crate::error::ConfigError;
 use crate::limits;
-use crate::transform::Transform;
+use crate::transform::{Transform, matched_overlap};
 
 /// How the streaming inverse passes from one hop's solution to the next. Unedited audio is exact either way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,8 +12,19 @@ pub enum Seams {
     /// little look-ahead an edited spectrogram ticks at the rate of the hop.
     Stepped,
     /// The newest frame's weight in the least squares rises as sin² over the hop, which removes the ticks
-    /// for a little more work. Every [`Mode`](crate::Mode) uses this.
+    /// for a little more work. [`TransformSettings`](crate::TransformSettings) chooses this.
     Smooth,
+}
+
+/// The window that weighs each frame on its way back to samples. Unedited audio is exact with either.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SynthesisWindow {
+    /// The analysis window again, which makes the inverse a least-squares fit. It needs look-ahead to alias little.
+    LeastSquares,
+    /// A window designed so that gains alias as little as they can without look-ahead. The [`Seams`] play no part.
+    /// It suits a narrow window at a short hop, such as Kaiser 14 at an eighth of its length.
+    Matched,
 }
 
 /// A transform together with the sample rate, channels and look-ahead of one stream.
@@ -25,10 +36,11 @@ pub struct StreamConfig {
     transform: Transform,
     look_ahead: usize,
     seams: Seams,
+    synthesis_window: SynthesisWindow,
 }
 
 impl StreamConfig {
-    /// A stream of 1 to 64 channels at 8 to 384 kHz, with no sidechain, no look-ahead and stepped seams.
+    /// A stream of 1 to 64 channels at 8 to 384 kHz, with no sidechain, least squares, no look-ahead and stepped seams.
     pub fn new(
         sample_rate_hz: f64,
         channels: usize,
@@ -47,16 +59,33 @@ impl StreamConfig {
             transform,
             look_ahead: 0,
             seams: Seams::Stepped,
+            synthesis_window: SynthesisWindow::LeastSquares,
         })
     }
 
     /// Delays the output by this many half windows, up to 64, which brings the result for an edited
-    /// spectrogram closer to the whole-signal inverse. Unedited audio is exact without it.
+    /// spectrogram closer to the whole-signal inverse. Unedited audio is exact without it. A matched
+    /// synthesis window has nothing to wait for, so any look-ahead brings least squares back.
     pub fn with_look_ahead(self, half_windows: usize) -> Result<Self, ConfigError> {
         if half_windows > limits::MAX_LOOK_AHEAD {
             return Err(ConfigError::LookAhead(half_windows));
         }
-        Ok(Self { look_ahead: half_windows, ..self })
+        let synthesis_window =
+            if half_windows == 0 { self.synthesis_window } else { SynthesisWindow::LeastSquares };
+        Ok(Self { look_ahead: half_windows, synthesis_window, ..self })
+    }
+
+    /// Chooses the synthesis window. A matched one needs Type I or II, no look-ahead, and a window that is an
+    /// even number of hops from 6 to 32.
+    pub fn with_synthesis_window(
+        self,
+        synthesis_window: SynthesisWindow,
+    ) -> Result<Self, ConfigError> {
+        let can_match = self.look_ahead == 0 && matched_overlap(&self.transform).is_some();
+        if synthesis_window == SynthesisWindow::Matched && !can_match {
+            return Err(ConfigError::NoMatchedWindow);
+        }
+        Ok(Self { synthesis_window, ..self })
     }
 
     /// Chooses how the inverse joins one hop to the next.
@@ -100,6 +129,11 @@ impl StreamConfig {
     /// How the inverse joins one hop to the next.
     pub fn seams(&self) -> Seams {
         self.seams
+    }
+
+    /// The window that weighs each frame on its way back to samples.
+    pub fn synthesis_window(&self) -> SynthesisWindow {
+        self.synthesis_window
     }
 
     /// The delay from input to output at any block size: L − 1 + K·L/2.

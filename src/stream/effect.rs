@@ -22,6 +22,12 @@ pub trait Effect<T: Sample = f32> {
 
     /// Forgets the audio heard so far, and keeps the settings.
     fn reset(&mut self) {}
+
+    /// Whether the next frame needs the sidechain. If not, a [`Processor`](super::Processor) saves its transform
+    /// and leaves it silent.
+    fn uses_sidechain(&self) -> bool {
+        true
+    }
 }
 
 impl<T: Sample, F: FnMut(&mut Frame<T>)> Effect<T> for F {

@@ -11,7 +11,7 @@ use crate::transform::{
 /// Well-conditioned systems settle in a few dozen sweeps; any that need this many are refused anyway.
 const MAX_SWEEPS: usize = 2000;
 /// Keeps the rounding noise of unedited `f32` audio near −120 dB or below.
-const MAX_NOISE_GAIN: f64 = 60.0;
+pub(super) const MAX_NOISE_GAIN: f64 = 60.0;
 
 /// Tables over one period, which begins with the first sample of frame 0.
 ///

@@ -5,12 +5,14 @@ mod config;
 mod effect;
 mod factors;
 mod frame;
+mod least_squares;
 mod mailbox;
+mod overlap_add;
 mod processor;
 mod solver;
 
 pub use analyzer::Analyzer;
-pub use config::{Seams, StreamConfig};
+pub use config::{Seams, StreamConfig, SynthesisWindow};
 pub use effect::Effect;
 pub use frame::Frame;
 pub use mailbox::{MailboxReceiver, MailboxSender, mailbox};

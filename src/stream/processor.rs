@@ -48,6 +48,7 @@ impl<E: Effect<T>, T: Sample> Processor<E, T> {
             let until_frame = self.analyzer.samples_until_frame();
             let end = length.min(done + until_frame);
             let inputs = block.iter_mut().map(|samples| &*samples.as_mut());
+            self.analyzer.set_sidechain_used(self.effect.uses_sidechain());
             let frame = self.analyzer.advance(inputs, sidechain, done..end);
 
             // The sample that completes a hop already gets the first sample of the new output.

@@ -24,6 +24,11 @@ pub(crate) struct FrameCodec<T: Sample> {
 
 impl<T: Sample> FrameCodec<T> {
     pub fn new(transform: &Transform) -> Self {
+        Self::with_window(transform, transform.window().samples(transform.window_length()))
+    }
+
+    /// With these weights in place of the transform's window.
+    pub fn with_window(transform: &Transform, window: impl IntoIterator<Item = f64>) -> Self {
         let length = transform.window_length();
         let (odd, real) = match transform.transform_type() {
             TransformType::I => (None, Some(RealBins::new(length / 2))),
@@ -31,11 +36,7 @@ impl<T: Sample> FrameCodec<T> {
             TransformType::III => (Some(OddBins::new(length / 4)), Some(RealBins::new(length / 2))),
             TransformType::Stft => (None, Some(RealBins::new(length))),
         };
-        Self {
-            window: buffer_from(transform.window().samples(length).into_iter().map(T::cast)),
-            odd,
-            real,
-        }
+        Self { window: buffer_from(window.into_iter().map(T::cast)), odd, real }
     }
 
     /// The factor that [`synthesize`](Self::synthesize) leaves in its result, for the solver to take out for free.

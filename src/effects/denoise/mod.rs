@@ -1,79 +1,65 @@
-//! Noise removal: follow the noise, weigh the evidence for a signal above it, and turn that into a gain.
+//! Noise removal. Either method says how far each bin of each channel is open; linking and the limit are shared.
 //!
-//! Every step works on ratios of powers, so the result does not depend on the input's level.
+//! Both work on ratios of powers, so the result does not depend on the input's level.
 
-mod evidence;
-mod neighbours;
-mod note_guard;
-mod tracker;
+mod classic;
+mod link;
+mod music;
+mod neural;
 
 use multiversion::multiversion;
 
 use super::grid::Grid;
 use super::math::{db_to_gain, lerp};
-use super::ramps::Ramps;
-use super::spectrum::mean_over_channels;
+use super::ramps::{Ramps, ramp_frames};
 use super::stage::{Stage, StageInput};
-use crate::settings::{Control, Group};
-use crate::transform::{Buffer, Planes};
-use evidence::{Evidence, Leaning, Workspace};
-use neighbours::Neighbours;
-use note_guard::NoteGuard;
-use tracker::Tracker;
-
-/// Gains well below this are squared, which sinks the flickering peaks of noise into the steady floor.
-const EXPANSION_KNEE: f32 = 0.1;
-
-/// What is known about one channel, or about all of them while they are fully linked.
-struct Channel {
-    tracker: Tracker,
-    note_guard: NoteGuard,
-    evidence: Evidence,
-}
+use crate::settings::{Control, DenoiseMethod, Group, Route};
+use crate::transform::Planes;
+use classic::Classic;
+use link::Link;
+use music::MusicListener;
+use neural::Neural;
 
 pub(super) struct Denoiser {
-    channels: Vec<Channel>,
-    /// Whether only the first channel's state is up to date.
-    is_shared: bool,
-    noise: Planes<f32>,
-    mean_power: Buffer<f32>,
-    mean_profile: Buffer<f32>,
-    linked_power: Buffer<f32>,
-    workspace: Workspace,
-    neighbours: Neighbours,
+    classic: Classic,
+    /// None with a transform that the network was not trained for.
+    neural: Option<Neural>,
+    /// From 0 to 1 as one method fades into the other. None before the first frame.
+    neural_share: Option<f32>,
+    link: Link,
+    music: MusicListener,
 }
 
 impl Denoiser {
     pub fn new(grid: &Grid) -> Self {
-        let channel = |_| Channel {
-            tracker: Tracker::new(grid),
-            note_guard: NoteGuard::new(grid),
-            evidence: Evidence::new(grid),
-        };
         Self {
-            channels: (0..grid.channels()).map(channel).collect(),
-            is_shared: true,
-            noise: grid.planes(),
-            mean_power: grid.buffer(),
-            mean_profile: grid.buffer(),
-            linked_power: grid.buffer(),
-            workspace: Workspace::new(grid),
-            neighbours: Neighbours::new(grid),
+            classic: Classic::new(grid),
+            neural: Neural::new(grid),
+            neural_share: None,
+            link: Link::new(grid),
+            music: MusicListener::new(grid),
         }
     }
 
-    fn share_state(&mut self, is_shared: bool) {
-        let was_shared = std::mem::replace(&mut self.is_shared, is_shared);
-        if let [first, others @ ..] = &mut self.channels[..]
-            && was_shared
-            && !is_shared
-        {
-            for other in others {
-                other.tracker.copy_from(&first.tracker);
-                other.note_guard.copy_from(&first.note_guard);
-                other.evidence.copy_from(&first.evidence);
-            }
+    /// Moves towards the method in effect, and gives the network's share. A method that was silent starts afresh.
+    fn fade_methods(&mut self, input: &StageInput) -> f32 {
+        let settings = input.controls.target();
+        let wanted =
+            DenoiseMethod::in_effect(&input.grid.config, settings, input.profile.is_some()).value();
+        let before = self.neural_share;
+        if before == Some(wanted) {
+            return wanted;
         }
+        if before.is_none_or(|share| share == 1.0) {
+            self.classic.reset();
+        }
+        if before.is_none_or(|share| share == 0.0) {
+            self.neural.iter_mut().for_each(Neural::reset);
+        }
+        let step = 1.0 / ramp_frames(input.grid) as f32;
+        *self
+            .neural_share
+            .insert(before.map_or(wanted, |share| wanted.clamp(share - step, share + step)))
     }
 }
 
@@ -82,91 +68,60 @@ impl Stage for Denoiser {
         Group::Denoise
     }
 
-    fn compute_gain(&mut self, input: &StageInput, gain: &mut Planes<f32>) {
-        let StageInput { grid, controls, .. } = input;
-        let link =
-            if grid.channels() == 1 { 1.0 } else { controls.share(Control::DenoiseLinkPercent) };
-        self.share_state(link == 1.0);
-        let profile = input.profile.filter(|_| controls.target().is_on(Control::DenoiseUseProfile));
-        mean_over_channels(input.power, &mut self.mean_power);
-        profile.iter().for_each(|profile| mean_over_channels(profile, &mut self.mean_profile));
-
-        let keep_notes = controls.share(Control::DenoiseKeepNotesPercent);
-        let noise_scale = db_to_gain(2.0 * controls.get(Control::DenoiseSensitivityDb));
-        let floor = db_to_gain(-controls.get(Control::DenoiseReductionDb));
-        let running = if self.is_shared { 1 } else { grid.channels() };
-        for (index, channel) in self.channels.iter_mut().enumerate().take(running) {
-            let mut power = &self.mean_power;
-            if !self.is_shared {
-                blend(&input.power[index], &self.mean_power, link, 1.0, &mut self.linked_power);
-                power = &self.linked_power;
-            }
-            let noise = &mut self.noise[index];
-            // A profile cannot have mistaken a long sound for noise, so nothing speaks against one.
-            let sustain =
-                if profile.is_some() { 1.0 } else { channel.note_guard.music(keep_notes) };
-            if let Some(profile) = profile {
-                channel.tracker.reset();
-                blend(&profile[index], &self.mean_profile, link, noise_scale, noise);
-            } else {
-                let tracked = channel.tracker.bound(
-                    power,
-                    input.is_whole_frame,
-                    sustain,
-                    &mut self.neighbours,
-                );
-                channel.note_guard.limit(
-                    grid,
-                    tracked,
-                    keep_notes,
-                    noise_scale,
-                    &mut self.neighbours,
-                    noise,
-                );
-            }
-            let leaning =
-                Leaning { onsets: controls.share(Control::DenoiseKeepOnsetsPercent), sustain };
-            channel.evidence.weigh(
-                power,
-                noise,
-                leaning,
-                &mut self.workspace,
-                &mut self.neighbours,
-            );
-            if profile.is_none() {
-                channel.tracker.learn(power, self.workspace.absence());
-            }
-            limit_reduction(channel.evidence.gain(), floor, &mut gain[index]);
-        }
-        for planes in [gain, &mut self.noise] {
-            let (first, followers) = planes.split_at_mut(running);
-            followers.iter_mut().for_each(|follower| follower.copy_from_slice(&first[0]));
-        }
+    fn needs_bins(&self, controls: &Ramps) -> bool {
+        self.neural.is_some()
+            && (controls.target().is_on(Control::DenoiseMethod)
+                || self.neural_share.is_some_and(|share| share > 0.0))
     }
 
-    fn reset(&mut self, _controls: &Ramps) {
-        self.is_shared = true;
-        let first = &mut self.channels[0];
-        first.tracker.reset();
-        first.note_guard.reset();
-        first.evidence.reset();
+    fn compute_gain(&mut self, input: &StageInput, gain: &mut Planes<f32>) {
+        let StageInput { grid, controls, .. } = input;
+        let channels = if input.route == Route::All { grid.channels() } else { 1 };
+        let neural_share = self.fade_methods(input);
+        let floor = db_to_gain(-controls.get(Control::DenoiseReductionDb));
+        let (open, followers) = gain.split_at_mut(channels);
+        if let Some(neural) = self.neural.as_mut().filter(|_| neural_share > 0.0) {
+            neural.listen(input, open);
+            self.music.listen(&input.power[..channels], open, floor);
+        }
+        if neural_share < 1.0 {
+            for (open, classic) in open.iter_mut().zip(self.classic.listen(input, channels)) {
+                if neural_share == 0.0 {
+                    open.copy_from_slice(classic)
+                } else {
+                    blend(classic, neural_share, open)
+                }
+            }
+        }
+        self.link.apply(input.power, controls.share(Control::DenoiseLinkPercent), open);
+        open.iter_mut().for_each(|open| limit_reduction(floor, open));
+        followers.iter_mut().for_each(|follower| follower.copy_from_slice(&open[0]));
+    }
+
+    fn reset(&mut self) {
+        self.neural_share = None;
+        self.link.reset();
+        self.music.reset();
     }
 
     fn noise_power(&self) -> Option<&Planes<f32>> {
-        Some(&self.noise)
+        let neural = self.neural.as_ref().filter(|_| self.neural_share == Some(1.0));
+        Some(neural.map_or(self.classic.noise_power(), Neural::noise_power))
+    }
+
+    fn has_harmed_music(&self) -> bool {
+        self.music.has_been_harmed()
     }
 }
 
 #[multiversion(targets = "simd")]
-fn blend(own: &[f32], mean: &[f32], link: f32, scale: f32, blended: &mut [f32]) {
-    for ((blended, own), mean) in blended.iter_mut().zip(own).zip(mean) {
-        *blended = scale * (own * (1.0 - link) + mean * link);
-    }
+fn blend(classic: &[f32], neural_share: f32, open: &mut [f32]) {
+    open.iter_mut()
+        .zip(classic)
+        .for_each(|(open, &classic)| *open = lerp(classic, *open, neural_share));
 }
 
 #[multiversion(targets = "simd")]
-fn limit_reduction(open: &[f32], floor: f32, gain: &mut [f32]) {
-    for (gain, open) in gain.iter_mut().zip(open) {
-        *gain = lerp(floor, 1.0, open * open * (1.0 + EXPANSION_KNEE) / (open + EXPANSION_KNEE));
-    }
+fn limit_reduction(floor: f32, open: &mut [f32]) {
+    open.iter_mut().for_each(|open| *open = lerp(floor, 1.0, *open));
 }

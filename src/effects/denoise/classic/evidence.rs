@@ -13,8 +13,8 @@ use multiversion::multiversion;
 
 use super::neighbours::Neighbours;
 use crate::effects::grid::Grid;
-use crate::effects::math::{clamp, exp2, lerp, max, min, power_to_db};
-use crate::transform::{Buffer, Planes};
+use crate::effects::math::{clamp, lerp, logistic2, max, min, power_to_db, settled, sum_of};
+use crate::transform::{Buffer, Planes, buffer_from};
 
 // The spans. docs/effects.md says how these and the weights were chosen.
 const BIN_MS: f32 = 6.2;
@@ -54,6 +54,11 @@ const CHANCE_RISE_DB: f32 = 2.0;
 const CERTAIN_DB: f32 = 12.0;
 const CERTAIN_WEIGHT: f32 = 0.4;
 const SUSTAINED_CERTAIN_WEIGHT: f32 = 1.5;
+/// Sibilants are too brief and rare to build up a history, so in the treble a region that stands this far
+/// above the noise counts for more.
+const TREBLE_HZ: Range<f32> = 5000.0..8000.0;
+const SIBILANT_DB: f32 = 2.0;
+const SIBILANT_WEIGHT: f32 = 3.5;
 
 // The odds that a signal is present, which stop the noise tracker, from the sum and three of its terms.
 const PRESENCE_OFFSET_DB: f32 = -4.9;
@@ -109,6 +114,8 @@ pub(super) struct Evidence {
     steps: Steps,
     region_radius_bins: usize,
     speech_bins: Range<usize>,
+    /// From 0 to 1 across the start of the treble.
+    treble: Buffer<f32>,
     /// The last frame's noise, then running means: the bin's ratio, the ratio that the gain kept, the long-term ratio in dB, the region's
     /// in dB, and the gain.
     means: Planes<f32>,
@@ -119,14 +126,22 @@ const MEAN_COUNT: usize = 6;
 
 impl Evidence {
     pub fn new(grid: &Grid) -> Self {
-        let bin_at = |limit_hz: f32| grid.frequencies_hz.partition_point(|&hz| hz < limit_hz);
-        let [bin, kept, history, slow_region, slow_band, release] =
-            [BIN_MS, KEPT_MS, HISTORY_MS, SLOW_REGION_MS, SLOW_BAND_MS, RELEASE_MS]
-                .map(|ms| grid.step_for_ms(ms));
+        let [bin, kept, history, slow_region, slow_band, release] = [
+            super::knob("bin", BIN_MS),
+            KEPT_MS,
+            HISTORY_MS,
+            SLOW_REGION_MS,
+            SLOW_BAND_MS,
+            super::knob("release", RELEASE_MS),
+        ]
+        .map(|ms| grid.step_for_ms(ms));
         Self {
             steps: Steps { bin, kept, history, slow_region, slow_band, release },
             region_radius_bins: ((REGION_RADIUS_HZ / grid.step_hz).round() as usize).max(1),
-            speech_bins: bin_at(SPEECH_BAND_HZ.start)..bin_at(SPEECH_BAND_HZ.end),
+            speech_bins: grid.bins_between(SPEECH_BAND_HZ),
+            treble: buffer_from(grid.frequencies_hz.iter().map(|hz| {
+                clamp((hz - TREBLE_HZ.start) / (TREBLE_HZ.end - TREBLE_HZ.start), 0.0, 1.0)
+            })),
             means: Planes::new(MEAN_COUNT, grid.bins()),
             slow_band_db: 0.0,
         }
@@ -135,11 +150,6 @@ impl Evidence {
     pub fn reset(&mut self) {
         self.means.fill(0.0);
         self.slow_band_db = 0.0;
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.means.copy_from(&other.means);
-        self.slow_band_db = other.slow_band_db;
     }
 
     /// Wiener's gain for the frame weighed last, with a short release.
@@ -168,19 +178,15 @@ impl Evidence {
         self.slow_band_db = settled(lerp(self.slow_band_db, band_db, steps.slow_band));
 
         let slow_band_db = forgiven(self.slow_band_db, leaning.sustain);
-        let offset_db = OFFSET_DB + BAND_WEIGHT * band_db + SLOW_BAND_WEIGHT * slow_band_db;
+        let offset_db = super::knob("offset", OFFSET_DB)
+            + BAND_WEIGHT * band_db
+            + SLOW_BAND_WEIGHT * slow_band_db;
         let Workspace { ratio, near_db, region_db, bin_db, verdict } = work;
-        let spans: [&[f32]; 4] = [bin_db, near_db, region_db, kept];
+        let spans: [&[f32]; 5] = [bin_db, near_db, region_db, kept, &self.treble];
         add_up(steps, offset_db, leaning, spans, history_db, slow_region_db, verdict);
         let presence_offset_db = PRESENCE_OFFSET_DB + PRESENCE_BAND_WEIGHT * band_db;
         decide(steps, presence_offset_db, [ratio, bin_db, near_db], verdict, kept, gain);
     }
-}
-
-/// Ends a running mean's decay towards zero before it reaches the subnormal numbers.
-#[inline(always)]
-fn settled(value: f32) -> f32 {
-    if value.abs() < 1e-9 { 0.0 } else { value }
 }
 
 /// A slow span's level, less the given share of what is above the noise.
@@ -192,7 +198,7 @@ fn forgiven(level_db: f32, share: f32) -> f32 {
 /// `r / (1 + r)` for a ratio in decibels.
 #[inline(always)]
 fn wiener(ratio_db: f32) -> f32 {
-    1.0 / (1.0 + exp2(clamp(ratio_db * (-0.1 * LOG2_10), -24.0, 24.0)))
+    logistic2(ratio_db * (0.1 * LOG2_10))
 }
 
 #[multiversion(targets = "simd")]
@@ -238,11 +244,7 @@ fn cast_votes(near: &mut [f32], votes_db: &mut [f32]) {
 
 #[multiversion(targets = "simd")]
 fn mean(values: &[f32]) -> f32 {
-    let (chunks, rest) = values.as_chunks::<8>();
-    let sums = chunks.iter().fold([0.0; 8], |sums: [f32; 8], chunk| {
-        std::array::from_fn(|lane| sums[lane] + chunk[lane])
-    });
-    sums.iter().chain(rest).sum::<f32>() / values.len().max(1) as f32
+    sum_of(values.len(), |k| values[k]) / values.len().max(1) as f32
 }
 
 #[multiversion(targets = "simd")]
@@ -250,7 +252,7 @@ fn add_up(
     steps: Steps,
     offset_db: f32,
     leaning: Leaning,
-    spans: [&[f32]; 4],
+    spans: [&[f32]; 5],
     history_db: &mut [f32],
     slow_region_db: &mut [f32],
     sum_db: &mut [f32],
@@ -260,6 +262,8 @@ fn add_up(
     let certain_weight = lerp(CERTAIN_WEIGHT, SUSTAINED_CERTAIN_WEIGHT, leaning.sustain);
     let (bin_db, near_db, region_db, kept) =
         (&spans[0][..bins], &spans[1][..bins], &spans[2][..bins], &spans[3][..bins]);
+    let treble = &spans[4][..bins];
+    let (sw, sd) = (super::knob("sw", SIBILANT_WEIGHT), super::knob("sd", SIBILANT_DB));
     let (history_db, slow_region_db) = (&mut history_db[..bins], &mut slow_region_db[..bins]);
     for k in 0..bins {
         history_db[k] = settled(lerp(history_db[k], near_db[k], steps.history));
@@ -268,7 +272,8 @@ fn add_up(
             BIN_WEIGHT * bin_db[k] + NEAR_WEIGHT * near_db[k] + REGION_WEIGHT * region_db[k];
         let slow_db = HISTORY_WEIGHT * history_db[k]
             + SLOW_REGION_WEIGHT * forgiven(slow_region_db[k], leaning.sustain);
-        let certain_db = certain_weight * max(bin_db[k] - CERTAIN_DB, 0.0);
+        let certain_db = certain_weight * max(bin_db[k] - CERTAIN_DB, 0.0)
+            + sw * treble[k] * max(region_db[k] - sd, 0.0);
         let onset_db = onset_weight * max(region_db[k] - slow_region_db[k] - CHANCE_RISE_DB, 0.0);
         sum_db[k] = (offset_db + quick_db)
             + (slow_db + onset_db + certain_db)

@@ -2,9 +2,13 @@
 //!
 //! A note is as steady as noise, but narrow. So the estimate may stand only a little above its own floor,
 //! which is what remains when every narrow peak is shaved off. A peak that outlasts any note is hum after all.
+//!
+//! The harmonics of a low note merge, and leave no floor between them. So the estimate may not jump either,
+//! unless it does so across the spectrum.
 
 use multiversion::multiversion;
 
+use super::interruption::share_above;
 use super::neighbours::Neighbours;
 use super::tracker::Tracked;
 use crate::effects::grid::{Grid, MIN_POWER};
@@ -19,9 +23,16 @@ const MOST_HEADROOM_DB: f32 = 100.0;
 /// The longest note with the control at 50%. At 100% there is no limit.
 const LONGEST_NOTE_MS: f32 = 5000.0;
 /// How fast the protection of a longer peak is withdrawn.
-const WITHDRAWAL_DB_PER_MS: f32 = 0.015;
+const WITHDRAWAL_DB_PER_MS: f32 = 0.25;
 /// Below this a peak is taken for rumble, unless there is other evidence of music.
 const LOWEST_NOTE_HZ: f32 = 160.0;
+/// A jump is this many times the headroom. Slower rises, of up to 9 dB a second, are followed.
+const JUMP_OVER_HEADROOM: f32 = 4.0;
+const CREEP_PER_MS: f32 = 0.002;
+const LONGEST_JUMP_MS: f32 = 15_000.0;
+/// A jump in more than this share of the bins up to the highest note is a new noise.
+const BROAD_SHARE: f32 = 0.7;
+const HIGHEST_NOTE_HZ: f32 = 12_000.0;
 
 /// The sound counts fully as music when this share of the estimate is being held back as notes.
 const MUSIC_EXCESS: f32 = 0.2;
@@ -36,6 +47,8 @@ pub(super) struct NoteGuard {
     ceiling: Buffer<f32>,
     /// How long each bin's estimate has been above its ceiling.
     peak_age_ms: Buffer<f32>,
+    /// The estimate, as it was before any jump.
+    before: Buffer<f32>,
     since_refresh_ms: Option<f32>,
 }
 
@@ -45,6 +58,7 @@ impl NoteGuard {
             heard_music: 0.0,
             ceiling: grid.buffer(),
             peak_age_ms: grid.buffer(),
+            before: grid.buffer(),
             since_refresh_ms: None,
         }
     }
@@ -53,13 +67,6 @@ impl NoteGuard {
         self.heard_music = 0.0;
         self.peak_age_ms.fill(0.0);
         self.since_refresh_ms = None;
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.ceiling.copy_from_slice(&other.ceiling);
-        self.peak_age_ms.copy_from_slice(&other.peak_age_ms);
-        self.heard_music = other.heard_music;
-        self.since_refresh_ms = other.since_refresh_ms;
     }
 
     /// From 0 to 1: how far to treat the sound as music, because notes were heard or the control is past half way.
@@ -94,6 +101,7 @@ impl NoteGuard {
         neighbours: &mut Neighbours,
         noise: &mut [f32],
     ) {
+        let is_first = self.since_refresh_ms.is_none();
         let elapsed_ms = self.since_refresh_ms.map_or(REFRESH_MS, |ms| ms + grid.hop_ms);
         self.since_refresh_ms = Some(if elapsed_ms < REFRESH_MS { elapsed_ms } else { 0.0 });
         if elapsed_ms >= REFRESH_MS {
@@ -108,21 +116,29 @@ impl NoteGuard {
             neighbours.load(&self.ceiling).maximum(radius, &mut self.ceiling);
             let split = grid.frequencies_hz.partition_point(|&hz| hz < LOWEST_NOTE_HZ);
             self.listen_for_notes(tracked.noise, split, keep_notes, elapsed_ms);
-            let longest_note_ms = LONGEST_NOTE_MS * keep_notes / (1.0 - keep_notes);
             let music = self.music(keep_notes);
             for (bins, share) in [(0..split, music), (split..grid.bins(), music.max(keep_notes))] {
                 let headroom = headroom(share);
-                let (ceiling, ages_ms) =
-                    (&mut self.ceiling[bins.clone()], &mut self.peak_age_ms[bins.clone()]);
-                raise_floor(
-                    &tracked.noise[bins],
-                    headroom,
-                    longest_note_ms,
-                    elapsed_ms,
-                    ages_ms,
-                    ceiling,
-                );
+                self.ceiling[bins].iter_mut().for_each(|floor| *floor *= headroom);
             }
+            let limits = Limits {
+                longest_ms: LONGEST_NOTE_MS * keep_notes / (1.0 - keep_notes),
+                jump: JUMP_OVER_HEADROOM * headroom(keep_notes),
+                elapsed_ms,
+            };
+            let heard = ..grid.bins_between(0.0..HIGHEST_NOTE_HZ).end.max(1);
+            let jumped = share_above(&tracked.noise[heard], &self.before, limits.jump);
+            if is_first || tracked.trust < 1.0 || jumped > BROAD_SHARE {
+                self.before.copy_from_slice(tracked.noise);
+            }
+            guard(
+                tracked.noise,
+                tracked.smoothed,
+                limits,
+                &mut self.before,
+                &mut self.peak_age_ms,
+                &mut self.ceiling,
+            );
         }
         apply_ceiling(tracked.noise, &self.ceiling, tracked.trust * scale, noise);
     }
@@ -150,21 +166,40 @@ fn sum_of_lesser(first: &[f32], second: &[f32], second_scale: f32) -> f32 {
     sums.iter().sum()
 }
 
-/// Turns the floor into the ceiling, in place.
-#[multiversion(targets = "simd")]
-fn raise_floor(
-    tracked: &[f32],
-    headroom: f32,
+#[derive(Clone, Copy)]
+struct Limits {
     longest_ms: f32,
+    /// A rise of the estimate by this factor is the start of a note.
+    jump: f32,
     elapsed_ms: f32,
+}
+
+/// Lowers the ceiling where a note began, and lifts it where a sound has outlasted any note.
+#[multiversion(targets = "simd")]
+fn guard(
+    tracked: &[f32],
+    present: &[f32],
+    Limits { longest_ms, jump, elapsed_ms }: Limits,
+    before: &mut [f32],
     ages_ms: &mut [f32],
-    floor: &mut [f32],
+    ceiling: &mut [f32],
 ) {
-    for ((floor, age_ms), &tracked) in floor.iter_mut().zip(ages_ms).zip(tracked) {
-        *age_ms = if tracked > *floor * headroom { *age_ms + elapsed_ms } else { 0.0 };
+    let bins = ceiling.len();
+    let (tracked, present, before, ages_ms) =
+        (&tracked[..bins], &present[..bins], &mut before[..bins], &mut ages_ms[..bins]);
+    let (creep, longest_jump_ms) =
+        (1.0 + CREEP_PER_MS * elapsed_ms, min(longest_ms, LONGEST_JUMP_MS));
+    for k in 0..bins {
+        // A note's age counts from its start, which the tracker learns of only seconds later.
+        let stands_out = max(tracked[k], present[k]) > min(ceiling[k], jump * before[k]);
+        ages_ms[k] = if stands_out { ages_ms[k] + elapsed_ms } else { 0.0 };
+        let has_jumped = tracked[k] > jump * before[k];
+        let followed = if has_jumped { before[k] } else { min(tracked[k], creep * before[k]) };
+        before[k] = if ages_ms[k] > longest_jump_ms { tracked[k] } else { followed };
         let withdrawn_db =
-            min(max(*age_ms - longest_ms, 0.0) * WITHDRAWAL_DB_PER_MS, MOST_HEADROOM_DB);
-        *floor *= headroom * db_to_gain(2.0 * withdrawn_db);
+            min(max(ages_ms[k] - longest_ms, 0.0) * WITHDRAWAL_DB_PER_MS, MOST_HEADROOM_DB);
+        ceiling[k] *= db_to_gain(2.0 * withdrawn_db);
+        ceiling[k] = if has_jumped { min(ceiling[k], before[k]) } else { ceiling[k] };
     }
 }
 

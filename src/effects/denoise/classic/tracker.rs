@@ -23,6 +23,8 @@ const LOWER_BOUND: f32 = 2.1;
 const MUSIC_LOWER_BOUND: f32 = 1.0;
 const UPPER_BOUND: f32 = 25.0;
 const MUSIC_UPPER_BOUND: f32 = 15.0;
+/// The minimum of steady noise, against its mean.
+const USUAL_MINIMUM: f32 = 0.2;
 /// A mean that falls this far under its lower bound belongs to an earlier, quieter noise. It starts again from
 /// this multiple of the bound, a little under where steady noise lies.
 const STALE_SHARE: f32 = 0.25;
@@ -38,19 +40,23 @@ const FIRST_DISTRUST_DB: f32 = 30.0;
 #[derive(Clone, Copy)]
 pub(super) struct Tracked<'a> {
     pub noise: &'a [f32],
+    /// The present power, without its quickest changes.
+    pub smoothed: &'a [f32],
     pub trust: f32,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Clock {
     /// Saturates after months, long after it has stopped mattering.
-    whole_frames: u32,
+    frames: u32,
     span_ms: f32,
     span_index: usize,
 }
 
 pub(super) struct Tracker {
     hop_ms: f32,
+    /// The first frames reach back into the silence before the sound.
+    partial_frames: u32,
     mean_step: f32,
     smoothing_step: f32,
     clock: Clock,
@@ -67,8 +73,9 @@ impl Tracker {
     pub fn new(grid: &Grid) -> Self {
         Self {
             hop_ms: grid.hop_ms,
+            partial_frames: (grid.window_ms() / grid.hop_ms - 0.01) as u32,
             mean_step: grid.step_for_ms(MEAN_MS),
-            smoothing_step: grid.step_for_ms(SMOOTHING_MS),
+            smoothing_step: grid.step_for_ms(super::knob("smooth", SMOOTHING_MS)),
             clock: Clock::default(),
             noise: grid.buffer(),
             smoothed: grid.buffer(),
@@ -83,40 +90,45 @@ impl Tracker {
         self.clock = Clock::default();
     }
 
-    pub fn copy_from(&mut self, other: &Self) {
-        self.clock = other.clock;
-        self.noise.copy_from_slice(&other.noise);
-        self.smoothed.copy_from_slice(&other.smoothed);
-        self.current_minimum.copy_from_slice(&other.current_minimum);
-        self.span_minima.copy_from(&other.span_minima);
-        self.past_minimum.copy_from_slice(&other.past_minimum);
+    /// Whether there is an estimate that rests on whole frames.
+    pub fn has_settled(&self) -> bool {
+        self.age_ms() > SETTLING_MS && self.whole_frames() > 1
+    }
+
+    pub fn noise(&self) -> &[f32] {
+        &self.noise
+    }
+
+    /// Goes on as if this noise had been heard all along.
+    pub fn restart_from(&mut self, noise: &[f32]) {
+        self.noise.copy_from_slice(noise);
+        self.smoothed.copy_from_slice(noise);
+        let minima =
+            self.span_minima.iter_mut().chain([&mut self.current_minimum, &mut self.past_minimum]);
+        for minima in minima {
+            minima.iter_mut().zip(noise).for_each(|(least, noise)| *least = USUAL_MINIMUM * noise);
+        }
     }
 
     /// Takes a frame into the minimum, and gives the noise within its bounds. `music` goes from 0 to 1.
-    pub fn bound(
-        &mut self,
-        power: &[f32],
-        is_whole_frame: bool,
-        music: f32,
-        neighbours: &mut Neighbours,
-    ) -> Tracked<'_> {
+    pub fn bound(&mut self, power: &[f32], music: f32, neighbours: &mut Neighbours) -> Tracked<'_> {
         neighbours.load(power).smooth(&mut self.spread_power);
-        if self.clock.whole_frames == 0 {
+        if self.whole_frames() == 0 {
             self.smoothed.copy_from_slice(&self.spread_power);
             self.span_minima.fill(MAX_POWER);
             self.past_minimum.fill(MAX_POWER);
         }
-        self.clock.whole_frames = self.clock.whole_frames.saturating_add(is_whole_frame.into());
-        let age_ms = self.clock.whole_frames as f32 * self.hop_ms;
-        if age_ms <= SETTLING_MS || self.clock.whole_frames <= 1 {
+        self.clock.frames = self.clock.frames.saturating_add(1);
+        let age_ms = self.age_ms();
+        if !self.has_settled() {
             self.current_minimum.fill(MAX_POWER);
             self.noise.fill(0.0);
         }
 
         let step = self.early_step(self.smoothing_step);
         let bounds = [
-            lerp(LOWER_BOUND, MUSIC_LOWER_BOUND, music),
-            lerp(UPPER_BOUND, MUSIC_UPPER_BOUND, music),
+            lerp(super::knob("lower", LOWER_BOUND), MUSIC_LOWER_BOUND, music),
+            lerp(super::knob("upper", UPPER_BOUND), MUSIC_UPPER_BOUND, music),
         ];
         let Self { spread_power, smoothed, current_minimum, past_minimum, noise, .. } = self;
         follow_minimum(spread_power, step, bounds, past_minimum, smoothed, current_minimum, noise);
@@ -127,7 +139,7 @@ impl Tracker {
 
         let distrust = (1.0 - age_ms / lerp(TRUST_MS, MUSIC_TRUST_MS, music)).max(0.0);
         let trust = db_to_gain(-2.0 * distrust * FIRST_DISTRUST_DB);
-        Tracked { noise: &self.noise, trust }
+        Tracked { noise: &self.noise, smoothed: &self.smoothed, trust }
     }
 
     /// Moves the mean towards the frame's power, as far as a signal is absent from each bin.
@@ -138,7 +150,15 @@ impl Tracker {
 
     /// Makes a running mean a plain average until it has a time constant's worth of frames.
     fn early_step(&self, step: f32) -> f32 {
-        step.max(1.0 / self.clock.whole_frames.max(1) as f32)
+        step.max(1.0 / self.whole_frames().max(1) as f32)
+    }
+
+    fn whole_frames(&self) -> u32 {
+        self.clock.frames.saturating_sub(self.partial_frames)
+    }
+
+    fn age_ms(&self) -> f32 {
+        self.whole_frames() as f32 * self.hop_ms
     }
 
     fn close_span(&mut self) {

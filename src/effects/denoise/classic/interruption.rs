@@ -1,0 +1,114 @@
+//! Keeps a mute or a noise gate from passing for the end of the noise.
+//!
+//! The tracker follows the quietest recent sound, so after a gap it would let the noise through for seconds.
+//! Digital silence never reaches it, nor do the frames at a gap's edges. If a gap has a faint sound of its own,
+//! the tracker does follow it down, and gets its old estimate back when the noise returns.
+
+use multiversion::multiversion;
+
+use crate::effects::grid::Grid;
+use crate::effects::math::{min, sum_of};
+use crate::transform::Buffer;
+
+/// Codecs leave little above this to judge by.
+const HIGHEST_HZ: f32 = 8000.0;
+/// Each bin's ratio of power to noise counts up to this. Noise alone then has a mean of about 0.9.
+const RATIO_LIMIT: f32 = 3.0;
+const EDGE_RATIO: f32 = 0.4;
+const STEADY_RATIO: f32 = 1.5;
+/// Noise that has been alone for this long is worth remembering.
+const STEADY_MS: f32 = 100.0;
+/// In a gap, the estimate has lost 10 dB in most bins. The noise is back when most bins are within 8 dB of it.
+const GAP: (f32, f32) = (0.1, 0.2);
+const RETURN: (f32, f32) = (0.16, 0.72);
+/// A gap that is not silent and lasts longer is the new state of things.
+const LONGEST_GAP_MS: f32 = 60_000.0;
+
+pub(super) enum Verdict<'a> {
+    Usual,
+    /// The frame may lie partly in a gap, and tells nothing about the noise.
+    Edge,
+    /// This noise is back.
+    Back(&'a [f32]),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Times {
+    edge_ms: f32,
+    steady_ms: f32,
+    /// None unless the tracker has fallen far below what is remembered.
+    gap_ms: Option<f32>,
+    has_memory: bool,
+}
+
+pub(super) struct Interruptions {
+    bins: usize,
+    hop_ms: f32,
+    window_ms: f32,
+    times: Times,
+    remembered: Buffer<f32>,
+}
+
+impl Interruptions {
+    pub fn new(grid: &Grid) -> Self {
+        Self {
+            bins: grid.bins_between(0.0..HIGHEST_HZ).end.max(1),
+            hop_ms: grid.hop_ms,
+            window_ms: grid.window_ms(),
+            times: Times::default(),
+            remembered: grid.buffer(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.times = Times::default();
+    }
+
+    pub fn note_silence(&mut self) {
+        self.times.edge_ms = 0.0;
+    }
+
+    pub fn judge(&mut self, power: &[f32], noise: &[f32]) -> Verdict<'_> {
+        let (times, power) = (&mut self.times, &power[..self.bins]);
+        if let Some(gap_ms) = times.gap_ms {
+            if share_above(power, &self.remembered, RETURN.0) > RETURN.1 {
+                *times = Times { has_memory: true, ..Times::default() };
+                return Verdict::Back(&self.remembered);
+            }
+            times.gap_ms = Some(gap_ms + self.hop_ms).filter(|&gap_ms| gap_ms < LONGEST_GAP_MS);
+            times.has_memory = times.gap_ms.is_some();
+            return Verdict::Usual;
+        }
+
+        let ratio = mean_ratio(power, noise);
+        times.edge_ms = if ratio < EDGE_RATIO { times.edge_ms + self.hop_ms } else { 0.0 };
+        if times.edge_ms > 0.0 && times.edge_ms <= self.window_ms {
+            return Verdict::Edge;
+        }
+        let is_steady = (EDGE_RATIO..STEADY_RATIO).contains(&ratio);
+        times.steady_ms = if is_steady { times.steady_ms + self.hop_ms } else { 0.0 };
+        if times.has_memory && share_above(&noise[..self.bins], &self.remembered, GAP.0) < GAP.1 {
+            times.gap_ms = Some(0.0);
+        } else if times.steady_ms >= STEADY_MS {
+            self.remembered.copy_from_slice(noise);
+            (times.steady_ms, times.has_memory) = (0.0, true);
+        }
+        Verdict::Usual
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn mean_ratio(power: &[f32], noise: &[f32]) -> f32 {
+    let noise = &noise[..power.len()];
+    sum_of(power.len(), |k| min(power[k] / noise[k], RATIO_LIMIT)) / power.len() as f32
+}
+
+/// The share of the values that exceed their reference times `scale`.
+#[multiversion(targets = "simd")]
+pub(super) fn share_above(values: &[f32], reference: &[f32], scale: f32) -> f32 {
+    let above = values
+        .iter()
+        .zip(reference)
+        .map(|(&value, reference)| u32::from(value > scale * reference));
+    above.sum::<u32>() as f32 / values.len() as f32
+}

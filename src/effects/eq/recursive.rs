@@ -1,0 +1,253 @@
+//! Runs the recursive bands on the stream's newest samples, and transforms what they change.
+//!
+//! The change is added to the frame. So the filters cost no latency, and mix, delta and the effects after the
+//! equaliser meet them like any other band.
+
+use std::f64::consts::FRAC_PI_2;
+
+use num_complex::Complex;
+
+use super::curve::{Band, Bands};
+use super::design::{Design, MAX_SECTIONS, Section};
+use crate::settings::EqBandIndex;
+use crate::stream::{Frame, StreamConfig, SynthesisWindow};
+use crate::transform::{Buffer, FrameCodec, Planes, Sample, zeroed};
+
+/// Smaller values become zero, so that none decays into the subnormal numbers.
+const NEGLIGIBLE: f64 = 1e-15;
+
+/// A section as a state-variable filter, whose state still makes sense after its frequency has moved.
+#[derive(Clone, Copy, Default)]
+struct Taps {
+    feedback: [f64; 3],
+    /// Of the input, the band-pass and the low-pass.
+    mix: [f64; 3],
+}
+
+impl From<Section> for Taps {
+    fn from(Section { warped, damping, high, band, low }: Section) -> Self {
+        let first = 1.0 / (1.0 + warped * (warped + damping));
+        Self {
+            feedback: [first, warped * first, warped * warped * first],
+            mix: [high, band - damping * high, low - high],
+        }
+    }
+}
+
+type State = [[f64; 2]; MAX_SECTIONS];
+
+#[derive(Clone, Copy, Default)]
+struct Filter {
+    band: Option<Band>,
+    taps: [Taps; MAX_SECTIONS],
+    count: usize,
+}
+
+impl Filter {
+    fn new(band: Option<Band>, rate_hz: f64) -> Self {
+        let mut filter = Self { band, ..Self::default() };
+        if let Some(design) = band.map(|band| Design::new(band, rate_hz)) {
+            filter.count = design.sections().len();
+            filter
+                .taps
+                .iter_mut()
+                .zip(design.sections())
+                .for_each(|(taps, &section)| *taps = section.into());
+        }
+        filter
+    }
+
+    fn can_inherit_state_of(&self, other: &Self) -> bool {
+        let layout = |filter: &Self| filter.band.map(|band| (band.shape, band.route, filter.count));
+        layout(self) == layout(other)
+    }
+
+    #[inline]
+    fn step(&self, state: &mut State, mut sample: f64) -> f64 {
+        for (Taps { feedback, mix }, [first, second]) in self.taps[..self.count].iter().zip(state) {
+            let rest = sample - *second;
+            let band = feedback[0] * *first + feedback[1] * rest;
+            let low = *second + feedback[1] * *first + feedback[2] * rest;
+            (*first, *second) = (2.0 * band - *first, 2.0 * low - *second);
+            sample = mix[0] * sample + mix[1] * band + mix[2] * low;
+        }
+        sample
+    }
+}
+
+/// Every band's filter, and one hop that has passed them.
+struct Bank {
+    filters: Vec<Filter>,
+    /// For each band, one for each channel.
+    states: Planes<State>,
+    samples: Planes<f64>,
+}
+
+impl Bank {
+    fn new(config: &StreamConfig) -> Self {
+        Self {
+            filters: vec![Filter::default(); EqBandIndex::COUNT],
+            states: Planes::new(EqBandIndex::COUNT, config.channels()),
+            samples: Planes::new(config.channels(), config.transform().hop()),
+        }
+    }
+
+    fn run(&mut self, input: &Planes<f64>) {
+        self.samples.copy_from(input);
+        for (filter, states) in self.filters.iter().zip(self.states.iter_mut()) {
+            let Some(band) = filter.band else { continue };
+            if let (Some((of, to)), [left, right, ..]) =
+                (band.route.weights(), &mut self.samples[..])
+            {
+                let (of, to) = (of.map(f64::from), to.map(f64::from));
+                for (left, right) in left.iter_mut().zip(right.iter_mut()) {
+                    let part = of[0] * *left + of[1] * *right;
+                    let change = filter.step(&mut states[0], part) - part;
+                    (*left, *right) = (*left + to[0] * change, *right + to[1] * change);
+                }
+            } else {
+                for (samples, state) in self.samples.iter_mut().zip(states.iter_mut()) {
+                    samples.iter_mut().for_each(|sample| *sample = filter.step(state, *sample));
+                }
+            }
+            let values =
+                states.iter_mut().flat_map(|state| state[..filter.count].as_flattened_mut());
+            values.for_each(|value| *value = flushed(*value));
+        }
+    }
+}
+
+fn flushed(value: f64) -> f64 {
+    if value.abs() > NEGLIGIBLE { value } else { 0.0 }
+}
+
+pub(super) struct Recursive {
+    config: StreamConfig,
+    /// After a change both run, and the sound fades from the old to the new.
+    old: Bank,
+    new: Bank,
+    fade_hops: u32,
+    hops_left: u32,
+    /// How many more frames hold a change, once no filter is left.
+    ringing_hops: usize,
+    input: Planes<f64>,
+    /// Rings of one window: the filtered samples less the input.
+    change: Planes<f32>,
+    position: usize,
+    has_change: bool,
+    codec: FrameCodec<f32>,
+    bins: Buffer<Complex<f32>>,
+}
+
+impl Recursive {
+    /// None for a stream that has no recursive bands.
+    pub fn new(config: &StreamConfig) -> Option<Self> {
+        let transform = config.transform();
+        (config.synthesis_window() == SynthesisWindow::Matched).then(|| Self {
+            config: *config,
+            old: Bank::new(config),
+            new: Bank::new(config),
+            fade_hops: 0,
+            hops_left: 0,
+            ringing_hops: 0,
+            input: Planes::new(config.channels(), transform.hop()),
+            change: Planes::new(config.channels(), transform.window_length()),
+            position: 0,
+            has_change: false,
+            codec: FrameCodec::new(&transform),
+            bins: zeroed(transform.bins()),
+        })
+    }
+
+    pub fn reset(&mut self) {
+        self.new.filters.iter_mut().for_each(|filter| filter.band = None);
+        self.change.fill(0.0);
+        (self.hops_left, self.ringing_hops, self.position, self.has_change) = (0, 0, 0, false);
+    }
+
+    pub fn is_fading(&self) -> bool {
+        self.hops_left > 0
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.ringing_hops > 0
+    }
+
+    pub fn has_change(&self) -> bool {
+        self.has_change
+    }
+
+    /// Starts a fade to those of the bands that are recursive, and says whether they differ from the last.
+    pub fn set(&mut self, bands: &Bands, fade_hops: u32) -> bool {
+        let wanted = bands.map(|band| band.filter(|band| band.is_recursive_in(&self.config)));
+        if self.new.filters.iter().map(|filter| filter.band).eq(wanted) {
+            return false;
+        }
+        std::mem::swap(&mut self.old, &mut self.new);
+        self.new.states.copy_from(&self.old.states);
+        for (index, (band, old)) in wanted.into_iter().zip(&self.old.filters).enumerate() {
+            let new = &mut self.new.filters[index];
+            *new = if band == old.band {
+                *old
+            } else {
+                Filter::new(band, self.config.sample_rate_hz())
+            };
+            if !new.can_inherit_state_of(old) {
+                self.new.states[index].fill(State::default());
+            }
+        }
+        (self.fade_hops, self.hops_left) = (fade_hops, fade_hops);
+        true
+    }
+
+    pub fn filter<T: Sample>(&mut self, newest: &Planes<T>, offsets: &[f32]) {
+        let (length, hop) =
+            (self.config.transform().window_length(), self.config.transform().hop());
+        let has_filters =
+            self.is_fading() || self.new.filters.iter().any(|filter| filter.band.is_some());
+        self.ringing_hops =
+            if has_filters { length / hop + 1 } else { self.ringing_hops.saturating_sub(1) };
+        self.has_change = self.is_running();
+        if !self.has_change {
+            return;
+        }
+        for ((input, newest), &offset) in self.input.iter_mut().zip(newest.iter()).zip(offsets) {
+            let pairs = input.iter_mut().zip(newest.iter());
+            pairs.for_each(|(input, sample)| *input = sample.as_f64() - f64::from(offset));
+        }
+        self.new.run(&self.input);
+        if self.is_fading() {
+            self.old.run(&self.input);
+            let (done, total) =
+                ((self.fade_hops - self.hops_left) as usize * hop, self.fade_hops as usize * hop);
+            for n in 0..hop {
+                let share = (FRAC_PI_2 * (done + n) as f64 / total as f64).sin().powi(2);
+                for (new, old) in self.new.samples.iter_mut().zip(self.old.samples.iter()) {
+                    new[n] = old[n] + share * (new[n] - old[n]);
+                }
+            }
+            self.hops_left -= 1;
+        }
+        let channels = self.change.iter_mut().zip(self.new.samples.iter()).zip(self.input.iter());
+        for ((ring, filtered), input) in channels {
+            for ((change, filtered), input) in
+                ring[self.position..].iter_mut().zip(filtered.iter()).zip(input.iter())
+            {
+                *change = flushed(filtered - input) as f32;
+            }
+        }
+        self.position = (self.position + hop) % length;
+    }
+
+    pub fn add_change<T: Sample>(&mut self, frame: &mut Frame<T>) {
+        if !std::mem::take(&mut self.has_change) {
+            return;
+        }
+        for (channel, ring) in self.change.iter().enumerate() {
+            self.codec.analyze(ring, self.position, frame.bin_grid(), &mut self.bins);
+            for (bin, change) in frame.channel_mut(channel).iter_mut().zip(self.bins.iter()) {
+                *bin += Complex::new(T::cast(change.re.into()), T::cast(change.im.into()));
+            }
+        }
+    }
+}

@@ -1,0 +1,96 @@
+"""From samples to what the network reads. src/effects/denoise/neural/features.rs agrees."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from frames import BANDS, STEP_S, Shape
+
+FEATURES = 7
+# Levels are log10 of power. The bands from 250 Hz to 3 kHz are there in every kind of recording.
+CORE = slice(4, 40)
+DEPTH_BELOW_LOUDEST = 1e-9
+# The first frames reach back into the silence before the stream, so the trackers start after them.
+SETTLING_STEPS = 5
+
+
+class Trackers(NamedTuple):
+    age: Array
+    mean: Array
+    smooth: Array
+    floor: Array
+    peak: Array
+
+
+def new_trackers(streams: int) -> Trackers:
+    return Trackers(*(jnp.zeros((streams, size)) for size in (1, BANDS, BANDS, BANDS, 1)))
+
+
+def spectra(shape: Shape, samples: Array) -> Array:
+    """(streams, samples) to (frames, streams, bins). Noise with a level of 1 has a mean power of 1."""
+    blocks = samples.reshape(len(samples), -1, shape.hop).swapaxes(0, 1)
+    count = len(blocks) - 7
+    window = (shape.window / np.linalg.norm(shape.window)).reshape(8, shape.hop).astype("f4")
+    folded = [blocks[k : k + count] * window[k] - blocks[k + 4 : k + 4 + count] * window[k + 4] for k in range(4)]
+    packed = jax.lax.complex(jnp.concatenate(folded[:2], axis=-1), -jnp.concatenate(folded[2:], axis=-1))
+    mixed = jnp.fft.fft(packed * np.exp(-0.5j * np.pi * np.arange(shape.bins) / shape.bins).astype("c8"))
+    half = shape.bins // 2
+    return jnp.stack([mixed[..., :half], mixed[..., : half - 1 : -1].conj()], axis=-1).reshape(mixed.shape)
+
+
+def power_of(bins: Array) -> Array:
+    return bins.real**2 + bins.imag**2
+
+
+def _track(old: Trackers, level: Array) -> tuple[Trackers, Trackers]:
+    age = old.age + 1
+    share = 1 / jnp.maximum(age - SETTLING_STEPS, 1)
+    mean = old.mean + jnp.maximum(share, STEP_S / 1.0) * (level - old.mean)
+    smooth = old.smooth + jnp.maximum(share, STEP_S / 0.05) * (level - old.smooth)
+    # The fall is limited so that the edges of a mute leave little trace. The further behind, the faster it rises.
+    rise = STEP_S * (0.25 + 0.12 * jnp.maximum(smooth - old.floor, 0))
+    floor = jnp.where(age < 2 * SETTLING_STEPS, smooth, jnp.clip(smooth, old.floor - 6 * STEP_S, old.floor + rise))
+    loudness = jnp.log10((10 ** level[:, CORE]).mean(axis=-1, keepdims=True))
+    peak = jnp.where(age < 2, loudness, old.peak + jnp.maximum(0.15 * (loudness - old.peak), -0.3 * STEP_S))
+    peak = jnp.maximum(peak, jnp.minimum(loudness, old.peak))
+    new = Trackers(age, mean, smooth, floor, jnp.where(age <= SETTLING_STEPS, loudness, peak))
+    return new, new
+
+
+def measure(shape: Shape, noisy: Array, trackers: Trackers) -> tuple[Array, Array, Trackers]:
+    """`noisy` has one frame from before the first step. Gives the features (steps, streams, bands, FEATURES),
+    each band's power, and the trackers after the last step. No feature depends on the input's level."""
+    per_step, half = shape.frames_per_step, max(1, shape.frames_per_step // 2)
+    steps = (len(noisy) - 1) // per_step
+
+    def frames_back(distance: int) -> Array:
+        return noisy[per_step - distance :: per_step][:steps]
+
+    def pooled(values: list[Array]) -> Array:
+        return jnp.asarray(sum(values)) @ (shape.pool / half)
+
+    newer = pooled([power_of(frames_back(k)) for k in range(half)])
+    older = pooled([power_of(frames_back(half + k)) for k in range(half)])
+    least = DEPTH_BELOW_LOUDEST * jnp.maximum(newer, older).max(axis=-1, keepdims=True) + 1e-18
+    newer, older = newer + least, older + least
+    # The phase advance over a hop, less that of the bin's centre, locates a harmonic between the bins.
+    centre = np.exp(-2j * np.pi * (2 * np.arange(shape.bins) + 1) / 8).astype("c8")
+    turns = [frames_back(k) * frames_back(k + 1).conj() * centre for k in range(half)]
+    size = 0.5 * (newer + (older if half == 1 else pooled([power_of(frames_back(k + 1)) for k in range(half)]) + least))
+    along, across = pooled([turn.real for turn in turns]) / size, pooled([turn.imag for turn in turns]) / size
+
+    level = jnp.log10(newer)
+    trackers, past = jax.lax.scan(_track, trackers, level)
+    columns = [
+        jnp.clip(level - past.mean[..., CORE].mean(axis=-1, keepdims=True), -6, 6) / 2,
+        jnp.maximum(level - past.peak, -8) / 2 + 1,
+        jnp.clip(level - past.mean, -6, 6) / 1.5,
+        jnp.clip(level - past.floor, -3, 6) / 1.5 - 0.5,
+        2 * jnp.clip(level - jnp.log10(older), -1, 1),
+        2 * along - 1,
+        2 * across,
+    ]
+    return jnp.stack(columns, axis=-1), newer, trackers

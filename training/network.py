@@ -1,0 +1,100 @@
+"""The network. src/effects/denoise/neural/network.rs agrees."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from features import FEATURES
+from frames import BANDS, SHAPES, Shape
+
+GROUPS, GROUP_BANDS = 16, BANDS // 16
+CHANNELS, SUMMARY, WIDE = 40, 8, 192
+Weights = dict[str, Array]
+
+# Inputs and outputs of each dense layer, in the order of the weights file.
+LAYERS = {
+    "embed": (2 * GROUP_BANDS * FEATURES, CHANNELS),
+    "early": (CHANNELS, 2 * CHANNELS),
+    "summarise": (CHANNELS, SUMMARY),
+    "gates": (GROUPS * SUMMARY, 3 * WIDE),
+    "recur": (WIDE, 3 * WIDE),
+    "context": (WIDE, GROUPS * SUMMARY),
+    "merge": (2 * CHANNELS + SUMMARY, CHANNELS),
+    "late": (CHANNELS, 2 * CHANNELS),
+    "out": (2 * CHANNELS, 2 * GROUP_BANDS),
+}
+
+
+class Memory(NamedTuple):
+    early: Array
+    wide: Array
+    late: Array
+
+
+def new_memory(streams: int) -> Memory:
+    narrow = (streams, GROUPS, CHANNELS)
+    return Memory(jnp.zeros(narrow), jnp.zeros((streams, WIDE)), jnp.zeros(narrow))
+
+
+def initial(seed: int) -> Weights:
+    random = np.random.default_rng(seed)
+    weights = {name: random.normal(0, size[0] ** -0.5, size) for name, size in LAYERS.items()}
+    weights |= {f"{name}_bias": np.zeros(size[1]) for name, size in LAYERS.items()}
+    # The first layer's bias tells the network the mode, and where in the spectrum a group lies.
+    weights["embed_bias"] = np.tile(random.normal(0, 0.3, (GROUPS, CHANNELS)), (len(SHAPES), 1, 1))
+    weights["gates_bias"][:WIDE] = np.linspace(-4, 1, WIDE)
+    weights["early_bias"][:CHANNELS] = weights["late_bias"][:CHANNELS] = np.linspace(-3, 2, CHANNELS)
+    weights["out"] *= 0.2
+    return {name: jnp.asarray(values, "f4") for name, values in weights.items()}
+
+
+def _follow(state: Array, inputs: Array) -> tuple[Array, Array]:
+    """Each channel moves towards a target, by a share that the input sets."""
+
+    def step(state: Array, inputs: Array) -> tuple[Array, Array]:
+        state += jax.nn.sigmoid(inputs[..., :CHANNELS]) * (inputs[..., CHANNELS:] - state)
+        return state, state
+
+    return jax.lax.scan(step, state, inputs)
+
+
+def run(net: Weights, shape: Shape, rows: Array, memory: Memory) -> tuple[Array, Array, Memory]:
+    """Each band's logit and its slope against the level, both (steps, streams, bands).
+
+    Groups of four bands share small layers, and a GRU across all of them tells each about the rest."""
+    steps, streams = rows.shape[:2]
+
+    def layer(name: str, values: Array) -> Array:
+        flat = values.reshape(-1, values.shape[-1]) @ net[name] + net[f"{name}_bias"]
+        return flat.reshape(*values.shape[:-1], -1)
+
+    def gru(state: Array, inputs: Array) -> tuple[Array, Array]:
+        (update, reset, new), (u, r, n) = jnp.split(inputs, 3, -1), jnp.split(layer("recur", state), 3, -1)
+        state += jax.nn.sigmoid(update + u) * (jnp.tanh(new + jax.nn.sigmoid(reset + r) * n) - state)
+        return state, state
+
+    edged = jnp.pad(rows, ((0, 0), (0, 0), (2, 2), (0, 0))).reshape(steps, streams, GROUPS + 1, -1)
+    patches = jnp.concatenate([edged[:, :, :-1], edged[:, :, 1:]], axis=-1)
+    embedded = (patches.reshape(-1, patches.shape[-1]) @ net["embed"]).reshape(steps, streams, GROUPS, -1)
+    local = jax.nn.relu(embedded + net["embed_bias"][shape.index])
+    early, followed = _follow(memory.early, layer("early", local))
+    summary = layer("summarise", local + followed).reshape(steps, streams, -1)
+    wide, states = jax.lax.scan(gru, memory.wide, layer("gates", summary))
+    context = layer("context", states).reshape(steps, streams, GROUPS, -1)
+    merged = jax.nn.relu(layer("merge", jnp.concatenate([local, followed, context], axis=-1)))
+    late, followed = _follow(memory.late, layer("late", merged))
+    out = layer("out", jnp.concatenate([merged, jax.nn.relu(followed)], axis=-1))
+    logit = out[..., :GROUP_BANDS] + context[..., :GROUP_BANDS]
+    slope = out[..., GROUP_BANDS:]
+    return logit.reshape(steps, streams, -1), slope.reshape(steps, streams, -1), Memory(early, wide, late)
+
+
+def gains(shape: Shape, logit: Array, slope: Array, band_power: Array, power: Array) -> Array:
+    """Each bin's gain in the frames that a step serves: its newest, and those before the next step.
+
+    `power` is (steps, frames, streams, bins). The slope lets a bin answer its own level at once."""
+    excess = jnp.clip(jnp.log10(power + 1e-18) - (jnp.log10(band_power) @ shape.spread)[:, None], -1.5, 1.5)
+    return jax.nn.sigmoid((logit @ shape.spread)[:, None] + (slope @ shape.spread)[:, None] * excess)

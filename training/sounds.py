@@ -1,0 +1,91 @@
+"""Voices and noises that the corpus lacks, synthesised at RATE."""
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.signal import fftconvolve, istft, stft
+
+from corpus import RATE, Samples
+
+
+def wander(random: Generator, length: int, changes_per_s: float) -> NDArray[np.float64]:
+    """A random curve of about unit size."""
+    places = np.arange(length) * (changes_per_s / RATE)
+    knots = random.normal(0, 1, int(places[-1]) + 2)
+    return np.asarray(np.interp(places, np.arange(len(knots)), knots))
+
+
+def _harmonics(cycles: NDArray[np.float64], sizes: NDArray[np.float64], random: Generator) -> Samples:
+    """A periodic wave with harmonics of these sizes, read at the phases `cycles`."""
+    table_length = 16_384
+    phases = np.exp(2j * np.pi * random.random(len(sizes)) * random.choice([0, 1]))
+    wave = np.fft.irfft(np.r_[0, sizes * phases], table_length) * table_length
+    return np.asarray(np.interp(cycles % 1 * table_length, np.arange(table_length + 1), np.r_[wave, wave[0]]), "f4")
+
+
+def whispered(speech: Samples, random: Generator) -> Samples:
+    """Noise in the shape of the speech's formants."""
+    size, kept = 768, int(random.integers(36, 64))
+    cepstra = np.fft.irfft(np.log(np.abs(stft(speech, nperseg=size)[2]) + 1e-6), axis=0)
+    cepstra[kept : 1 - kept] = 0
+    bins = np.arange(size // 2 + 1)[:, None]
+    envelope = np.exp(np.fft.rfft(cepstra, axis=0).real) * bins**2 / (bins**2 + random.uniform(6, 25) ** 2)
+    return np.asarray(istft(envelope * stft(random.standard_normal(len(speech)), nperseg=size)[2])[1], "f4")
+
+
+def _sung_note(random: Generator, base_hz: float, length: int) -> Samples:
+    time_s = np.arange(length) / RATE
+    vibrato = random.choice([0.12, 0.4, 1.0]) * random.random() * np.sin(2 * np.pi * random.uniform(4, 7) * time_s)
+    glide = random.choice([0.05, 0.1, 0.3, 2.5]) * wander(random, length, 2)
+    semitones = vibrato + glide + random.uniform(0.02, 0.08) * wander(random, length, 20)
+    if random.random() < (0.4 if base_hz > 450 else 0.05):
+        semitones += random.uniform(0.1, 0.8) * np.sin(2 * np.pi * random.uniform(40, 110) * time_s)
+    hertz = base_hz * 2 ** (semitones / 12)
+    numbers = np.arange(1, max(2, int(random.uniform(0.1, 1) * 15_000 / hertz.max())) + 1)
+    formants = np.interp(numbers * base_hz / 400, np.arange(41), random.normal(0, random.uniform(0, 1.3), 41))
+    sizes = numbers ** -random.uniform(0.5, 2.2) * np.exp(formants)
+    note = _harmonics(np.cumsum(hertz) / RATE, sizes / np.linalg.norm(sizes), random)
+    edges = np.minimum(time_s / random.uniform(0.01, 0.15), time_s[::-1] / random.uniform(0.02, 0.2))
+    return np.asarray(note * np.minimum(edges, 1) * np.exp(random.uniform(0, 0.25) * wander(random, length, 3)), "f4")
+
+
+def song(random: Generator, length: int) -> Samples:
+    """Held notes, glides and screams. Unlike hum, their pitch wavers."""
+    sung, start, centre_hz = np.zeros(length, "f4"), 0, 80 * 2 ** random.uniform(0, 3.5)
+    while start < length - RATE // 5:
+        held = min(length - start, int(RATE * random.choice([0.4, 1, 3, 8]) * random.uniform(0.6, 1.2)))
+        sung[start : start + held] += _sung_note(random, centre_hz * 2 ** (random.integers(-4, 5) / 12), held)
+        start += held + int(RATE * random.choice([-0.08, -0.05, 0.3]))
+    return sung
+
+
+def hum(random: Generator, length: int) -> Samples:
+    """Mains hum and buzz, or a machine's whine."""
+    is_mains = random.random() < 0.75
+    base_hz = random.choice([50, 60, 50, 60, 100, 120]) if is_mains else 2 ** random.uniform(5, 13.5)
+    count = min(int(random.choice([2, 3, 5, 12, 60] if is_mains else [1, 1, 3])), int(15_000 / base_hz))
+    sizes = np.arange(1, count + 1) ** -random.uniform(0.3, 1.5) * np.exp(random.normal(0, 0.7, count))
+    tones = _harmonics(np.arange(length) * (base_hz * random.uniform(0.998, 1.002) / RATE), sizes, random)
+    hiss = random.standard_normal(length, "f4") * np.float32(tones.std() * 10 ** random.uniform(-2.5, -0.3))
+    return tones + hiss
+
+
+def crackle(random: Generator, length: int) -> Samples:
+    """Clicks of many sizes over a hiss."""
+    clicks = np.zeros(length, "f4")
+    count = 1 + int(length / RATE * 2 ** random.uniform(0, 9))
+    clicks[random.integers(length, size=count)] = random.normal(0, 1, count) * random.lognormal(0, 1, count)
+    decay = np.exp(-np.arange(1024) / 2 ** random.uniform(0, 7.5))
+    rung = fftconvolve(clicks, (random.standard_normal(1024) * decay).astype("f4"))[:length]
+    return np.asarray(rung + random.standard_normal(length, "f4") * rung.std() * 10 ** random.uniform(-1.5, 0.6), "f4")
+
+
+def swell(random: Generator, length: int) -> Samples:
+    """Noise whose level and colour drift, as passing traffic's do."""
+    white = random.standard_normal(length)
+    hertz = np.fft.rfftfreq(length, 1 / RATE)
+    low = np.fft.irfft(np.fft.rfft(white) / (1 + (hertz / 2 ** random.uniform(7, 11)) ** 2), length)
+    speed = 2 ** random.uniform(-1.5, 2)
+    return np.asarray(
+        sum(part * np.exp(0.6 * wander(random, length, speed)) for part in (low / low.std(), white)), "f4"
+    )
