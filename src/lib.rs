@@ -112,4 +112,7 @@ pub use settings::decode_text;
 // Shared with the plugin, which has no `io`. Not part of the supported interface.
 #[doc(hidden)]
 pub use storage::{FileError, FileErrorKind, OutputFile, Overwrite};
+// Shared with the plugin, whose meters work like those of `live`. Not part of the supported interface.
+#[doc(hidden)]
+pub use stream::Peak;
 pub use transform::{BinGrid, Sample, Transform, TransformType, Window};

@@ -1,8 +1,10 @@
 //! What the callbacks measure, in atomics that any thread can read.
 
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::time::Duration;
+
+use crate::stream::Peak;
 
 /// Everything measured over a whole run, across reopened streams.
 #[derive(Default)]
@@ -48,22 +50,6 @@ impl RecentMean {
             self.mean += (value - self.mean) * seconds / self.covered_seconds;
         }
         self.mean
-    }
-}
-
-/// The largest magnitude since it was last taken.
-#[derive(Default)]
-pub struct Peak(AtomicU32);
-
-impl Peak {
-    pub fn add(&self, samples: &[f32]) {
-        let peak = samples.iter().fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
-        // Floats of one sign sort as their bits do.
-        self.0.fetch_max(peak.to_bits(), Relaxed);
-    }
-
-    pub fn take(&self) -> f32 {
-        f32::from_bits(self.0.swap(0, Relaxed))
     }
 }
 

@@ -8,6 +8,7 @@ mod frame;
 mod least_squares;
 mod mailbox;
 mod overlap_add;
+mod peak;
 mod processor;
 mod solver;
 
@@ -16,5 +17,6 @@ pub use config::{Seams, StreamConfig, SynthesisWindow};
 pub use effect::Effect;
 pub use frame::Frame;
 pub use mailbox::{MailboxReceiver, MailboxSender, mailbox};
+pub use peak::Peak;
 pub use processor::Processor;
 pub use solver::{FrameMismatch, Solver};
