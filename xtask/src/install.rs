@@ -5,6 +5,8 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result};
 
+use crate::tree;
+
 const CLAP_BUNDLE: &str = "FUSTFT.clap";
 const VST3_BUNDLE: &str = "FUSTFT.vst3";
 
@@ -46,7 +48,7 @@ fn replace(source: &Path, folder: &Path, name: &str) -> io::Result<()> {
     let staging = tempfile::tempdir_in(folder)?;
     let (new, old) = (staging.path().join("new"), staging.path().join("old"));
     let destination = folder.join(name);
-    copy_tree(source, &new)?;
+    tree::copy(source, &new)?;
     let had_old = destination.symlink_metadata().is_ok();
     if had_old {
         fs::rename(&destination, &old)?;
@@ -57,18 +59,6 @@ fn replace(source: &Path, folder: &Path, name: &str) -> io::Result<()> {
         }
         Err(error)
     })
-}
-
-fn copy_tree(source: &Path, destination: &Path) -> io::Result<()> {
-    if !source.is_dir() {
-        return fs::copy(source, destination).map(drop);
-    }
-    fs::create_dir(destination)?;
-    for entry in fs::read_dir(source)? {
-        let entry = entry?;
-        copy_tree(&entry.path(), &destination.join(entry.file_name()))?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]

@@ -1,18 +1,22 @@
 //! Bundles and installs the plugin.
 
+mod bundle;
 mod install;
+mod patches;
+mod tree;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-const PLUGIN_PACKAGE: &str = "fustft-plugin";
-const MACOS_TARGETS: [&str; 2] = ["--target=x86_64-apple-darwin", "--target=aarch64-apple-darwin"];
+use bundle::{PLUGIN_PACKAGE, bundle, bundle_universal};
+
 const USAGE: &str = "\
 Usage:
   cargo xtask bundle fustft-plugin --release            Build FUSTFT.clap and FUSTFT.vst3 in target/bundled
   cargo xtask bundle-universal fustft-plugin --release  The same for both kinds of Mac at once
   cargo xtask install                                   Copy both to your plugin folders
+  cargo xtask patched test --workspace                  Run any cargo command with the plugin's patches
 
 Options after the package's name go to `cargo build`.";
 
@@ -25,6 +29,9 @@ fn main() -> Result<()> {
         }
         ["bundle-universal", package, ..] if !package.starts_with('-') => {
             bundle_universal(&enter_workspace()?, package, &arguments[2..])
+        }
+        ["patched", subcommand, ..] => {
+            patches::run_cargo(&enter_workspace()?, subcommand, &arguments[2..])
         }
         ["install"] => {
             let target_dir = enter_workspace()?;
@@ -57,25 +64,4 @@ fn enter_workspace() -> Result<PathBuf> {
     std::env::set_current_dir(&metadata.workspace_root)
         .with_context(|| format!("cannot enter {}", metadata.workspace_root))?;
     Ok(metadata.target_directory.into())
-}
-
-fn bundle(target_dir: &Path, package: &str, options: &[String]) -> Result<()> {
-    let options = spell_out_release(options);
-    nice_plug_xtask::build(&[package.to_owned()], &options)?;
-    nice_plug_xtask::bundle(target_dir, package, &options, false)
-}
-
-fn bundle_universal(target_dir: &Path, package: &str, options: &[String]) -> Result<()> {
-    if !cfg!(target_os = "macos") {
-        bail!("universal bundles can only be made on macOS");
-    }
-    let options = spell_out_release(options);
-    let for_both = [&options[..], &MACOS_TARGETS.map(String::from)].concat();
-    nice_plug_xtask::build(&[package.to_owned()], &for_both)?;
-    nice_plug_xtask::bundle(target_dir, package, &options, true)
-}
-
-/// The bundler does not know `-r`, and would pack an old debug build in place of the new one.
-fn spell_out_release(options: &[String]) -> Vec<String> {
-    options.iter().map(|option| if option == "-r" { "--release" } else { option }.into()).collect()
 }
