@@ -2,60 +2,68 @@
 
 use std::fmt;
 
-use super::{Control, Mode, Preset};
+use super::preset::Preset;
 
-/// A built-in preset.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum FactoryPreset {
-    /// Removes noise from speech with the neural denoiser, in `voice` mode.
-    Voice,
-    /// Removes noise carefully and keeps held notes, in `studio` mode.
-    Music,
-    /// Changes nothing.
-    Flat,
+macro_rules! factory_presets {
+    ($($variant:ident: $name:literal, $description:literal;)*) => {
+        /// A built-in preset. Each is an ordinary preset file, in `src/settings/factory`.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum FactoryPreset {
+            $(#[doc = $description] $variant,)*
+        }
+
+        impl FactoryPreset {
+            /// Every built-in preset.
+            pub const ALL: &'static [Self] = &[$(Self::$variant,)*];
+
+            fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            /// What the preset is for, in a sentence or two.
+            pub fn description(self) -> &'static str {
+                match self { $(Self::$variant => $description,)* }
+            }
+
+            fn toml(self) -> &'static str {
+                match self { $(Self::$variant => include_str!(concat!("factory/", $name, ".toml")),)* }
+            }
+        }
+    };
+}
+
+factory_presets! {
+    Voice: "voice", "Removes noise from speech.";
+    Music: "music", "Removes noise carefully, and keeps held notes.";
+    Flat: "flat", "Changes nothing.";
+    Podcast: "podcast", "Finishes a spoken track: less noise, rumble and sibilance, more presence, and an even level.";
+    LiveMicrophone: "live-microphone", "Removes noise and rumble with so little delay that you can hear yourself.";
+    DeEss: "de-ess", "Softens sharp s sounds, and leaves vowels alone.";
+    Rumble: "rumble", "Removes footfall, wind and handling noise from below a voice.";
+    BoxyRoom: "boxy-room", "Pulls down the ringing of a small room.";
+    TapeHiss: "tape-hiss", "Lowers the hiss of a tape or a record. Best with a profile of its lead-in.";
+    HarshCymbals: "harsh-cymbals", "Smooths ringing peaks in the treble of drums or a mix.";
+    EvenMix: "even-mix", "Gently holds down whatever sticks out of a mix.";
+    DuckMusic: "duck-music", "Makes room in music for the voice in the sidechain, only where the two overlap.";
+    MonoBass: "mono-bass", "Moves the bass to the middle, and leaves the rest of the stereo image.";
+    Telephone: "telephone", "Makes a voice sound like a telephone call.";
 }
 
 impl FactoryPreset {
-    /// Every built-in preset.
-    pub const ALL: &'static [Self] = &[Self::Voice, Self::Music, Self::Flat];
-
     /// The preset with this name, in any case.
     pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|preset| preset.to_string().eq_ignore_ascii_case(name))
+        Self::ALL.iter().copied().find(|preset| preset.name().eq_ignore_ascii_case(name))
     }
 
     /// The preset's settings.
     pub fn preset(self) -> Preset {
-        let (mode, values): (_, &[_]) = match self {
-            Self::Voice => (
-                Some(Mode::Voice),
-                &[(Control::DenoiseEnabled, 1.0), (Control::DenoiseMethod, 1.0)],
-            ),
-            Self::Music => (
-                Some(Mode::Studio),
-                &[
-                    (Control::DenoiseEnabled, 1.0),
-                    (Control::DenoiseReductionDb, 10.0),
-                    (Control::DenoiseKeepNotesPercent, 100.0),
-                    (Control::DenoiseKeepOnsetsPercent, 100.0),
-                ],
-            ),
-            Self::Flat => (None, &[]),
-        };
-        let mut preset = Preset::default();
-        preset.transform.mode = mode;
-        values.iter().for_each(|&(control, value)| preset.settings.set_clamped(control, value));
-        preset
+        Preset::from_toml(self.toml()).expect("the tests read every built-in preset")
     }
 }
 
 impl fmt::Display for FactoryPreset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Voice => "voice",
-            Self::Music => "music",
-            Self::Flat => "flat",
-        })
+        f.pad(self.name())
     }
 }
