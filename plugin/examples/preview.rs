@@ -13,13 +13,24 @@ fn main() {
 
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let Some((file, settings)) = arguments.split_first() else {
-        return eprintln!("usage: preview FILE [ID=VALUE]...   (a WAV file of 32-bit floats)");
+        return eprintln!(
+            "usage: preview FILE [--sidechain FILE] [ID=VALUE]...   (WAV files of 32-bit floats)"
+        );
+    };
+    let (sidechain, settings) = match settings {
+        [option, file, rest @ ..] if option == "--sidechain" => (Some(file), rest),
+        _ => (None, settings),
     };
     let settings: Vec<_> =
         settings.iter().map(|pair| pair.split_once('=').expect("ID=VALUE")).collect();
     let (audio, rate_hz) = signal::read_wav(file.as_ref());
     let layout = if audio.len() == 1 { Layout::Mono } else { Layout::Stereo };
     let mut window = Window::open(Host::start(layout, rate_hz.into(), &settings), audio);
+    window.sidechain = sidechain.map(|file| {
+        let (key, length) = (signal::read_wav(file.as_ref()).0, window.audio[0].len());
+        let looped = |channel: &Vec<f32>| channel.iter().copied().cycle().take(length).collect();
+        key.iter().cycle().take(layout.channels()).map(looped).collect()
+    });
     loop {
         window.run_for(1.0);
     }

@@ -1,18 +1,9 @@
 //! The names, ids and channel layouts under which hosts know the plugin. Songs store the ids.
-//!
-//! nice-plug's VST3 wrapper can read a null pointer when a mono sidechain is left unconnected.
-//! So the main VST3 class has no sidechain, and a second class offers one in stereo only.
 
 use nice_plug::prelude::*;
 
-use crate::params;
-use crate::plugin::Fustft;
-
-/// What differs between the entries in a host's plugin list.
-pub trait Class: Send + 'static {
-    const NAME: &'static str = "FUSTFT";
-    const LAYOUTS: &'static [AudioIOLayout];
-}
+use crate::params::Parameter;
+use crate::plugin::{Class, Fustft};
 
 const fn layout(
     name: &'static str,
@@ -29,8 +20,12 @@ const fn layout(
     }
 }
 
-const STEREO_WITH_SIDECHAIN: AudioIOLayout = layout("Stereo", 2, &[new_nonzero_u32(2)]);
-const MONO_WITH_SIDECHAIN: AudioIOLayout = layout("Mono", 1, &[new_nonzero_u32(1)]);
+const ONE: &[NonZeroU32] = &[new_nonzero_u32(1)];
+const TWO: &[NonZeroU32] = &[new_nonzero_u32(2)];
+const STEREO: AudioIOLayout = layout("Stereo", 2, TWO);
+const MONO: AudioIOLayout = layout("Mono", 1, ONE);
+const STEREO_WITH_MONO_KEY: AudioIOLayout = layout("Stereo, mono sidechain", 2, ONE);
+const MONO_WITH_STEREO_KEY: AudioIOLayout = layout("Mono, stereo sidechain", 1, TWO);
 const VST3_CATEGORIES: &[Vst3SubCategory] = &[
     Vst3SubCategory::Fx,
     Vst3SubCategory::Restoration,
@@ -38,13 +33,13 @@ const VST3_CATEGORIES: &[Vst3SubCategory] = &[
     Vst3SubCategory::Dynamics,
 ];
 
-pub struct WithSidechain;
+pub struct Clap;
 
-impl Class for WithSidechain {
-    const LAYOUTS: &'static [AudioIOLayout] = &[STEREO_WITH_SIDECHAIN, MONO_WITH_SIDECHAIN];
+impl Class for Clap {
+    const LAYOUTS: &'static [AudioIOLayout] = &[STEREO, MONO];
 }
 
-impl ClapPlugin for Fustft<WithSidechain> {
+impl ClapPlugin for Fustft<Clap> {
     const CLAP_ID: &'static str = "org.fustft.fustft";
     const CLAP_DESCRIPTION: Option<&'static str> =
         Some("Removes noise, shapes and compresses sound frequency by frequency");
@@ -62,7 +57,7 @@ impl ClapPlugin for Fustft<WithSidechain> {
 
     /// One page of a hardware controller for each effect and EQ band.
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
-        let parameters: Vec<&params::Parameter> = self.params.effects().map(|(_, p)| p).collect();
+        let parameters: Vec<&Parameter> = self.shared.params.effects().map(|(_, p)| p).collect();
         context.add_section("Effects", |section| {
             for group in parameters.chunk_by(|a, b| a.group == b.group) {
                 section.add_page(group[0].group_name(), |page| {
@@ -73,25 +68,31 @@ impl ClapPlugin for Fustft<WithSidechain> {
     }
 }
 
-pub struct WithoutSidechain;
+pub struct Vst3;
 
-impl Class for WithoutSidechain {
-    const LAYOUTS: &'static [AudioIOLayout] = &[layout("Stereo", 2, &[]), layout("Mono", 1, &[])];
+impl Class for Vst3 {
+    const LAYOUTS: &'static [AudioIOLayout] = if cfg!(patched) {
+        &[STEREO, MONO, STEREO_WITH_MONO_KEY, MONO_WITH_STEREO_KEY]
+    } else {
+        // Unpatched, nice-plug crashes a host that leaves a mono sidechain unconnected.
+        &[layout("Stereo", 2, &[]), layout("Mono", 1, &[])]
+    };
 }
 
-impl Vst3Plugin for Fustft<WithoutSidechain> {
+impl Vst3Plugin for Fustft<Vst3> {
     const VST3_CLASS_ID: [u8; 16] = *b"FUSTFT.Spectral1";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = VST3_CATEGORIES;
 }
 
-pub struct WithStereoSidechain;
+/// For songs from when the main VST3 class had no sidechain.
+pub struct Vst3Sidechain;
 
-impl Class for WithStereoSidechain {
+impl Class for Vst3Sidechain {
     const NAME: &'static str = "FUSTFT Sidechain";
-    const LAYOUTS: &'static [AudioIOLayout] = &[STEREO_WITH_SIDECHAIN];
+    const LAYOUTS: &'static [AudioIOLayout] = &[STEREO, STEREO_WITH_MONO_KEY];
 }
 
-impl Vst3Plugin for Fustft<WithStereoSidechain> {
+impl Vst3Plugin for Fustft<Vst3Sidechain> {
     const VST3_CLASS_ID: [u8; 16] = *b"FUSTFT.Sidechain";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = VST3_CATEGORIES;
 }

@@ -5,22 +5,31 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::classes::Class;
 use crate::editor;
-use crate::engine::{Engine, Rebuilder, Stream};
-use crate::params::PluginParams;
+use crate::engine::{self, Engine, Rebuilder};
+use crate::params::{Stream, TransformChoice};
+use crate::shared::Shared;
 use crate::state;
 
+/// What differs between the entries in a host's plugin list.
+pub trait Class: Send + 'static {
+    const NAME: &'static str = "FUSTFT";
+    const LAYOUTS: &'static [AudioIOLayout];
+}
+
 pub struct Fustft<C> {
-    pub params: Arc<PluginParams>,
+    pub shared: Arc<Shared>,
+    /// `None` while inactive, or passing the sound through.
     active: Option<Active>,
-    /// How many activations in a row were for rendering offline.
-    offline_activations: u32,
+    /// nice-plug answers CLAP's `start_processing` with a reset. Some hosts stop and start around
+    /// every block, and no sound would ever get through the latency.
+    next_reset_is_a_start: bool,
     class: PhantomData<C>,
 }
 
 struct Active {
     engine: Box<Engine>,
+    wanted: TransformChoice,
     renewal: Renewal,
 }
 
@@ -29,12 +38,44 @@ enum Renewal {
     /// CLAP allows a new latency only during activation, so the old engine plays until then.
     Restart { requested: bool },
     /// VST3 hosts need not reactivate a plugin when told of a new latency.
-    Swap(Rebuilder),
+    Swap { rebuilder: Rebuilder, may_wait: bool },
 }
 
 impl<C> Default for Fustft<C> {
     fn default() -> Self {
-        Self { params: Arc::default(), active: None, offline_activations: 0, class: PhantomData }
+        Self {
+            shared: Arc::default(),
+            active: None,
+            next_reset_is_a_start: false,
+            class: PhantomData,
+        }
+    }
+}
+
+impl Active {
+    fn follow_transform<P: Plugin>(&mut self, shared: &Shared, host: &impl ProcessContext<P>) {
+        let Self { engine, wanted, renewal } = self;
+        if shared.params.transform.changed.take() {
+            *wanted = shared.params.transform.choice();
+        }
+        match renewal {
+            Renewal::Restart { requested } => {
+                if *wanted != engine.choice() && !std::mem::replace(requested, true) {
+                    host.request_restart();
+                }
+            }
+            Renewal::Swap { rebuilder, may_wait } => {
+                let mut has_come = rebuilder.renew(engine, *wanted);
+                if *may_wait && *wanted != engine.choice() {
+                    has_come = rebuilder.wait_for(engine, shared);
+                    *may_wait = has_come;
+                }
+                if has_come {
+                    // Usually the host knows this value by now, and is not told again.
+                    host.set_latency_samples(engine.latency_samples());
+                }
+            }
+        }
     }
 }
 
@@ -55,11 +96,11 @@ impl<C: Class> Plugin for Fustft<C> {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        self.shared.clone()
     }
 
     fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        editor::create(self.params.clone())
+        Some(editor::Window::new(self.shared.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -73,41 +114,44 @@ impl<C: Class> Plugin for Fustft<C> {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         self.deactivate();
-        self.offline_activations = match buffers.process_mode {
-            ProcessMode::Offline => self.offline_activations.saturating_add(1),
-            _ => 0,
-        };
-        let stream = Stream {
+        self.shared.session().set_stream(Stream {
             rate_hz: buffers.sample_rate.into(),
             channels: layout.main_output_channels.map_or(0, NonZeroU32::get) as usize,
             sidechain_channels: layout.aux_input_ports.first().map_or(0, |n| n.get() as usize),
-        };
-        let engine = match Engine::build(&self.params, stream) {
-            Ok(engine) => engine,
-            Err(error) => {
-                nice_error!("cannot start: {error}");
-                return false;
-            }
-        };
-        let renewal = match context.plugin_api() {
-            PluginApi::Clap => Renewal::Restart { requested: false },
-            _ => Rebuilder::start(self.params.clone(), stream, engine.choice())
-                .map_or(Renewal::Restart { requested: false }, Renewal::Swap),
-        };
-        context.set_latency_samples(engine.latency_samples());
-        self.active = Some(Active { engine, renewal });
+        });
+        let engine = Engine::build(&self.shared);
+        context.set_latency_samples(engine.as_ref().map_or(0, |engine| engine.latency_samples()));
+        self.active = engine.map(|engine| {
+            let (wanted, restart) = (engine.choice(), Renewal::Restart { requested: false });
+            let may_wait = buffers.process_mode == ProcessMode::Offline;
+            let renewal = match context.plugin_api() {
+                PluginApi::Clap => restart,
+                _ => Rebuilder::start(self.shared.clone(), wanted)
+                    .map_or(restart, |rebuilder| Renewal::Swap { rebuilder, may_wait }),
+            };
+            Active { engine, wanted, renewal }
+        });
         true
     }
 
     fn deactivate(&mut self) {
-        if let Some(Active { engine, renewal }) = self.active.take() {
+        self.next_reset_is_a_start = false;
+        if let Some(Active { engine, renewal, .. }) = self.active.take() {
             drop(renewal);
-            engine.retire(&self.params);
+            engine.retire(&self.shared);
         }
     }
 
+    /// Only CLAP has this.
+    fn stop_processing(&mut self) {
+        self.next_reset_is_a_start = true;
+    }
+
+    /// If the host resets while stopped, that is passed over here and its start resets instead.
     fn reset(&mut self) {
-        if let Some(active) = &mut self.active {
+        if !std::mem::take(&mut self.next_reset_is_a_start)
+            && let Some(active) = &mut self.active
+        {
             active.engine.reset();
         }
     }
@@ -118,30 +162,23 @@ impl<C: Class> Plugin for Fustft<C> {
         auxiliary: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(Active { engine, renewal }) = &mut self.active else {
-            return ProcessStatus::Normal;
+        let (shared, block) = (&*self.shared, buffer.as_slice());
+        shared.levels.measure_input(block);
+        let status = if let Some(active) = &mut self.active {
+            active.follow_transform(shared, context);
+            let engine = &mut active.engine;
+            if engine.follow_parameters(shared) {
+                #[cfg(patched)]
+                context.mark_state_changed();
+            }
+            let key = auxiliary.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+            engine.process(block, key);
+            engine.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
+        } else {
+            engine::pass_through(block);
+            ProcessStatus::Normal
         };
-        let choice = self.params.transform.choice();
-        match renewal {
-            Renewal::Restart { requested } => {
-                if choice != engine.choice() && !std::mem::replace(requested, true) {
-                    context.request_restart();
-                }
-            }
-            Renewal::Swap(rebuilder) => {
-                rebuilder.renew(engine, choice);
-                // nice-plug reports a VST3 host's mode one activation late, so a single "offline"
-                // is most likely playback after a bounce, where waiting is not allowed.
-                if self.offline_activations > 1 && !rebuilder.wait_for(engine, &self.params) {
-                    self.offline_activations = 0;
-                }
-                // The host hears of this only when the value changes.
-                context.set_latency_samples(engine.latency_samples());
-            }
-        }
-
-        let sidechain = auxiliary.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-        engine.process(&self.params, buffer.as_slice(), sidechain);
-        engine.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
+        shared.levels.measure_output(block);
+        status
     }
 }

@@ -174,6 +174,12 @@ fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
+/// In alphabetical order. A folder that cannot be read has none.
+pub fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let entries = list(folder, extension).unwrap_or_default().into_iter();
+    entries.filter(|entry| !entry.is_folder).map(|entry| entry.path).collect()
+}
+
 /// The visible folders and then the matching files, each in alphabetical order.
 fn list(folder: &Path, extension: &str) -> io::Result<Vec<Entry>> {
     let describe = |found: fs::DirEntry| Entry {

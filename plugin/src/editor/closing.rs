@@ -3,24 +3,19 @@
 //! On X11, baseview often returns from closing a window without joining the window's thread. That thread is
 //! then still taking OpenGL down while the host destroys the parent window, unloads the plugin or exits.
 
-use std::cell::OnceCell;
 use std::error::Error;
 use std::path::PathBuf;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::{NativeSize, Size};
-use nice_plug::editor::{
-    Editor, HostCallbacks, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
-};
+use nice_plug::editor::dpi::Size;
+use nice_plug::editor::{HostCallbacks, HostMethods};
 use parking_lot::Mutex;
 
 /// A stuck graphics driver must not freeze the host.
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
-/// The folder in `/proc` of the newest window's thread, which is there until the thread has wholly ended.
+/// The folder in `/proc` of a window's thread, which is there until the thread has wholly ended.
 #[derive(Clone, Default)]
 pub struct WindowThread(Arc<Mutex<Option<PathBuf>>>);
 
@@ -31,51 +26,18 @@ impl WindowThread {
             *self.0.lock() = std::fs::canonicalize("/proc/thread-self").ok();
         }
     }
-}
 
-/// An editor whose windows have ended their threads by the time they are closed.
-pub struct ClosesWhole<E> {
-    pub editor: E,
-    pub thread: WindowThread,
-}
-
-impl<E: Editor> Editor for ClosesWhole<E> {
-    type Handle = E::Handle;
-
-    fn spawn(
-        &self,
-        parent: Option<ParentWindowHandle>,
-        wait_for_parent: bool,
-        fallback_scale_factor: Option<f64>,
-        gui_context: GuiContext,
-        host: Option<HostMethods>,
-    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let thread = Rc::new(OnceCell::new());
-        let host = host.map(|host| HostMethods {
-            callbacks: Box::new(WaitOnDrop { callbacks: host.callbacks, thread: thread.clone() }),
-            ..host
-        });
-        let spawned =
-            self.editor.spawn(parent, wait_for_parent, fallback_scale_factor, gui_context, host);
-        if let Some(folder) = self.thread.0.lock().take() {
-            thread.get_or_init(|| folder);
-        }
-        spawned
-    }
-
-    fn size(&self) -> NativeSize<u32> {
-        self.editor.size()
-    }
-
-    fn resize_hint(&self) -> ResizeHint {
-        self.editor.resize_hint()
+    /// Makes the closing of the window that gets these methods wait for the end of its thread.
+    pub fn awaited_by(&self, host: HostMethods) -> HostMethods {
+        let callbacks = Box::new(WaitOnDrop { callbacks: host.callbacks, thread: self.clone() });
+        HostMethods { callbacks, ..host }
     }
 }
 
 /// baseview drops the host's callbacks on the main thread, just after it has told the window to close.
 struct WaitOnDrop {
     callbacks: Box<dyn HostCallbacks>,
-    thread: Rc<OnceCell<PathBuf>>,
+    thread: WindowThread,
 }
 
 impl HostCallbacks for WaitOnDrop {
@@ -91,7 +53,8 @@ impl HostCallbacks for WaitOnDrop {
 impl Drop for WaitOnDrop {
     fn drop(&mut self) {
         let deadline = Instant::now() + LONGEST_WAIT;
-        while self.thread.get().is_some_and(|folder| folder.exists()) && Instant::now() < deadline {
+        let folder = self.thread.0.lock().take();
+        while folder.as_ref().is_some_and(|folder| folder.exists()) && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(1));
         }
     }

@@ -1,17 +1,17 @@
-//! Presets and noise profiles: the built-in ones, and files shared with the command line.
+//! Presets and noise profiles as files, which are shared with the command line.
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-use egui::{Button, Ui};
-use fustft::{Control, FactoryPreset, LoadError, NoiseProfile, Preset};
+use egui::Ui;
+use fustft::{Control, LoadError, NoiseProfile, OutputFile, Overwrite, Preset};
 
-use super::Controls;
-use super::browser::{Browser, Outcome, Purpose};
-use crate::params::choice_text;
+use super::browser::{self, Browser, Outcome, Purpose};
+use super::edits::Controls;
+use crate::history::{Change, Extras, Origin};
 
 #[derive(Clone, Copy)]
-enum Task {
+pub enum Task {
     OpenPreset,
     SavePreset,
     OpenProfile,
@@ -24,52 +24,39 @@ enum FileError {
     Load(String, LoadError),
     #[error("Cannot load {0}: {1}")]
     Transform(String, fustft::ConfigError),
-    #[error("Cannot save {0}: {1}")]
-    Save(String, io::Error),
+    #[error("Not saved: {0}")]
+    Save(#[from] fustft::FileError),
 }
 
 #[derive(Default)]
 pub struct Files {
     browsing: Option<(Task, Browser)>,
+    own_presets: Vec<PathBuf>,
 }
 
 impl Files {
-    pub fn preset_menu(&mut self, ui: &mut Ui, controls: Controls) {
-        for factory in FactoryPreset::ALL {
-            if ui.button(choice_text(&factory.to_string())).clicked() {
-                apply(controls, factory.preset());
-            }
-        }
-        ui.separator();
-        if ui.button("Open…").clicked() {
-            self.browse(Task::OpenPreset, controls);
-        }
-        if ui.button("Save as…").clicked() {
-            self.browse(Task::SavePreset, controls);
-        }
+    /// Reads the folder of the user's presets again.
+    pub fn list_own_presets(&mut self) {
+        let found = own_presets_folder().map(|folder| browser::files_in(&folder, "toml"));
+        self.own_presets = found.unwrap_or_default();
     }
 
-    pub fn profile_menu(&mut self, ui: &mut Ui, controls: Controls) {
-        let has_profile = controls.params.session().profile().is_some();
-        if ui.button("Open…").clicked() {
-            self.browse(Task::OpenProfile, controls);
-        }
-        if ui.add_enabled(has_profile, Button::new("Save as…")).clicked() {
-            self.browse(Task::SaveProfile, controls);
-        }
-        if ui.add_enabled(has_profile, Button::new("Forget")).clicked() {
-            controls.params.session().set_profile(None);
-        }
+    pub fn own_presets(&self) -> &[PathBuf] {
+        &self.own_presets
     }
 
-    fn browse(&mut self, task: Task, controls: Controls) {
+    pub fn browse(&mut self, task: Task, controls: Controls) {
         let (title, extension, purpose) = match task {
             Task::OpenPreset => ("Open a preset", "toml", Purpose::Open),
             Task::SavePreset => ("Save the preset", "toml", Purpose::Save),
             Task::OpenProfile => ("Open a noise profile", "json", Purpose::Open),
             Task::SaveProfile => ("Save the noise profile", "json", Purpose::Save),
         };
-        let folder = controls.params.session().folder.clone();
+        // Only what is saved there appears in the menu.
+        let own = own_presets_folder().filter(|folder| {
+            matches!(task, Task::SavePreset) && fs::create_dir_all(folder).is_ok()
+        });
+        let folder = own.or_else(|| controls.shared.session().folder.clone());
         self.browsing = Some((task, Browser::new(title, extension, purpose, folder)));
     }
 
@@ -79,66 +66,77 @@ impl Files {
             Outcome::Browsing => return,
             Outcome::Cancelled => {}
             Outcome::Chosen(path) => {
-                controls.params.session().notice = None;
-                if let Err(error) = carry_out(*task, &path, controls) {
-                    controls.params.session().notice = Some(error.to_string());
-                }
-                controls.params.session().folder = path.parent().map(Path::to_owned);
+                carry_out(*task, &path, controls);
+                controls.shared.session().folder = path.parent().map(Path::to_owned);
             }
         }
         self.browsing = None;
     }
 }
 
-fn carry_out(task: Task, path: &Path, controls: Controls) -> Result<(), FileError> {
-    let Controls { params, edits } = controls;
+fn own_presets_folder() -> Option<PathBuf> {
+    let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let settings = if cfg!(windows) {
+        absolute("APPDATA")?
+    } else if cfg!(target_os = "macos") {
+        env::home_dir()?.join("Library/Application Support")
+    } else {
+        absolute("XDG_CONFIG_HOME").or_else(|| Some(env::home_dir()?.join(".config")))?
+    };
+    Some(settings.join("fustft").join("presets"))
+}
+
+pub fn preset_name(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
+/// A failure becomes a notice.
+pub fn carry_out(task: Task, path: &Path, controls: Controls) {
+    controls.shared.session().notice = None;
+    if let Err(error) = attempt(task, path, controls) {
+        controls.shared.session().notice = Some(error.to_string());
+    }
+}
+
+fn attempt(task: Task, path: &Path, controls: Controls) -> Result<(), FileError> {
+    let Controls { shared, params, edits } = controls;
     let name = || path.display().to_string();
-    let save =
-        |text: String| write_whole(path, &text).map_err(|error| FileError::Save(name(), error));
+    // The browser has asked before it chose a file that exists.
+    let save = |text: String| OutputFile::save(path, text, Overwrite::Replace);
     match task {
         Task::OpenPreset => {
             let preset = Preset::load(path).map_err(|error| FileError::Load(name(), error))?;
-            let config = preset.transform.stream_config(params.rate_hz(), 1);
+            let config = preset.transform.stream_config(shared.rate_hz(), 1);
             config.map_err(|error| FileError::Transform(name(), error))?;
-            apply(controls, preset);
+            apply_preset(controls, preset_name(path), preset);
         }
         Task::OpenProfile => {
             let profile =
                 NoiseProfile::load(path).map_err(|error| FileError::Load(name(), error))?;
-            params.session().set_profile(Some(profile));
+            edits.set_profile(Some(profile));
             edits.switch(params.control(Control::DenoiseUseProfile), true);
             edits.switch(params.control(Control::DenoiseEnabled), true);
         }
-        Task::SavePreset => save(params.preset().to_toml())?,
-        Task::SaveProfile => params.preset().profile.map_or(Ok(()), |p| save(p.to_json()))?,
+        Task::SavePreset => {
+            save(shared.preset().to_toml())?;
+            shared.session().origin =
+                Some(Origin::new(preset_name(path), params, &params.values()));
+            edits.mark_song_changed();
+        }
+        Task::SaveProfile => shared.preset().profile.map_or(Ok(()), |p| save(p.to_json()))?,
     }
     Ok(())
 }
 
 /// A preset without a profile leaves the learned one in place, as that may be hard to learn again.
-fn apply(Controls { params, edits }: Controls, preset: Preset) {
-    for (parameter, value) in params.values_for(&preset) {
-        if value > parameter.highest() {
-            let highest = parameter.text_of(value);
-            let notice = format!("{} is limited to {highest} in the plugin.", parameter.name);
-            params.session().notice = Some(notice);
-        }
-        edits.set(parameter, value);
+pub fn apply_preset(Controls { shared, params, edits }: Controls, name: String, preset: Preset) {
+    let values = params.values_for(&preset, shared.rate_hz());
+    for parameter in params.lasting().filter(|p| values[&p.id] > p.highest()) {
+        let highest = parameter.text_of(parameter.highest());
+        let notice = format!("{} is limited to {highest} in the plugin.", parameter.name);
+        shared.session().notice = Some(notice);
     }
-    if preset.profile.is_some() {
-        params.session().set_profile(preset.profile);
-    }
-}
-
-/// Writes beside the file and renames, so that a failure leaves an existing file as it was.
-fn write_whole(path: &Path, text: &str) -> io::Result<()> {
-    // Through a link, it is the file at the far end that is replaced.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().unwrap_or(&path);
-    // Opened by hand because temporary files are otherwise private to their owner.
-    let mut file =
-        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|error| error.error)
+    let profile = preset.profile.or_else(|| shared.session().profile().cloned());
+    let origin = Some(Origin::new(name, params, &values));
+    edits.apply(Change { values, extras: Some(Extras { profile, origin }) });
 }

@@ -1,32 +1,101 @@
-//! The top row: presets, mode, latency, delta and bypass. Also the banner for notices.
+//! The top row: undo, the comparison, presets, mode, latency, delta and bypass.
 
-use egui::{Align2, Area, FontId, Frame, Id, Order, Rect, Sense, Stroke, Ui, pos2, vec2};
+use egui::{Align2, FontId, Id, Rect, Sense, Stroke, Ui, pos2};
 use fustft::Control;
 
-use super::{Controls, Files, theme, widgets};
-use crate::params::PluginParams;
+use super::edits::Controls;
+use super::files::Files;
+use super::{presets, theme, widgets};
+use crate::history::{Direction, Side};
+use crate::shared::Shared;
 
 pub const HEIGHT: f32 = 28.0;
+const WORDMARK_WIDTH: f32 = 116.0;
+const SQUARE: f32 = 28.0;
+/// Between buttons that belong together.
+const SEAM: f32 = 2.0;
+/// A narrower row leaves out the latency's caption.
+const ROOMY_WIDTH: f32 = 1060.0;
+const WIDEST_PRESETS: f32 = 300.0;
 
 pub fn show(ui: &Ui, controls: Controls, files: &mut Files, row: Rect) {
-    let Controls { params, edits } = controls;
-    let span = |left: f32, width: f32| Rect::from_x_y_ranges(left..=left + width, row.y_range());
+    let Controls { shared, params, edits } = controls;
     paint_wordmark(ui, row);
+    let mut room = row.with_min_x(row.left() + WORDMARK_WIDTH);
+    show_history(ui, controls, &mut room);
+    show_comparison(ui, controls, &mut room);
 
-    let presets = span(row.left() + 140.0, 130.0);
-    widgets::menu(ui, Id::unique("presets"), presets, "Presets", |ui| {
-        files.preset_menu(ui, controls)
-    })
-    .on_hover_text("Built-in presets, and files that the command line can use too.");
+    for (control, colour) in [(Control::Bypass, theme::WARNING), (Control::Delta, theme::REDUCTION)]
+    {
+        widgets::toggle(ui, edits, params.control(control), take_right(&mut room, 62.0), colour);
+    }
+    let caption = if row.width() >= ROOMY_WIDTH { "Latency " } else { "" };
+    let latency_width = if caption.is_empty() { 58.0 } else { 110.0 };
+    show_latency(ui, shared, caption, take_right(&mut room, latency_width));
+    widgets::segments(ui, edits, &params.transform.mode, take_right(&mut room, 252.0));
+    presets::show(
+        ui,
+        controls,
+        files,
+        room.with_max_x(room.right().min(room.left() + WIDEST_PRESETS)),
+    );
+}
 
-    let modes = span(row.center().x - 150.0, 282.0);
-    widgets::segments(ui, edits, &params.transform.mode, modes);
-    show_latency(ui, params, span(modes.right() + 10.0, 140.0));
+fn take_left(room: &mut Rect, width: f32, gap: f32) -> Rect {
+    let taken = room.with_max_x(room.left() + width);
+    room.min.x += width + gap;
+    taken
+}
 
-    let bypass = span(row.right() - 76.0, 76.0);
-    widgets::toggle(ui, edits, params.control(Control::Bypass), bypass, theme::WARNING);
-    let delta = bypass.translate(vec2(-76.0 - theme::GAP, 0.0));
-    widgets::toggle(ui, edits, params.control(Control::Delta), delta, theme::REDUCTION);
+fn take_right(room: &mut Rect, width: f32) -> Rect {
+    let taken = room.with_min_x(room.right() - width);
+    room.max.x -= width + theme::GAP;
+    taken
+}
+
+fn show_history(ui: &Ui, Controls { shared, edits, .. }: Controls, room: &mut Rect) {
+    for (direction, name, gap) in
+        [(Direction::Undo, "Undo", SEAM), (Direction::Redo, "Redo", theme::GAP)]
+    {
+        let (rect, can_go) =
+            (take_left(room, SQUARE, gap), shared.session().history.can_go(direction));
+        let response = match can_go {
+            true => widgets::button(ui, Id::unique(name), rect, "", None),
+            false => widgets::idle_button(ui, Id::unique(name), rect, ""),
+        };
+        paint_turning_arrow(ui, rect, direction, can_go);
+        if response.on_hover_text(name).clicked() {
+            edits.go(direction);
+        }
+    }
+}
+
+fn paint_turning_arrow(ui: &Ui, rect: Rect, direction: Direction, is_lit: bool) {
+    let side = if matches!(direction, Direction::Undo) { 1.0 } else { -1.0 };
+    let at = |x: f32, y: f32| pos2(rect.center().x + side * x, rect.center().y + y);
+    let stroke = Stroke::new(1.5, if is_lit { theme::TEXT } else { theme::HOVERED });
+    let bend = (0..=10).map(|step| (step as f32 * 18.0).to_radians().sin_cos());
+    let bend = bend.map(|(sin, cos)| at(2.0 + 4.5 * sin, 1.5 - 4.5 * cos));
+    let shaft = [at(-6.0, -3.0)].into_iter().chain(bend).chain([at(-3.0, 6.0)]);
+    ui.painter().line(shaft.collect(), stroke);
+    ui.painter().line(vec![at(-2.5, -6.5), at(-6.0, -3.0), at(-2.5, 0.5)], stroke);
+}
+
+fn show_comparison(ui: &Ui, Controls { shared, edits, .. }: Controls, room: &mut Rect) {
+    let chosen = shared.session().comparison.side;
+    for side in [Side::A, Side::B] {
+        let (name, lit) = (format!("{side:?}"), (side == chosen).then_some(theme::ACCENT));
+        let button =
+            widgets::button(ui, Id::unique(&name), take_left(room, SQUARE, SEAM), &name, lit);
+        if button.on_hover_text("Two sounds to compare. Both are saved with the song.").clicked() {
+            edits.choose_side(side);
+        }
+    }
+    let copy =
+        widgets::button(ui, Id::unique("copy"), take_left(room, 44.0, theme::GAP), "Copy", None);
+    if copy.on_hover_text(format!("Copies {chosen:?} to {:?}.", chosen.other())).clicked() {
+        edits.copy_to_other_side();
+    }
 }
 
 /// The name, beside a spectrum with every other bin left out.
@@ -36,51 +105,19 @@ fn paint_wordmark(ui: &Ui, row: Rect) {
         let ink = if bin % 2 == 0 { theme::ACCENT } else { theme::RAISED };
         ui.painter().vline(x, foot - height..=foot, Stroke::new(2.0, ink));
     }
-    let at = pos2(row.left() + 38.0, row.center().y);
+    let at = pos2(row.left() + 35.0, row.center().y);
     ui.painter().text(at, Align2::LEFT_CENTER, "FUSTFT", FontId::proportional(21.0), theme::TEXT);
 }
 
-fn show_latency(ui: &Ui, params: &PluginParams, rect: Rect) {
-    let Some(config) = params.session().config else { return };
+fn show_latency(ui: &Ui, shared: &Shared, caption: &str, rect: Rect) {
+    let Some(config) = shared.config() else { return };
     let text =
         |at, text: &str, ink| ui.painter().text(at, Align2::LEFT_CENTER, text, theme::BODY, ink);
-    let caption = text(rect.left_center(), "Latency ", theme::TEXT_DIM);
+    let caption = text(rect.left_center(), caption, theme::TEXT_DIM);
     text(caption.right_center(), &format!("{:.1} ms", config.latency_ms()), theme::TEXT);
     ui.interact(rect, Id::unique("latency"), Sense::hover()).on_hover_text(format!(
-        "{} samples at {} Hz. The host is told, so that it can keep the track in time.",
+        "The latency: {} samples at {} Hz. The host is told, so that it can keep the track in time.",
         config.latency_samples(),
         config.sample_rate_hz()
     ));
-}
-
-/// Shows a refused transform for as long as it lasts, and any other notice until it is dismissed.
-pub fn show_notice(ui: &Ui, params: &PluginParams, over: Rect) {
-    let mut session = params.session();
-    let refusal = session.refusal.as_ref().map(|reason| {
-        format!("The advanced settings are not in use, because {}.", explain(reason))
-    });
-    let Some(text) = session.notice.clone().or(refusal) else { return };
-    let area = Area::new(Id::unique("notice")).order(Order::Middle).pivot(Align2::CENTER_TOP);
-    area.fixed_pos(over.center_top() + vec2(0.0, 36.0)).show(ui.ctx(), |ui| {
-        let frame = Frame::popup(ui.style()).stroke(Stroke::new(1.0, theme::WARNING));
-        frame.inner_margin(10).show(ui, |ui| {
-            ui.set_width(560.0);
-            ui.label(text);
-            if session.notice.is_some() && ui.button("Dismiss").clicked() {
-                session.notice = None;
-            }
-        });
-    });
-}
-
-/// The library's own messages speak of hops and of the command line's options.
-fn explain(reason: &fustft::ConfigError) -> String {
-    use fustft::ConfigError::{Hop, HopTooLargeToStream, IllConditioned};
-    match reason {
-        Hop { .. } | HopTooLargeToStream { .. } => {
-            "this type needs an overlap of 3× or more".into()
-        }
-        IllConditioned { .. } => "this window needs more overlap".into(),
-        other => other.to_string(),
-    }
 }

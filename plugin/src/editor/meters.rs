@@ -4,7 +4,6 @@ use egui::{Align2, Color32, Id, Rect, Sense, Ui, pos2, remap_clamp, vec2};
 use nice_plug::util::gain_to_db;
 
 use super::theme;
-use crate::params::PluginParams;
 
 pub const WIDTH: f32 = 104.0;
 const FLOOR_DBFS: f32 = -60.0;
@@ -12,35 +11,48 @@ const CEILING_DBFS: f32 = 3.0;
 const FALL_DB_PER_SECOND: f32 = 24.0;
 const BAR_WIDTH: f32 = 9.0;
 
-/// After this long without a block, the host has stopped calling the plugin.
+/// After this long without a block, or without sound in one, it has stopped.
 const STOPPED_AFTER_S: f32 = 0.4;
+
+/// What reaches the plugin.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Signal {
+    NoBlocks,
+    /// Digital silence, as many hosts send while their transport is stopped.
+    Silence,
+    Sound,
+}
+
+impl Signal {
+    pub fn is_passing(self) -> bool {
+        self != Self::NoBlocks
+    }
+}
 
 #[derive(Default)]
 pub struct Meters {
     input: Meter,
     output: Meter,
     idle_s: f32,
+    silent_s: f32,
 }
 
 impl Meters {
-    /// Forgets the peaks that gathered while the window was closed.
-    pub fn cleared(params: &PluginParams) -> Self {
-        params.input_peaks.take();
-        params.output_peaks.take();
-        Self::default()
+    /// Takes the input's and the output's peaks, if a block has passed.
+    pub fn update(&mut self, peaks: Option<[[f32; 2]; 2]>, elapsed_s: f32) -> Signal {
+        let [input, output] = peaks.unwrap_or_default();
+        self.idle_s = if peaks.is_some() { 0.0 } else { self.idle_s + elapsed_s };
+        self.silent_s = if input != [0.0; 2] { 0.0 } else { self.silent_s + elapsed_s };
+        self.input.update(input, elapsed_s);
+        self.output.update(output, elapsed_s);
+        match [self.idle_s, self.silent_s].map(|time_s| time_s < STOPPED_AFTER_S) {
+            [false, _] => Signal::NoBlocks,
+            [_, false] => Signal::Silence,
+            _ => Signal::Sound,
+        }
     }
 
-    /// Returns whether audio is passing through the plugin.
-    pub fn update(&mut self, params: &PluginParams, elapsed_s: f32) -> bool {
-        let input = params.input_peaks.take();
-        self.idle_s = if input.is_some() { 0.0 } else { self.idle_s + elapsed_s };
-        self.input.update(input.unwrap_or_default(), elapsed_s);
-        self.output.update(params.output_peaks.take().unwrap_or_default(), elapsed_s);
-        self.idle_s < STOPPED_AFTER_S
-    }
-
-    pub fn show(&mut self, ui: &Ui, params: &PluginParams, rect: Rect) {
-        let channels = params.session().config.map_or(2, |config| config.channels());
+    pub fn show(&mut self, ui: &Ui, channels: usize, rect: Rect) {
         ui.painter().rect_filled(rect, theme::ROUNDING, theme::WELL);
         let (left, right) =
             (rect.with_max_x(rect.left() + 44.0), rect.with_min_x(rect.right() - 44.0));

@@ -1,6 +1,7 @@
 //! Colours, type sizes and the style of egui's own widgets.
 
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, vec2};
+use fustft::Group;
 
 pub const BACKGROUND: Color32 = Color32::from_rgb(0x15, 0x18, 0x1e);
 pub const WELL: Color32 = Color32::from_rgb(0x0c, 0x0e, 0x13);
@@ -18,6 +19,9 @@ pub const INPUT: Color32 = Color32::from_rgb(0x7c, 0x88, 0xa0);
 pub const NOISE: Color32 = Color32::from_rgb(0xb6, 0x96, 0xff);
 pub const REDUCTION: Color32 = Color32::from_rgb(0xff, 0x7d, 0x66);
 pub const EQ: Color32 = Color32::from_rgb(0xff, 0xd3, 0x66);
+pub const SIDECHAIN: Color32 = Color32::from_rgb(0xf0, 0x7c, 0xc8);
+pub const GATE: Color32 = Color32::from_rgb(0x7e, 0xdc, 0x8c);
+pub const COMPRESSOR: Color32 = Color32::from_rgb(0x78, 0xa8, 0xff);
 pub const WARNING: Color32 = Color32::from_rgb(0xff, 0xb0, 0x4a);
 pub const OVER: Color32 = Color32::from_rgb(0xff, 0x55, 0x55);
 
@@ -28,6 +32,16 @@ pub const TITLE: FontId = FontId::proportional(14.5);
 pub const GAP: f32 = 8.0;
 pub const ROUNDING: u8 = 6;
 pub const BUTTON_HEIGHT: f32 = 26.0;
+
+pub fn colour_of(effect: Group) -> Color32 {
+    match effect {
+        Group::Denoise => NOISE,
+        Group::Gate => GATE,
+        Group::Eq => EQ,
+        Group::Compressor => COMPRESSOR,
+        _ => ACCENT,
+    }
+}
 
 pub fn apply(context: &Context) {
     context.set_theme(Theme::Dark);

@@ -64,9 +64,19 @@ impl Bypass {
             let dry_share = ramp * ramp * (3.0 - 2.0 * ramp);
             let due = (start + LONGEST_BLOCK + n) % ring_length;
             for (ring, output) in self.rings.iter().zip(&mut *block) {
-                let dry = if ring[due].is_finite() { ring[due] } else { 0.0 };
-                output[n] = dry_share * dry + (1.0 - dry_share) * output[n];
+                output[n] =
+                    harmless(dry_share * harmless(ring[due]) + (1.0 - dry_share) * output[n]);
             }
         }
     }
+}
+
+/// Leaves the sound as it is, for when there is no engine.
+pub fn pass_through(block: &mut [&mut [f32]]) {
+    block.iter_mut().flat_map(|channel| channel.iter_mut()).for_each(|x| *x = harmless(*x));
+}
+
+/// What is not a number would poison the plugins after this one, and subnormals would slow them.
+fn harmless(sample: f32) -> f32 {
+    if sample.is_normal() { sample } else { 0.0 }
 }

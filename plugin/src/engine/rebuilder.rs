@@ -10,8 +10,9 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::{Engine, Stream};
-use crate::params::{PluginParams, TransformChoice};
+use super::running::Engine;
+use crate::params::TransformChoice;
+use crate::shared::Shared;
 
 /// Far longer than any build takes.
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
@@ -26,11 +27,7 @@ pub struct Rebuilder {
 
 impl Rebuilder {
     /// `latest` is what the running engine was built for.
-    pub fn start(
-        params: Arc<PluginParams>,
-        stream: Stream,
-        mut latest: TransformChoice,
-    ) -> io::Result<Self> {
+    pub fn start(shared: Arc<Shared>, mut latest: TransformChoice) -> io::Result<Self> {
         let (mut built_sender, built) = RingBuffer::new(1);
         let (retired, mut retired_receiver) = RingBuffer::new(2);
         let should_stop = Arc::new(AtomicBool::new(false));
@@ -38,11 +35,10 @@ impl Rebuilder {
         let thread = thread::Builder::new().name("fustft-rebuilder".into()).spawn(move || {
             while !stop.load(Ordering::Acquire) {
                 while retired_receiver.pop().is_ok() {}
-                let choice = params.transform.choice();
+                let choice = shared.params.transform.choice();
                 if choice != latest && !built_sender.is_full() {
                     latest = choice;
-                    // After a failure the old engine plays on, and the session holds the reason.
-                    if let Ok(engine) = Engine::build(&params, stream) {
+                    if let Some(engine) = Engine::build(&shared) {
                         latest = engine.choice();
                         drop(built_sender.push(engine));
                     }
@@ -54,8 +50,8 @@ impl Rebuilder {
     }
 
     /// Swaps in a new engine if one is ready, and asks for another if it is not the one `wanted`.
-    /// Real-time safe: waking a parked thread never blocks.
-    pub fn renew(&mut self, engine: &mut Box<Engine>, wanted: TransformChoice) {
+    /// Says whether the wanted one has just come. Real-time safe: waking a parked thread never blocks.
+    pub fn renew(&mut self, engine: &mut Box<Engine>, wanted: TransformChoice) -> bool {
         let fresh = if self.retired.is_full() { None } else { self.built.pop().ok() };
         let swapped = fresh.is_some();
         if let Some(fresh) = fresh {
@@ -65,11 +61,13 @@ impl Rebuilder {
         if swapped || engine.choice() != wanted {
             self.thread.iter().for_each(|handle| handle.thread().unpark());
         }
+        swapped && engine.choice() == wanted
     }
 
     /// Waits for the engine that the parameters ask for, and says whether it came. Only for
     /// rendering offline, which would otherwise race through the audio with the old engine.
-    pub fn wait_for(&mut self, engine: &mut Box<Engine>, params: &PluginParams) -> bool {
+    pub fn wait_for(&mut self, engine: &mut Box<Engine>, shared: &Shared) -> bool {
+        let params = &shared.params;
         let deadline = Instant::now() + LONGEST_WAIT;
         while engine.choice() != params.transform.choice() {
             if Instant::now() > deadline {

@@ -1,31 +1,16 @@
-//! The library's processor, as the audio thread holds it, and its links to the other threads.
-
-mod bypass;
-mod peaks;
-mod rebuilder;
-mod session;
-
-pub use peaks::Peaks;
-pub use rebuilder::Rebuilder;
-pub use session::Session;
+//! One processor, with the host's bypass around it.
 
 use std::array;
 use std::ops::Range;
+use std::sync::atomic::Ordering::SeqCst;
 
-use fustft::{Chain, ChainHandle, ConfigError, Control, Processor, Settings, StreamConfig};
+use fustft::{Chain, Control, Processor};
 
-use crate::params::{PluginParams, TransformChoice};
-use bypass::{Bypass, LONGEST_BLOCK};
+use super::bypass::{Bypass, LONGEST_BLOCK};
+use crate::params::TransformChoice;
+use crate::shared::Shared;
 
 const MOST_CHANNELS: usize = 2;
-
-/// What the host decides.
-#[derive(Clone, Copy)]
-pub struct Stream {
-    pub rate_hz: f64,
-    pub channels: usize,
-    pub sidechain_channels: usize,
-}
 
 /// Building and dropping an engine allocates. `process` and `reset` are real-time safe.
 pub struct Engine {
@@ -38,41 +23,42 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Builds for the present parameters, and links the session to the result.
-    ///
-    /// Advanced settings that cannot work together give way to the plain mode, so that the track
-    /// keeps playing, and the editor says why.
-    pub fn build(params: &PluginParams, stream: Stream) -> Result<Box<Self>, ConfigError> {
-        let (choice, settings) = (params.transform.choice(), params.settings());
-        let (built, refusal) = match assemble(choice, stream, &settings) {
-            Ok(built) => (Ok(built), None),
-            Err(error) => (assemble(choice.mode_alone(), stream, &settings), Some(error)),
-        };
-        let (processor, handle) = built.inspect_err(|error| params.session().refuse(error))?;
-        params.session().link(handle, *processor.config(), refusal);
-        let bypass = Bypass::new(processor.config());
-        Ok(Box::new(Self { processor, bypass, is_bypassed: false, choice, is_at_rest: true }))
+    /// Builds for the present parameters, and links the session to the result. `None` if the
+    /// session's plan is to pass the sound through.
+    pub fn build(shared: &Shared) -> Option<Box<Self>> {
+        let choice = shared.params.transform.choice();
+        let config = shared.session().plan(choice)?.config()?;
+        let (chain, handle) = Chain::new(&config, &shared.params.settings());
+        let processor = Processor::new(&config, chain).ok()?;
+        shared.session().link(handle, choice);
+        let bypass = Bypass::new(&config);
+        Some(Box::new(Self { processor, bypass, is_bypassed: false, choice, is_at_rest: true }))
     }
 
-    pub fn process(&mut self, params: &PluginParams, block: &mut [&mut [f32]], key: &[&mut [f32]]) {
-        if params.take_change() || self.is_at_rest {
-            let mut settings = params.settings();
-            self.is_bypassed = settings.is_on(Control::Bypass);
-            settings.switch(Control::Bypass, false);
-            self.processor.effect_mut().set_settings(&settings);
+    /// Takes the parameters' values, and says whether that ended a learning.
+    pub fn follow_parameters(&mut self, shared: &Shared) -> bool {
+        if !shared.params.effects_changed.take() && !self.is_at_rest {
+            return false;
         }
+        let mut settings = shared.params.settings();
+        self.is_bypassed = settings.is_on(Control::Bypass);
+        settings.switch(Control::Bypass, false);
+        let learns = settings.is_on(Control::DenoiseLearn);
+        self.processor.effect_mut().set_settings(&settings);
+        shared.is_learning.swap(learns, SeqCst) && !learns
+    }
+
+    pub fn process(&mut self, block: &mut [&mut [f32]], key: &[&mut [f32]]) {
         if std::mem::take(&mut self.is_at_rest) {
             // Hosts send the values for a new position with its first block. Gliding to them from
             // wherever playback last stopped would make every bounce start differently.
             self.processor.reset();
             self.bypass.reset(self.is_bypassed);
         }
-        params.input_peaks.measure(block);
         let length = block.iter().map(|channel| channel.len()).min().unwrap_or(0);
         for start in (0..length).step_by(LONGEST_BLOCK) {
             self.process_span(block, key, start..length.min(start + LONGEST_BLOCK));
         }
-        params.output_peaks.measure(block);
     }
 
     fn process_span(&mut self, block: &mut [&mut [f32]], key: &[&mut [f32]], span: Range<usize>) {
@@ -94,11 +80,12 @@ impl Engine {
     }
 
     /// Ends the engine off the audio thread, and keeps any noise that it was learning.
-    pub fn retire(mut self: Box<Self>, params: &PluginParams) {
+    pub fn retire(mut self: Box<Self>, shared: &Shared) {
         let mut settings = *self.processor.effect().settings();
         settings.switch(Control::DenoiseLearn, false);
         self.processor.effect_mut().set_settings(&settings);
-        params.session().unlink();
+        shared.session().unlink();
+        shared.is_learning.store(false, SeqCst);
     }
 
     /// The transform parameters that this engine was built for.
@@ -118,17 +105,4 @@ impl Engine {
         let is_frozen = chain.is_frozen() || chain.settings().is_on(Control::FreezeHold);
         (!is_frozen || self.is_bypassed).then(|| self.latency_samples() + spread)
     }
-}
-
-fn assemble(
-    choice: TransformChoice,
-    stream: Stream,
-    settings: &Settings,
-) -> Result<(Processor<Chain>, ChainHandle), ConfigError> {
-    let config: StreamConfig = choice
-        .settings(stream.rate_hz)
-        .stream_config(stream.rate_hz, stream.channels)?
-        .with_sidechain(stream.sidechain_channels)?;
-    let (chain, handle) = Chain::new(&config, settings);
-    Ok((Processor::new(&config, chain)?, handle))
 }

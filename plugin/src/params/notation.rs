@@ -1,6 +1,6 @@
 //! Numbers as they are shown and typed.
 
-use fustft::Unit;
+use fustft::{Quantity, Unit};
 
 const AUTO: &str = "Auto";
 
@@ -38,38 +38,22 @@ impl Notation {
         }
     }
 
-    /// Takes the unit or leaves it, and understands `2.5k`, `1.2 s` and a decimal comma.
+    /// Reads what the command line would, and also "Auto" and this notation's own suffix.
     pub fn parse(self, text: &str) -> Option<f32> {
-        let text = text.trim().to_lowercase().replace('−', "-");
-        if let Self::OrAuto { least, .. } = self
-            && text.eq_ignore_ascii_case(AUTO)
-        {
-            return Some(least - 1.0);
-        }
-        let is_numeric = |letter: char| letter.is_ascii_digit() || "+-.,".contains(letter);
-        let (digits, suffix) = text.split_at(text.find(|c| !is_numeric(c)).unwrap_or(text.len()));
-        let suffix = suffix.trim();
-        let starts = |whole: &str| whole.trim().to_lowercase().starts_with(suffix);
-        let factor = match (self, suffix) {
-            (Self::Quantity { unit: Unit::Hertz, .. }, "k" | "khz") => 1000.0,
-            (Self::Quantity { unit: Unit::Milliseconds, .. }, "s" | "sec") => 1000.0,
-            (Self::Quantity { unit, .. }, _) if starts(unit.suffix()) => 1.0,
-            (Self::OrAuto { suffix: own, .. }, _) if starts(own) || suffix == "x" => 1.0,
-            (Self::Plain, "") => 1.0,
-            _ => return None,
+        let plain = |text: &str| Quantity::Plain.parse(text).map(|value| value as f32);
+        let value = match self {
+            Self::Quantity { unit, .. } => unit.parse(text),
+            Self::Plain => plain(text),
+            Self::OrAuto { least, .. } if text.trim().eq_ignore_ascii_case(AUTO) => {
+                Some(least - 1.0)
+            }
+            Self::OrAuto { suffix, .. } => {
+                let text = text.trim().to_lowercase();
+                plain(text.strip_suffix(suffix.trim()).unwrap_or(&text).trim_end_matches('x'))
+            }
         };
-        let number: f64 = without_commas(digits).parse().ok()?;
-        Some((number * factor) as f32).filter(|value| value.is_finite())
+        value.filter(|value| value.is_finite())
     }
-}
-
-/// The comma in `12,000` separates thousands, and those in `1,5` and `0,125` are decimal points.
-fn without_commas(digits: &str) -> String {
-    let groups_thousands = digits.split_once(',').is_some_and(|(whole, rest)| {
-        !whole.trim_matches(['+', '-', '0']).is_empty()
-            && rest.split('.').next().is_some_and(|group| group.len() == 3)
-    });
-    digits.replace(',', if groups_thousands { "" } else { "." })
 }
 
 fn quantity_text(value: f32, unit: Unit, is_signed: bool) -> String {

@@ -1,7 +1,7 @@
 //! One parameter, in the plain numbers that the engine and the editor use.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use fustft::Scale;
 use nice_plug::plugin::ParamValue;
@@ -17,13 +17,36 @@ pub enum Domain {
     Number { min: f32, max: f32, scale: Scale, notation: Notation },
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Automatable,
+    /// Does something for as long as it is not zero, as Learn does. See [`Parameter::lie_dormant`].
+    Action,
     /// Stands in for the host's own bypass, so that the latency stays.
     Bypass,
     /// Changes the latency, and so cannot be automated.
     Structural,
+}
+
+impl Role {
+    /// Whether such a parameter is part of a sound.
+    pub fn is_lasting(self) -> bool {
+        matches!(self, Self::Automatable | Self::Structural)
+    }
+}
+
+/// Raised when a parameter changes, on whichever thread changed it. Real-time safe.
+#[derive(Clone, Default)]
+pub struct ChangeFlag(Arc<AtomicBool>);
+
+impl ChangeFlag {
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Release);
+    }
+
+    pub fn take(&self) -> bool {
+        self.0.swap(false, Ordering::Acquire)
+    }
 }
 
 /// Everything that is fixed about a parameter.
@@ -46,6 +69,9 @@ pub struct Description {
 pub struct Parameter {
     description: Description,
     host: HostParam,
+    changed: ChangeFlag,
+    /// The value of an action that counts as off, or zero.
+    dormant: Arc<AtomicU32>,
 }
 
 enum HostParam {
@@ -74,44 +100,67 @@ impl std::ops::Deref for Parameter {
 }
 
 impl Parameter {
-    /// `changed` is raised whenever the value changes, on whichever thread changed it.
-    pub fn new(description: Description, changed: &Arc<AtomicBool>) -> Self {
+    pub fn new(description: Description, changed: &ChangeFlag) -> Self {
         let Description { ref name, default, domain, role, .. } = description;
-        let changed = changed.clone();
-        let raise = move || changed.store(true, Ordering::Release);
-        let is_structural = matches!(role, Role::Structural);
+        let dormant = Arc::<AtomicU32>::default();
+        let (flag, sleeping) = (changed.clone(), dormant.clone());
+        let on_change = move |value: f32| {
+            if value as u32 != sleeping.load(Ordering::SeqCst) {
+                sleeping.store(0, Ordering::SeqCst);
+            }
+            flag.raise();
+        };
+        let is_structural = role == Role::Structural;
         let host = match domain {
             Domain::Switch => {
-                let param =
-                    BoolParam::new(name, default != 0.0).with_callback(Arc::new(move |_| raise()));
+                let param = BoolParam::new(name, default != 0.0)
+                    .with_callback(Arc::new(move |on| on_change(f32::from(on))));
                 HostParam::Switch(match role {
-                    Role::Automatable => param,
+                    Role::Automatable | Role::Action => param,
                     Role::Bypass => param.make_bypass(),
                     Role::Structural => param.non_automatable(),
                 })
             }
             Domain::Choice(names) => {
-                let param =
-                    choice_param(name, default, names).with_callback(Arc::new(move |_| raise()));
+                let param = choice_param(name, default, names)
+                    .with_callback(Arc::new(move |index| on_change(index as f32)));
                 HostParam::Choice(if is_structural { param.non_automatable() } else { param })
             }
             Domain::Number { min, max, scale, notation } => {
                 let param = FloatParam::new(name, default, float_range(min, max, scale))
                     .with_value_to_string(Arc::new(move |value| notation.format(value)))
                     .with_string_to_value(Arc::new(move |text| notation.parse(text)))
-                    .with_callback(Arc::new(move |_| raise()));
+                    .with_callback(Arc::new(on_change));
                 HostParam::Number(if is_structural { param.non_automatable() } else { param })
             }
         };
-        Self { description, host }
+        Self { description, host, changed: changed.clone(), dormant }
     }
 
     /// The present value, with any modulation. Real-time safe.
     pub fn value(&self) -> f32 {
-        match &self.host {
+        let value = match &self.host {
             HostParam::Switch(param) => f32::from(param.value()),
             HostParam::Choice(param) => param.value() as f32,
             HostParam::Number(param) => self.domain.tidied(param.value()),
+        };
+        if value == self.dormant.load(Ordering::SeqCst) as f32 { 0.0 } else { value }
+    }
+
+    /// Gives an action a value that the host sees and saves, but that counts as off until the
+    /// host changes it or the editor sets it. A song must reopen with the values that it was saved
+    /// with, yet a Learn that ran on would replace its profile, and a Hold would freeze on silence.
+    pub fn lie_dormant(&self, value: f32) {
+        self.dormant.store(value as u32, Ordering::SeqCst);
+        self.set_without_host(value);
+        self.changed.raise();
+    }
+
+    /// Ends an action without the host, and leaves the value that the host knows.
+    pub fn fall_dormant(&self) {
+        if self.is_on() {
+            self.dormant.store(self.value() as u32, Ordering::SeqCst);
+            self.changed.raise();
         }
     }
 
@@ -189,15 +238,19 @@ impl Parameter {
     }
 
     /// The nearest valid value to what a song holds, or else the default.
-    pub fn repaired(&self, stored: Option<&ParamValue>) -> ParamValue {
+    pub fn repaired(&self, stored: Option<&ParamValue>) -> f32 {
         let (min, max, _) = self.domain.span();
-        let value = match stored {
+        match stored {
             Some(&ParamValue::F32(value)) if value.is_finite() => value.clamp(min, max),
             // A choice that is off the list is one that a newer version added.
             Some(&ParamValue::I32(index)) if (min..=max).contains(&(index as f32)) => index as f32,
             Some(&ParamValue::Bool(on)) if matches!(self.domain, Domain::Switch) => on.into(),
             _ => self.default,
-        };
+        }
+    }
+
+    /// A valid value as a song holds it.
+    pub fn stored(&self, value: f32) -> ParamValue {
         match self.host {
             HostParam::Switch(_) => ParamValue::Bool(value != 0.0),
             HostParam::Choice(_) => ParamValue::I32(value as i32),
@@ -218,6 +271,13 @@ impl Parameter {
     }
 
     pub fn set(&self, setter: &ParamSetter, value: f32) {
+        if self
+            .dormant
+            .compare_exchange(value as u32, 0, Ordering::SeqCst, Ordering::SeqCst)
+            .is_ok()
+        {
+            self.changed.raise();
+        }
         on_host_param!(self, param => setter.set_parameter_normalized(param, self.normalized(value)));
     }
 

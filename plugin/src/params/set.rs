@@ -1,49 +1,30 @@
-//! The parameters, made from the library's controls, and all else that the threads share.
+//! All parameters: the transform's, and one for each of the library's controls.
 
-mod notation;
-mod parameter;
-mod transform;
+use std::collections::BTreeMap;
 
-pub use notation::choice_text;
-pub use parameter::{Domain, Parameter};
-pub use transform::TransformChoice;
+use fustft::{BandControl, Control, ControlKind, Group, Preset, Settings};
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use super::notation::Notation;
+use super::parameter::{ChangeFlag, Description, Domain, Parameter, Role};
+use super::transform::TransformParams;
 
-use fustft::{Control, ControlKind, Group, Preset, Settings};
-use nice_plug::prelude::{ParamPtr, Params};
-use parking_lot::{Mutex, MutexGuard};
-
-use crate::engine::{Peaks, Session};
-use crate::state;
-use notation::Notation;
-use parameter::{Description, Role};
-use transform::TransformParams;
-
-/// Stands in for the host's rate in presets that are loaded before the first activation.
-const USUAL_RATE_HZ: f64 = 48_000.0;
+/// Plain values by parameter id.
+pub type Values = BTreeMap<String, f32>;
 
 pub struct PluginParams {
     pub transform: TransformParams,
     effects: Vec<(Control, Parameter)>,
-    changed: Arc<AtomicBool>,
-    session: Mutex<Session>,
-    pub input_peaks: Peaks,
-    pub output_peaks: Peaks,
+    pub effects_changed: ChangeFlag,
 }
 
 impl Default for PluginParams {
     fn default() -> Self {
-        let changed = Arc::default();
+        let changed = ChangeFlag::default();
         let effect = |control| Some((control, Parameter::new(describe(control)?, &changed)));
         Self {
-            transform: TransformParams::new(&changed),
+            transform: TransformParams::default(),
             effects: Control::all().filter_map(effect).collect(),
-            changed,
-            session: Mutex::default(),
-            input_peaks: Peaks::default(),
-            output_peaks: Peaks::default(),
+            effects_changed: changed,
         }
     }
 }
@@ -53,8 +34,17 @@ impl PluginParams {
         self.effects.iter().map(|(control, parameter)| (*control, parameter))
     }
 
+    /// In the order that hosts see. Some, Ardour for one, store automation by a parameter's place
+    /// in this list, so each release's new parameters come after all the older ones.
     pub fn all(&self) -> impl Iterator<Item = &Parameter> {
-        self.transform.all().into_iter().chain(self.effects().map(|(_, parameter)| parameter))
+        let mut effects: Vec<_> = self.effects().collect();
+        effects.sort_by_key(|&(control, _)| release_of(control));
+        self.transform.all().into_iter().chain(effects.into_iter().map(|(_, parameter)| parameter))
+    }
+
+    /// All that are part of a sound, which presets and undo deal with.
+    pub fn lasting(&self) -> impl Iterator<Item = &Parameter> {
+        self.all().filter(|parameter| parameter.role.is_lasting())
     }
 
     pub fn control(&self, wanted: Control) -> &Parameter {
@@ -70,51 +60,32 @@ impl PluginParams {
         settings
     }
 
-    /// Whether any parameter changed since the last call. Real-time safe.
-    pub fn take_change(&self) -> bool {
-        self.changed.swap(false, Ordering::Acquire)
+    /// The present value of each lasting parameter.
+    pub fn values(&self) -> Values {
+        self.lasting().map(|parameter| (parameter.id.clone(), parameter.value())).collect()
     }
 
-    /// Not for the audio thread, and not to be held while calling the host, which may call back.
-    pub fn session(&self) -> MutexGuard<'_, Session> {
-        self.session.lock()
-    }
-
-    pub fn rate_hz(&self) -> f64 {
-        self.session().config.map_or(USUAL_RATE_HZ, |config| config.sample_rate_hz())
-    }
-
-    /// The present sound, as the command line stores it.
-    pub fn preset(&self) -> Preset {
-        let mut preset = Preset::default();
-        preset.transform = self.transform.choice().settings(self.rate_hz());
-        preset.settings = self.settings();
-        preset.profile = self.session().profile().cloned();
-        preset
-    }
-
-    /// What each parameter that presets store must be set to.
-    pub fn values_for(&self, preset: &Preset) -> impl Iterator<Item = (&Parameter, f32)> {
-        let settings = preset.settings;
-        let stored = self.effects().filter(|(control, _)| !control.is_momentary());
-        let transform = self.transform.values_for(&preset.transform, self.rate_hz());
-        transform.into_iter().chain(stored.map(move |(control, p)| (p, settings.get(control))))
+    /// What each lasting parameter must be set to for a preset.
+    pub fn values_for(&self, preset: &Preset, rate_hz: f64) -> Values {
+        let effects = self.effects().map(|(control, p)| (p, preset.settings.get(control)));
+        let all = self.transform.values_for(&preset.transform, rate_hz).into_iter().chain(effects);
+        all.filter(|(p, _)| p.role.is_lasting()).map(|(p, value)| (p.id.clone(), value)).collect()
     }
 }
 
-// SAFETY: the pointers lead to parameters that `self` owns and never moves, replaces or drops, and
-// nice-plug keeps the `Arc` around `self` for as long as it uses them.
-unsafe impl Params for PluginParams {
-    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        self.all().map(|p| (p.id.clone(), p.as_ptr(), p.group.clone())).collect()
-    }
-
-    fn serialize_fields(&self) -> state::Fields {
-        state::save(&mut self.session())
-    }
-
-    fn deserialize_fields(&self, fields: &state::Fields) {
-        state::load(&mut self.session(), fields);
+/// The release that brought a control, counted from 1. It is also the format version that a song
+/// needs to hold the control.
+pub fn release_of(control: Control) -> u32 {
+    match control {
+        Control::DenoiseMethod
+        | Control::DenoiseChannels
+        | Control::GateChannels
+        | Control::FreezeChannels
+        | Control::TameChannels
+        | Control::CompressorChannels
+        | Control::EqListen
+        | Control::Eq(_, BandControl::Channels) => 2,
+        _ => 1,
     }
 }
 
@@ -151,7 +122,11 @@ fn describe(control: Control) -> Option<Description> {
         help: info.help.into(),
         default: info.default,
         domain,
-        role: if control == Control::Bypass { Role::Bypass } else { Role::Automatable },
+        role: match control {
+            Control::Bypass => Role::Bypass,
+            _ if control.is_momentary() => Role::Action,
+            _ => Role::Automatable,
+        },
         suggestions: &[],
     })
 }

@@ -1,12 +1,11 @@
 //! The mode and the advanced settings that refine it. All of them can change the latency.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use fustft::{Mode, Scale, TransformSettings, TransformType, Window, limits};
 
 use super::notation::Notation;
-use super::parameter::{Description, Domain, Parameter, Role};
+use super::parameter::{ChangeFlag, Description, Domain, Parameter, Role};
 
 // Songs store positions in these lists, so their order never changes.
 const MODES: [Mode; 3] = [Mode::LowLatency, Mode::Voice, Mode::Studio];
@@ -49,6 +48,8 @@ pub struct TransformParams {
     pub window_length: Parameter,
     pub overlap: Parameter,
     pub look_ahead: Parameter,
+    pub changed: ChangeFlag,
+    rebuilds_demanded: AtomicU32,
 }
 
 /// The transform that the parameters ask for.
@@ -57,6 +58,7 @@ pub struct TransformChoice {
     /// Has no hop, which follows from the overlap once the rate is known.
     settings: TransformSettings,
     overlap: Option<f32>,
+    rebuilds_demanded: u32,
 }
 
 impl TransformChoice {
@@ -70,7 +72,7 @@ impl TransformChoice {
     }
 
     pub fn mode_alone(self) -> Self {
-        Self { settings: self.settings.mode.unwrap_or(Mode::Studio).into(), overlap: None }
+        Self { settings: self.settings.mode.unwrap_or(Mode::Studio).into(), overlap: None, ..self }
     }
 
     pub fn window(self) -> Option<Window> {
@@ -78,8 +80,9 @@ impl TransformChoice {
     }
 }
 
-impl TransformParams {
-    pub fn new(changed: &Arc<AtomicBool>) -> Self {
+impl Default for TransformParams {
+    fn default() -> Self {
+        let changed = ChangeFlag::default();
         let new = |[id, label, help]: [&str; 3], domain, default, suggestions| {
             let description = Description {
                 id: format!("transform.{id}"),
@@ -92,7 +95,7 @@ impl TransformParams {
                 role: Role::Structural,
                 suggestions,
             };
-            Parameter::new(description, changed)
+            Parameter::new(description, &changed)
         };
         let choice = |texts, names, default| new(texts, Domain::Choice(names), default, &[]);
         let linear =
@@ -107,9 +110,13 @@ impl TransformParams {
             window_length: new(LENGTH_TEXTS, linear(0.0, longest, LENGTH), 0.0, LENGTHS),
             overlap: new(OVERLAP_TEXTS, linear(0.0, 64.0, OVERLAP), 0.0, OVERLAPS),
             look_ahead: new(LOOK_AHEAD_TEXTS, linear(-1.0, 64.0, LOOK_AHEAD), -1.0, LOOK_AHEADS),
+            changed,
+            rebuilds_demanded: AtomicU32::new(0),
         }
     }
+}
 
+impl TransformParams {
     pub fn all(&self) -> [&Parameter; 8] {
         [
             &self.mode,
@@ -135,7 +142,17 @@ impl TransformParams {
             LENGTH.chosen(self.window_length.value()).map(|length| (length as usize + 2) / 4 * 4);
         settings.look_ahead =
             LOOK_AHEAD.chosen(self.look_ahead.value()).map(|count| count as usize);
-        TransformChoice { settings, overlap: OVERLAP.chosen(self.overlap.value()) }
+        TransformChoice {
+            settings,
+            overlap: OVERLAP.chosen(self.overlap.value()),
+            rebuilds_demanded: self.rebuilds_demanded.load(Relaxed),
+        }
+    }
+
+    /// Makes the choice differ from all before it, so that the engine is built anew.
+    pub fn demand_rebuild(&self) {
+        self.rebuilds_demanded.fetch_add(1, Relaxed);
+        self.changed.raise();
     }
 
     /// The value of each parameter for a preset's transform.

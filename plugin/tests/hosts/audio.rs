@@ -193,3 +193,42 @@ fn samples_that_are_not_numbers_do_no_lasting_harm() {
     assert!(peak(&output).is_finite());
     assert!((0.001..1.0).contains(&peak(&signal::slice(&output, 36_000..48_000))));
 }
+
+#[test]
+fn stopping_and_starting_around_every_block_changes_nothing_but_a_reset_between_still_resets() {
+    let input = signal::music(2, 20 * 512);
+    let expected = Host::start(Layout::Stereo, RATE_HZ, BUSY).play(&input);
+    let mut host = Host::start(Layout::Stereo, RATE_HZ, BUSY);
+    for start in (0..20).map(|block| block * 512) {
+        host.stop_and_start(false);
+        let output = host.play(&signal::slice(&input, start..start + 512));
+        assert!(output == signal::slice(&expected, start..start + 512), "at {start}");
+    }
+    assert!(peak(&expected) > 0.01);
+    host.stop_and_start(true);
+    assert_eq!(peak(&host.play(&signal::silence(2, 10_000))), 0.0);
+}
+
+#[test]
+fn at_a_rate_beyond_the_engine_the_sound_passes_through_and_a_usual_rate_works_again() {
+    let input = signal::music(2, 12_000);
+    let mut host = Host::start(Layout::Stereo, RATE_HZ, BUSY);
+    let processed = host.bounce(&input, None);
+    for rate_hz in [1234.57, 5000.0, 768_000.0] {
+        host.activate(rate_hz);
+        assert_eq!(host.latency(), 0);
+        assert!(host.play(&input) == input, "{rate_hz} Hz");
+    }
+    host.activate(RATE_HZ);
+    assert!(host.bounce(&input, None) == processed);
+}
+
+#[test]
+fn no_subnormal_comes_out_not_even_in_bypass() {
+    let input = signal::noise(2, 12_000, f32::MIN_POSITIVE, 1);
+    for (rate_hz, bypass) in [(RATE_HZ, "off"), (RATE_HZ, "on"), (5000.0, "off")] {
+        let output =
+            Host::start(Layout::Stereo, rate_hz, &[("output.bypass", bypass)]).play(&input);
+        assert!(!output.concat().into_iter().any(f32::is_subnormal), "{rate_hz} Hz, {bypass}");
+    }
+}

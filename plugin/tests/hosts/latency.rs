@@ -65,3 +65,17 @@ fn advanced_settings_that_cannot_stream_give_way_to_the_mode() {
     assert_eq!((measured_latency(&mut host), host.latency()), (plain, plain));
     assert!(!host.restart_if_asked(), "it does not keep asking for what it cannot have");
 }
+
+#[test]
+#[cfg_attr(not(patched), ignore = "needs the patches")]
+fn one_activation_is_enough_for_a_new_latency() {
+    let mut host = Host::new(Layout::Mono);
+    for (changes, mode) in (1..).zip(MODES) {
+        host.set("transform.mode", mode);
+        host.activate_once(RATE_HZ);
+        assert_eq!(host.requests().latency_changes.load(SeqCst), changes);
+        assert_eq!(host.requests().untimely_latency_changes.load(SeqCst), 0);
+        assert_eq!(measured_latency(&mut host), host.latency());
+        assert!(!host.restart_if_asked(), "{mode}");
+    }
+}

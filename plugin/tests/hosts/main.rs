@@ -1,12 +1,14 @@
-//! Loads the built plugin in real hosts: the CLAP with clack-host, the VST3 with pedalboard.
+//! Loads the built plugin in real hosts: the CLAP with clack-host, the VST3 with pedalboard and Ardour.
 //!
 //! In a debug build any allocation on the audio thread aborts, so every test also checks for that.
 
 mod audio;
 #[cfg(target_os = "linux")]
 mod editor;
+mod first_release;
 mod latency;
 mod parameters;
+mod presets;
 mod render;
 mod state;
 mod support;

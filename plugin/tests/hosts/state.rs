@@ -1,11 +1,12 @@
 //! Saving a song and opening it again.
 
 use std::fs;
+use std::sync::atomic::Ordering::SeqCst;
 
 use serde_json::{Value, json};
 
 use crate::support::signal::{self, Audio, difference_db, peak, rms_db};
-use crate::support::{Host, Layout, paths};
+use crate::support::{Change, Host, Layout, paths};
 use crate::{BUSY, MODES, RATE_HZ};
 
 /// CLAP state is JSON, after its length in eight bytes.
@@ -95,12 +96,64 @@ fn a_song_without_a_profile_clears_the_one_in_use() {
 }
 
 #[test]
-fn a_song_reopens_neither_learning_nor_frozen_but_still_bypassed() {
-    let switches = ["denoise.learn", "freeze.hold", "output.bypass"];
-    let state = Host::start(Layout::Mono, RATE_HZ, &switches.map(|id| (id, "on"))).save();
-    let mut host = Host::new(Layout::Mono);
+fn a_song_saved_while_learning_and_frozen_keeps_those_values_and_its_profile_and_plays() {
+    let mut original = host_that_has_learned();
+    let expected = assert_uses_lopsided_profile(&mut original);
+    let actions = ["denoise.learn", "freeze.hold"];
+    actions.iter().for_each(|id| original.set(id, "on"));
+    let state = original.save();
+    let profile = |state: &[u8]| parse(state)["fields"]["noise_profile"].clone();
+
+    let mut host = Host::start(Layout::Stereo, RATE_HZ, &[]);
     assert!(host.load(&state));
-    assert_eq!(switches.map(|id| host.shown(id)), ["Off", "Off", "On"]);
+    assert_eq!(actions.map(|id| host.shown(id)), ["On", "On"]);
+    // Hosts send a song's values again after its state.
+    actions.iter().for_each(|id| host.set(id, "on"));
+    assert!(difference_db(&assert_uses_lopsided_profile(&mut host), &expected) < -100.0);
+    assert_eq!(host.save(), state);
+    for (switch, is_kept) in [("off", true), ("on", true), ("off", false)] {
+        host.set("denoise.learn", switch);
+        host.play(&signal::noise(2, 12_000, 0.5, 4));
+        assert_eq!(profile(&host.save()) == profile(&state), is_kept, "after {switch}");
+    }
+}
+
+#[test]
+fn a_song_that_is_loaded_in_the_middle_of_a_learning_keeps_its_own_profile() {
+    let state = host_that_has_learned().save();
+    let mut host = Host::start(Layout::Stereo, RATE_HZ, &[("denoise.learn", "on")]);
+    let noise = signal::noise(2, 12_000, 0.5, 4);
+    host.play(&noise);
+    assert!(host.load(&state));
+    host.play(&noise);
+    host.restart_if_asked();
+    assert_eq!(host.save(), state);
+    assert_uses_lopsided_profile(&mut host);
+}
+
+#[test]
+fn any_values_are_saved_loaded_and_saved_again_as_the_same_bytes() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for _ in 0..10 {
+        let mut original = Host::new(Layout::Stereo);
+        for info in original.parameters() {
+            original.send(Change { at: 0, id: info.id, value: random.f64() * info.max });
+        }
+        let (state, mut host) = (original.save(), Host::new(Layout::Stereo));
+        assert!(host.load(&state));
+        assert_eq!(String::from_utf8_lossy(&host.save()), String::from_utf8_lossy(&state));
+    }
+}
+
+#[test]
+#[cfg_attr(not(patched), ignore = "needs the patches")]
+fn a_new_profile_marks_the_song_as_changed() {
+    let mut host = Host::start(Layout::Stereo, RATE_HZ, &[("denoise.learn", "on")]);
+    host.play(&lopsided_noise(1));
+    assert!(!host.requests().is_dirty.load(SeqCst));
+    host.set("denoise.learn", "off");
+    host.play(&signal::silence(2, 1));
+    assert!(host.requests().is_dirty.load(SeqCst));
 }
 
 #[test]

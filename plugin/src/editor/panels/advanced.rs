@@ -3,12 +3,13 @@
 use egui::{Align2, Rect, Ui, pos2, vec2};
 use fustft::{StreamConfig, TransformType, Window};
 
-use super::{Controls, theme, widgets};
+use crate::editor::edits::Controls;
+use crate::editor::{theme, widgets};
 use crate::params::choice_text;
 
 const WIDEST_MENU: f32 = 170.0;
 
-pub fn show(ui: &Ui, Controls { params, edits }: Controls, body: Rect) {
+pub fn show(ui: &Ui, Controls { shared, params, edits }: Controls, body: Rect) {
     let transform = &params.transform;
     let window_shape = match transform.choice().window() {
         Some(Window::Gaussian { .. }) => Some(&transform.gaussian_sigma),
@@ -27,9 +28,9 @@ pub fn show(ui: &Ui, Controls { params, edits }: Controls, body: Rect) {
         let corner = pos2(body.left() + pitch * index as f32, body.center().y - 22.0);
         text(corner + vec2(2.0, -14.0), &parameter.label, theme::TEXT_DIM);
         let rect = Rect::from_min_size(corner, vec2(pitch - theme::GAP, theme::BUTTON_HEIGHT));
-        widgets::dropdown(ui, edits, parameter, rect, &parameter.text_of(parameter.value()));
+        widgets::dropdown(ui, edits, parameter, rect);
     }
-    if let Some(config) = params.session().config {
+    if let Some(config) = shared.config() {
         text(body.left_center() + vec2(2.0, 32.0), &summary(&config), theme::TEXT_DIM);
     }
 }

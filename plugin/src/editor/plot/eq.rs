@@ -1,14 +1,21 @@
 //! The EQ's curve, with a handle for each band that is on.
 
-use egui::{Align2, CursorIcon, Id, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2, pos2};
-use fustft::{BandControl, Control, EqBandIndex, EqShape, Group, Settings};
+use egui::{Align2, CursorIcon, Id, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2, pos2};
+use fustft::{BandControl, Control, EqBandIndex, EqResponse, EqShape, Group, Settings};
 
-use super::{Axes, fill};
-use crate::editor::{Controls, Selection, Tab, theme, widgets};
+use super::axes::Axes;
+use super::shading::fill;
+use crate::editor::edits::Controls;
+use crate::editor::selection::{Selection, Tab};
+use crate::editor::{theme, widgets};
 use crate::params::Parameter;
+use crate::view::ALL_HZ;
 
 const HANDLE_RADIUS: f32 = 9.0;
-const HANDLE_HELP: &str = "Drag to move, scroll for width or slope, double-click for 0 dB, right-click for shape or to remove.";
+/// Beside a handle, for each value of a band's channels.
+const PART_MARKS: [&str; 5] = ["", "L", "R", "M", "S"];
+const HANDLE_HELP: &str =
+    "Drag to move, scroll for width or slope, double-click for 0 dB, right-click for more.";
 
 /// One band's parameters.
 #[derive(Clone, Copy)]
@@ -26,11 +33,7 @@ pub fn show(
 ) {
     let settings = controls.params.settings();
     if settings.is_active(Group::Eq) {
-        let gains_db = axes.columns().map(|x| settings.eq_response_db(axes.hz_at(x)));
-        let curve = axes.trace(gains_db.map(|db| axes.y_of_gain(db)));
-        let painter = ui.painter_at(axes.rect);
-        fill(&painter, &curve, axes.y_of_gain(0.0), [theme::EQ.gamma_multiply(0.06); 2]);
-        painter.line(curve, Stroke::new(2.0, theme::EQ));
+        paint_curves(ui, controls, &settings, axes);
     }
 
     let bands = EqBandIndex::all().map(|index| Band { controls, index });
@@ -51,7 +54,34 @@ pub fn show(
                 band.add_at(axes, pointer);
                 band.choose(selection);
             }
-            None => controls.params.session().notice = Some("Every EQ band is in use.".into()),
+            None => controls.shared.session().notice = Some("Every EQ band is in use.".into()),
+        }
+    }
+}
+
+/// One curve for the bands on all channels, and a dashed one for each part that has bands of its own.
+fn paint_curves(ui: &Ui, controls: Controls, settings: &Settings, axes: Axes) {
+    let (painter, config) = (ui.painter_at(axes.rect), controls.shared.config());
+    let part_of = |band| settings.get(Control::Eq(band, BandControl::Channels)) as usize;
+    let is_on = |band| settings.is_on(Control::Eq(band, BandControl::Enabled));
+    for part in (0..PART_MARKS.len()).rev() {
+        if part != 0 && !EqBandIndex::all().any(|band| is_on(band) && part_of(band) == part) {
+            continue;
+        }
+        let mut heard = *settings;
+        for band in EqBandIndex::all().filter(|&band| ![0, part].contains(&part_of(band))) {
+            heard.switch(Control::Eq(band, BandControl::Enabled), false);
+        }
+        // What the transform really applies, which in the bass is smoother than what is asked for.
+        let applied = config.map(|config| EqResponse::new(&config, &heard));
+        let gain_db =
+            |hz| applied.as_ref().map_or_else(|| heard.eq_response_db(hz), |a| a.gain_db(hz));
+        let curve = axes.trace(axes.columns().map(|x| axes.y_of_gain(gain_db(axes.hz_at(x)))));
+        if part == 0 {
+            fill(&painter, &curve, axes.y_of_gain(0.0), [theme::EQ.gamma_multiply(0.06); 2]);
+            painter.line(curve, Stroke::new(2.0, theme::EQ));
+        } else {
+            painter.add(Shape::dashed_line(&curve, Stroke::new(1.4, theme::EQ), 4.0, 3.0));
         }
     }
 }
@@ -66,8 +96,9 @@ impl<'a> Band<'a> {
     }
 
     fn add_at(self, axes: Axes, pointer: Pos2) {
-        let Controls { params, edits } = self.controls;
+        let Controls { params, edits, .. } = self.controls;
         edits.reset(self.part(BandControl::Shape));
+        edits.reset(self.part(BandControl::Channels));
         edits.reset(self.part(BandControl::WidthOctaves));
         self.move_to(axes, pointer, EqShape::Bell);
         edits.switch(self.part(BandControl::Enabled), true);
@@ -91,20 +122,18 @@ impl<'a> Band<'a> {
             (self.part(BandControl::FrequencyHz), self.part(BandControl::GainDb));
         let has_gain = shape.uses(BandControl::GainDb);
         let gain_db = if has_gain { gain.value() } else { 0.0 };
-        let centre = axes.rect.clamp(pos2(axes.x_of(frequency.value()), axes.y_of_gain(gain_db)));
+        let is_zoomed_past =
+            !axes.rect.x_range().contains(axes.x_of(frequency.value().clamp(ALL_HZ[0], ALL_HZ[1])));
         let id = Id::unique(("handle", self.index.get()));
+        if is_zoomed_past && axes.view.hz != ALL_HZ && !ui.is_being_dragged(id) {
+            return false;
+        }
+        let centre = axes.rect.clamp(pos2(axes.x_of(frequency.value()), axes.y_of_gain(gain_db)));
         let area = Rect::from_center_size(centre, Vec2::splat(2.0 * HANDLE_RADIUS + 6.0));
         let response = ui.interact(area, id, Sense::CLICK | Sense::DRAG);
 
         if response.dragged_by(egui::PointerButton::Primary) {
-            // The host may take a while to pass a change back, so a drag keeps its own position.
-            let point = match ui.data(|data| data.get_temp::<Pos2>(id)) {
-                Some(point) if !response.drag_started() => {
-                    point + widgets::fine_drag_delta(ui, &response)
-                }
-                _ => centre + response.total_drag_delta().unwrap_or_default(),
-            };
-            ui.data_mut(|data| data.insert_temp(id, point));
+            let point = widgets::dragged_point(ui, &response, centre);
             self.move_to(axes, axes.rect.clamp(point), shape);
         } else if response.double_clicked() {
             edits.reset(gain);
@@ -123,26 +152,33 @@ impl<'a> Band<'a> {
             if is_chosen || is_hot { (colour, theme::WELL) } else { (theme::WELL, colour) };
         painter.circle(centre, HANDLE_RADIUS, fill, Stroke::new(1.5, colour));
         painter.text(centre, Align2::CENTER_CENTER, self.index.get() + 1, theme::SMALL, ink);
+        let mark = PART_MARKS[self.part(BandControl::Channels).value() as usize];
+        if !mark.is_empty() {
+            let at = centre + Vec2::splat(HANDLE_RADIUS + 1.0);
+            painter.circle_filled(at, 7.0, theme::RAISED);
+            painter.text(at, Align2::CENTER_CENTER, mark, theme::SMALL, theme::TEXT);
+        }
         if is_hot {
             let mut text = frequency.text_of(frequency.value());
             if has_gain {
                 text += &format!("   {}", gain.text_of(gain_db));
             }
             let at = axes.rect.shrink2(egui::vec2(40.0, 8.0)).clamp(centre - egui::vec2(0.0, 22.0));
-            painter.text(at, Align2::CENTER_CENTER, text, theme::BODY, theme::TEXT);
+            let galley = painter.layout_no_wrap(text, theme::BODY, theme::TEXT);
+            let place = Rect::from_center_size(at, galley.size());
+            painter.rect_filled(place.expand2(egui::vec2(5.0, 2.0)), 4, theme::PANEL);
+            painter.galley(place.min, galley, theme::TEXT);
         }
         let response = response.on_hover_cursor(CursorIcon::Grab).on_hover_text(HANDLE_HELP);
-        response.is_pointer_button_down_on() || response.clicked()
+        response.is_pointer_button_down_on() || response.clicked() || response.secondary_clicked()
     }
 
     fn menu(self, ui: &mut Ui) {
-        let (edits, shape) = (self.controls.edits, self.part(BandControl::Shape));
-        for value in shape.options() {
-            if ui.selectable_label(shape.value() == value, shape.text_of(value)).clicked() {
-                edits.set(shape, value);
-            }
+        let edits = self.controls.edits;
+        for choice in [BandControl::Shape, BandControl::Channels].map(|part| self.part(part)) {
+            widgets::options(ui, edits, choice);
+            ui.separator();
         }
-        ui.separator();
         if ui.button("Remove").clicked() {
             BandControl::ALL.iter().for_each(|&part| edits.reset(self.part(part)));
         }

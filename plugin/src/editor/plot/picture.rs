@@ -1,16 +1,17 @@
-//! The live picture: gain reduction, and below it input, output, noise floor and the EQ's curve.
+//! Puts the picture's parts together.
 
-mod axes;
-mod eq;
-mod traces;
-
-use egui::{Align2, Color32, Id, Mesh, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, Id, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 use fustft::{Control, Group, Settings};
 
-use super::{Controls, Selection, theme};
-use crate::engine::Session;
-use axes::Axes;
-use traces::{Curves, Traces};
+use super::axes::Axes;
+use super::shading::fill;
+use super::traces::{Curves, Traces};
+use super::{eq, thresholds, zoom};
+use crate::editor::edits::Controls;
+use crate::editor::meters::Signal;
+use crate::editor::selection::Selection;
+use crate::editor::theme;
+use crate::session::Session;
 
 const LEGEND: [(&str, Color32); 5] = [
     ("Input", theme::INPUT),
@@ -21,23 +22,25 @@ const LEGEND: [(&str, Color32); 5] = [
 ];
 
 #[derive(Default)]
-pub struct Plot {
+pub struct Picture {
     traces: Traces,
 }
 
-impl Plot {
-    pub fn update(&mut self, session: &mut Session, is_playing: bool, elapsed_s: f32) {
-        // Asked in every frame, as an old window's context may outlive the opening of a new one.
+impl Picture {
+    pub fn update(&mut self, session: &mut Session, signal: Signal, elapsed_s: f32) {
+        // Asked in every frame, as an old window may outlive the opening of a new one.
         session.watch(true);
-        self.traces.update(session.spectrum().filter(|_| is_playing), elapsed_s);
+        let spectrum = session.spectrum().filter(|_| signal.is_passing());
+        self.traces.update(spectrum, signal == Signal::Sound, elapsed_s);
     }
 
     pub fn show(&self, ui: &Ui, controls: Controls, selection: &mut Selection, outer: Rect) {
         ui.painter().rect_filled(outer, theme::ROUNDING, theme::WELL);
-        let inner = Rect { min: outer.min + vec2(38.0, 28.0), max: outer.max - vec2(38.0, 22.0) };
+        let inner = Rect { min: outer.min + vec2(38.0, 30.0), max: outer.max - vec2(38.0, 22.0) };
         let (lane, rest) = inner.split_top_bottom_at_fraction(0.2);
-        let (lane, axes) =
-            (Axes { rect: lane }, Axes { rect: rest.with_min_y(rest.top() + theme::GAP) });
+        let view = controls.shared.session().view;
+        let [lane, axes] =
+            [lane, rest.with_min_y(rest.top() + theme::GAP)].map(|rect| Axes { rect, view });
         lane.paint_reduction_grid(ui.painter());
         axes.paint_spectrum_grid(ui.painter());
         let (settings, mut columns) = (controls.params.settings(), self.traces.columns(axes));
@@ -47,18 +50,33 @@ impl Plot {
         }
         paint_reduction(&ui.painter_at(lane.rect), lane, &columns.gain_db);
         paint_levels(&ui.painter_at(axes.rect), axes, &columns, &settings);
-        paint_legend(ui.painter(), pos2(axes.rect.left(), outer.top() + 15.0));
+        let legend = LEGEND
+            .into_iter()
+            .chain(is_keyed(&settings).then_some(("Sidechain", theme::SIDECHAIN)));
+        paint_legend(ui.painter(), pos2(axes.rect.left(), outer.top() + 16.0), legend);
 
-        let background = ui.interact(axes.rect, Id::unique("plot"), Sense::CLICK);
+        let background = ui.interact(axes.rect, Id::unique("plot"), Sense::CLICK | Sense::DRAG);
+        thresholds::show(ui, controls, selection, axes);
         eq::show(ui, controls, selection, axes, &background);
+        let menu = Rect::from_min_size(outer.right_top() + vec2(-70.0, 5.0), vec2(64.0, 22.0));
+        let view = zoom::show(ui, [lane, axes], &background, menu);
+        controls.shared.session().view = view;
+
         let hint = match background.hover_pos() {
             Some(pointer) => frequency_and_note(axes.hz_at(pointer.x)),
             None if !settings.is_active(Group::Eq) => "Double-click to add an EQ band".into(),
             None => String::new(),
         };
-        let corner = pos2(axes.rect.right(), outer.top() + 15.0);
+        let corner = menu.left_center() - vec2(12.0, 0.0);
         ui.painter().text(corner, Align2::RIGHT_CENTER, hint, theme::SMALL, theme::TEXT_DIM);
     }
+}
+
+/// Whether an effect is listening to the sidechain.
+fn is_keyed(settings: &Settings) -> bool {
+    settings.is_on(Control::GateEnabled) && settings.is_on(Control::GateSidechain)
+        || settings.is_on(Control::CompressorEnabled)
+            && settings.is_on(Control::CompressorSidechain)
 }
 
 fn paint_levels(painter: &Painter, axes: Axes, columns: &Curves, settings: &Settings) {
@@ -70,6 +88,9 @@ fn paint_levels(painter: &Painter, axes: Axes, columns: &Curves, settings: &Sett
             (trace(dbfs), [0.36, 0.02].map(|opacity| colour.gamma_multiply(opacity)));
         fill(painter, &curve, axes.rect.bottom(), shades);
         painter.line(curve, Stroke::new(width, colour));
+    }
+    if is_keyed(settings) {
+        painter.line(trace(&columns.sidechain_dbfs), Stroke::new(1.4, theme::SIDECHAIN));
     }
     if settings.is_on(Control::DenoiseEnabled) || settings.is_on(Control::DenoiseUseProfile) {
         painter.line(trace(&columns.noise_dbfs), Stroke::new(1.4, theme::NOISE));
@@ -85,26 +106,12 @@ fn paint_reduction(painter: &Painter, lane: Axes, gain_db: &[f32]) {
     }
 }
 
-/// Shades from a curve to a level line, blending from the first colour to the second.
-fn fill(painter: &Painter, curve: &[Pos2], base_y: f32, [at_curve, at_base]: [Color32; 2]) {
-    // The blend follows height, not each column's own length, which would leave streaks.
-    let reach = curve.iter().fold(1.0, |reach: f32, point| reach.max((point.y - base_y).abs()));
-    let mut mesh = Mesh::default();
-    for point in curve {
-        mesh.colored_vertex(
-            *point,
-            at_base.lerp_to_gamma(at_curve, (point.y - base_y).abs() / reach),
-        );
-        mesh.colored_vertex(pos2(point.x, base_y), at_base);
-    }
-    for first in 0..(mesh.vertices.len() as u32).saturating_sub(2) {
-        mesh.add_triangle(first, first + 1, first + 2);
-    }
-    painter.add(mesh);
-}
-
-fn paint_legend(painter: &Painter, mut at: Pos2) {
-    for (name, colour) in LEGEND {
+fn paint_legend(
+    painter: &Painter,
+    mut at: Pos2,
+    entries: impl Iterator<Item = (&'static str, Color32)>,
+) {
+    for (name, colour) in entries {
         painter.line_segment([at, at + vec2(12.0, 0.0)], Stroke::new(2.5, colour));
         let start = at + vec2(17.0, 0.0);
         at.x =

@@ -2,7 +2,7 @@
 
 use fustft::Spectrum;
 
-use super::Axes;
+use super::axes::Axes;
 
 const SILENCE_DBFS: f32 = -160.0;
 const LOWEST_GAIN_DB: f32 = -60.0;
@@ -15,6 +15,7 @@ pub struct Curves {
     pub input_dbfs: Vec<f32>,
     pub output_dbfs: Vec<f32>,
     pub noise_dbfs: Vec<f32>,
+    pub sidechain_dbfs: Vec<f32>,
     pub gain_db: Vec<f32>,
 }
 
@@ -25,8 +26,8 @@ pub struct Traces {
 }
 
 impl Traces {
-    /// Without a spectrum, everything sinks to silence.
-    pub fn update(&mut self, spectrum: Option<&Spectrum>, elapsed_s: f32) {
+    /// Without a spectrum, everything sinks to silence. Without sound, nothing is being reduced.
+    pub fn update(&mut self, spectrum: Option<&Spectrum>, has_sound: bool, elapsed_s: f32) {
         if let Some(spectrum) = spectrum {
             self.frequencies_hz.clear();
             self.frequencies_hz.extend(spectrum.frequencies_hz());
@@ -44,8 +45,14 @@ impl Traces {
         let (bins, level) = (&mut self.bins, [SILENCE_DBFS; 2]);
         follow(&mut bins.input_dbfs, spectrum.map(Spectrum::input_dbfs), level, rise);
         follow(&mut bins.output_dbfs, spectrum.map(Spectrum::output_dbfs), level, rise);
+        follow(&mut bins.sidechain_dbfs, spectrum.map(Spectrum::sidechain_dbfs), level, rise);
         follow(&mut bins.noise_dbfs, spectrum.map(Spectrum::noise_dbfs), level, fall);
-        follow(&mut bins.gain_db, spectrum.map(Spectrum::gain_db), [0.0, LOWEST_GAIN_DB], rise);
+        follow(
+            &mut bins.gain_db,
+            spectrum.filter(|_| has_sound).map(Spectrum::gain_db),
+            [0.0, LOWEST_GAIN_DB],
+            rise,
+        );
     }
 
     /// The curves end at the highest bin.
@@ -68,6 +75,7 @@ impl Traces {
         Curves {
             input_dbfs: fit(&self.bins.input_dbfs, highest),
             output_dbfs: fit(&self.bins.output_dbfs, highest),
+            sidechain_dbfs: fit(&self.bins.sidechain_dbfs, highest),
             noise_dbfs: softened(fit(&self.bins.noise_dbfs, mean), 4),
             gain_db,
         }

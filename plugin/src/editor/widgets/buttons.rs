@@ -6,8 +6,9 @@ use egui::{
     Align2, Color32, Id, Popup, Rect, Response, Sense, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
 };
 
-use super::{id_of, with_help};
-use crate::editor::{Edits, theme};
+use super::pointer::{id_of, with_help};
+use crate::editor::edits::Edits;
+use crate::editor::theme;
 use crate::params::Parameter;
 
 /// A button that is lit in a colour, or not at all.
@@ -23,6 +24,13 @@ pub fn button(ui: &Ui, id: Id, rect: Rect, text: &str, lit: Option<Color32>) -> 
     let ink = if lit.is_some() { theme::TEXT } else { theme::TEXT_DIM };
     painter.text(rect.center(), Align2::CENTER_CENTER, text, theme::BODY, ink);
     response
+}
+
+/// A button that has nothing to do at present.
+pub fn idle_button(ui: &Ui, id: Id, rect: Rect, text: &str) -> Response {
+    ui.painter().rect_stroke(rect, 4, Stroke::new(1.0, theme::RAISED), StrokeKind::Inside);
+    ui.painter().text(rect.center(), Align2::CENTER_CENTER, text, theme::BODY, theme::TEXT_FAINT);
+    ui.interact(rect, id, Sense::hover())
 }
 
 pub fn toggle(ui: &Ui, edits: &Edits, switch: &Parameter, rect: Rect, colour: Color32) -> Response {
@@ -84,16 +92,23 @@ pub fn menu(ui: &Ui, id: Id, rect: Rect, text: &str, entries: impl FnOnce(&mut U
     response
 }
 
-/// A menu of a parameter's options. `shown` is the text on the button.
-pub fn dropdown(ui: &Ui, edits: &Edits, parameter: &Parameter, rect: Rect, shown: &str) {
-    let response = menu(ui, id_of(parameter), rect, shown, |ui| {
-        for value in parameter.options() {
-            if ui.selectable_label(parameter.value() == value, parameter.text_of(value)).clicked() {
-                edits.set(parameter, value);
-            }
-        }
-    });
+/// A menu of a parameter's options.
+pub fn dropdown(ui: &Ui, edits: &Edits, parameter: &Parameter, rect: Rect) {
+    let mut shown = parameter.text_of(parameter.value());
+    if shown == "All" {
+        shown = format!("All {}", parameter.label.to_lowercase());
+    }
+    let response = menu(ui, id_of(parameter), rect, &shown, |ui| options(ui, edits, parameter));
     if with_help(response, parameter).double_clicked() {
         edits.reset(parameter);
+    }
+}
+
+/// A parameter's options, as entries of a menu.
+pub fn options(ui: &mut Ui, edits: &Edits, parameter: &Parameter) {
+    for value in parameter.options() {
+        if ui.selectable_label(parameter.value() == value, parameter.text_of(value)).clicked() {
+            edits.set(parameter, value);
+        }
     }
 }

@@ -4,11 +4,13 @@ use std::f32::consts::PI;
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align2, Color32, CursorIcon, Id, Key, Pos2, Rect, Sense, Stroke, TextEdit, Ui, Vec2, pos2, vec2,
+    Align2, Color32, CursorIcon, Id, Key, Pos2, Rect, Sense, Stroke, TextEdit, Tooltip, Ui, Vec2,
+    pos2, vec2,
 };
 
-use super::{fine_drag_delta, id_of, turn_with_wheel, with_help};
-use crate::editor::{Edits, theme};
+use super::pointer::{fine_drag_delta, id_of, turn_with_wheel};
+use crate::editor::edits::Edits;
+use crate::editor::theme;
 use crate::params::Parameter;
 
 const RADIUS: f32 = 24.0;
@@ -18,8 +20,14 @@ const TRAVEL_POINTS: f32 = 220.0;
 pub fn knob(ui: &mut Ui, edits: &Edits, parameter: &Parameter, cell: Rect, colour: Color32) {
     let (id, centre) = (id_of(parameter), cell.center() + vec2(0.0, 1.0));
     let area = Rect::from_center_size(centre, Vec2::splat(2.0 * RADIUS + 8.0));
-    let response = with_help(ui.interact(area, id, Sense::CLICK | Sense::DRAG), parameter)
+    let response = ui
+        .interact(area, id, Sense::CLICK | Sense::DRAG)
         .on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+    // Clear of the value, which is under the knob.
+    Tooltip::for_enabled(&response).gap(20.0).show(|ui| {
+        ui.set_max_width(ui.spacing().tooltip_width);
+        ui.label(&parameter.help);
+    });
 
     let mut position = parameter.position_of(parameter.value());
     if response.dragged() {

@@ -1,20 +1,15 @@
-//! The controls, each drawn in a rectangle that its caller chooses.
+//! What all controls share in how they answer the pointer.
 
-mod buttons;
-mod knob;
+use egui::{Event, Id, MouseWheelUnit, Pos2, Response, Ui, Vec2};
 
-pub use buttons::{button, dropdown, menu, power, segments, toggle};
-pub use knob::knob;
-
-use egui::{Event, Id, MouseWheelUnit, Response, Ui, Vec2};
-
+use crate::editor::edits::Edits;
 use crate::params::Parameter;
 
-fn id_of(parameter: &Parameter) -> Id {
+pub fn id_of(parameter: &Parameter) -> Id {
     Id::unique(&parameter.id)
 }
 
-fn with_help(response: Response, parameter: &Parameter) -> Response {
+pub fn with_help(response: Response, parameter: &Parameter) -> Response {
     response.on_hover_text(&parameter.help)
 }
 
@@ -23,19 +18,32 @@ pub fn fine_drag_delta(ui: &Ui, response: &Response) -> Vec2 {
     response.drag_delta() * if ui.input(|input| input.modifiers.shift) { 0.15 } else { 1.0 }
 }
 
-/// Turns a parameter by the notches that the mouse wheel moved in this frame.
-pub fn turn_with_wheel(ui: &Ui, edits: &super::Edits, parameter: &Parameter) {
+/// How far the mouse wheel moved upwards in this frame.
+pub fn wheel_notches(ui: &Ui) -> f32 {
     const POINTS_PER_NOTCH: f32 = 40.0;
     let notches = |event: &Event| match *event {
         Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => delta.y / POINTS_PER_NOTCH,
         Event::MouseWheel { delta, .. } => delta.y,
         _ => 0.0,
     };
-    let travel = ui.input(|input| {
-        let step = if input.modifiers.shift { 0.004 } else { 0.025 };
-        step * input.events.iter().map(notches).sum::<f32>()
-    });
+    ui.input(|input| input.events.iter().map(notches).sum())
+}
+
+pub fn turn_with_wheel(ui: &Ui, edits: &Edits, parameter: &Parameter) {
+    let step = if ui.input(|input| input.modifiers.shift) { 0.004 } else { 0.025 };
+    let travel = step * wheel_notches(ui);
     if travel != 0.0 {
         edits.set(parameter, parameter.value_at(parameter.position_of(parameter.value()) + travel));
     }
+}
+
+/// Where a handle that lay at `start` has been dragged to. The host may take a while to pass a
+/// change back, so a drag keeps its own position.
+pub fn dragged_point(ui: &Ui, response: &Response, start: Pos2) -> Pos2 {
+    let point = match ui.data(|data| data.get_temp::<Pos2>(response.id)) {
+        Some(point) if !response.drag_started() => point + fine_drag_delta(ui, response),
+        _ => start + response.total_drag_delta().unwrap_or_default(),
+    };
+    ui.data_mut(|data| data.insert_temp(response.id, point));
+    point
 }

@@ -1,113 +1,43 @@
-//! The editor, embedded in a window on a virtual screen and worked with xdotool.
-//!
-//! The coordinates are those of the editor at its usual size.
+//! Knobs, the EQ, files, keys and the window's size.
 
-use std::process::Command;
-use std::{env, fs};
+use std::fs;
 
 use fustft::{Control, Mode, NoiseProfile, Preset};
-use serde_json::Value;
 
+use super::user::{User, at_the_editor, saved_profile};
+use crate::RATE_HZ;
+use crate::support::screen::spots::*;
 use crate::support::window::Window;
-use crate::support::{Host, Layout, parameter_id, signal};
-use crate::{RATE_HZ, state};
-
-const ON_VIRTUAL_SCREEN: &str = "FUSTFT_TEST_ON_VIRTUAL_SCREEN";
-
-type Point = (i32, i32);
-
-const PRESETS: Point = (214, 24);
-const FIRST_PRESET: Point = (214, 55);
-const OPEN_PRESET: Point = (214, 143);
-const SAVE_PRESET: Point = (214, 169);
-const LOW_LATENCY: Point = (455, 24);
-const DELTA: Point = (988, 24);
-const PICTURE: Point = (562, 329);
-const DENOISE_TAB: Point = (90, 541);
-const LEARN: Point = (75, 625);
-const PROFILE: Point = (75, 657);
-const GAIN_KNOB: Point = (990, 626);
-const GAIN_VALUE: Point = (990, 661);
-const CORNER: Point = (1115, 695);
-
-struct User(Window);
-
-impl User {
-    /// Sends one command, and waits for the editor to act on it.
-    fn act(&mut self, words: &[&str]) {
-        assert!(Command::new("xdotool").args(words).status().unwrap().success());
-        self.0.await_redraws();
-    }
-
-    fn point(&mut self, (x, y): Point) {
-        self.act(&["mousemove", &x.to_string(), &y.to_string()]);
-    }
-
-    fn click(&mut self, at: Point) {
-        self.point(at);
-        self.act(&["click", "1"]);
-    }
-
-    fn double_click(&mut self, at: Point) {
-        self.point(at);
-        self.act(&["click", "--repeat", "2", "--delay", "10", "1"]);
-    }
-
-    fn drag(&mut self, from: Point, (right, down): Point) {
-        self.point(from);
-        self.act(&["mousedown", "1"]);
-        self.point((from.0 + right, from.1 + down));
-        self.act(&["mouseup", "1"]);
-    }
-
-    fn enter(&mut self, text: &str) {
-        self.act(&["type", "--delay", "2", "--", text]);
-        self.act(&["key", "Return"]);
-    }
-
-    fn expect(&mut self, what: &str, holds: impl Fn(&mut Window) -> bool) {
-        for _ in 0..100 {
-            if holds(&mut self.0) {
-                return;
-            }
-            self.0.run_for(0.1);
-        }
-        panic!("never saw {what}");
-    }
-
-    fn expect_value(&mut self, id: &str, text: &str) {
-        self.expect(&format!("{id} = {text}"), |window| window.host.shown(id) == text);
-        assert!(self.0.host.edits.contains(&parameter_id(id)), "the host was not told of {id}");
-    }
-}
-
-fn saved_profile(window: &mut Window) -> Option<NoiseProfile> {
-    let song = state::parse(&window.host.save());
-    song["fields"]
-        .get("noise_profile")
-        .and_then(Value::as_str)
-        .map(|text| NoiseProfile::from_json(text).unwrap())
-}
+use crate::support::{Host, Layout, signal};
 
 #[test]
 #[ignore = "needs xvfb and xdotool"]
 fn the_editor_works_with_mouse_and_keyboard() {
-    if env::var_os(ON_VIRTUAL_SCREEN).is_none() {
-        let status = Command::new("xvfb-run")
-            .args(["--auto-servernum", "--server-args=-screen 0 1280x800x24"])
-            .arg(env::current_exe().unwrap())
-            .args(["--ignored", "--nocapture", "editor::"])
-            .env(ON_VIRTUAL_SCREEN, "1")
-            .status();
-        return assert!(status.unwrap().success());
-    }
-    let host = Host::start(Layout::Stereo, RATE_HZ, &[]);
-    let mut user = User(Window::open(host, signal::music(2, 48_000)));
-    user.0.await_redraws();
-    turn_knobs_and_switches(&mut user);
-    shape_the_eq(&mut user);
-    learn_and_exchange_files(&mut user);
-    resize_and_reopen(&mut user);
+    at_the_editor(&[], |user| {
+        turn_knobs_and_switches(user);
+        shape_the_eq(user);
+        learn_and_exchange_files(user);
+        resize_and_reopen(user);
+    });
+}
+
+#[test]
+#[ignore = "needs the patches, xvfb and xdotool"]
+fn keys_go_to_the_host_unless_text_is_being_typed() {
+    const SPACE: u8 = 65;
+    at_the_editor(&[], |user| {
+        user.click(PRESETS);
+        user.act(&["key", "Tab", "Escape"]);
+        user.click(GAIN_VALUE);
+        user.0.frame.take_keys();
+        user.enter("-3 dB");
+        user.expect_value("output.gain_db", "-3.0 dB");
+        assert_eq!(user.0.frame.take_keys(), [0u8; 0]);
+        for keys in [&["key", "space"][..], &["key", "Tab"], &["key", "space"]] {
+            user.act(keys);
+        }
+        assert_eq!(user.0.frame.take_keys().iter().filter(|&&key| key == SPACE).count(), 2);
+    });
 }
 
 fn turn_knobs_and_switches(user: &mut User) {
@@ -127,9 +57,9 @@ fn turn_knobs_and_switches(user: &mut User) {
 fn shape_the_eq(user: &mut User) {
     user.double_click(PICTURE);
     user.expect_value("eq.band1.enabled", "On");
-    user.drag(PICTURE, (86, 44));
-    user.expect_value("eq.band1.frequency_hz", "1.97 kHz");
-    user.expect_value("eq.band1.gain_db", "-7.0 dB");
+    user.drag(PICTURE, (84, 44));
+    user.expect_value("eq.band1.frequency_hz", "1.96 kHz");
+    user.expect_value("eq.band1.gain_db", "-7.1 dB");
     user.act(&["click", "4"]);
     user.expect_value("eq.band1.width_octaves", "1.17 oct");
 }
@@ -165,11 +95,11 @@ fn learn_and_exchange_files(user: &mut User) {
     fs::write(path("theirs.toml"), format!("{transform}[compressor]\nratio = 6\n")).unwrap();
     user.click(PRESETS);
     user.click(OPEN_PRESET);
-    user.enter("theirs.toml");
+    user.enter(&path("theirs.toml"));
     user.expect_value("compressor.ratio", "6.00:1");
     user.click(PRESETS);
     user.click(SAVE_PRESET);
-    user.enter("again");
+    user.enter(&path("again"));
     user.expect("a second preset file", |_| fs::exists(path("again.toml")).unwrap());
     let [mut theirs, again] =
         ["theirs.toml", "again.toml"].map(|name| Preset::load(path(name)).unwrap());

@@ -9,6 +9,7 @@ use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
 
@@ -21,7 +22,7 @@ impl HostHandlers for Handlers {
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
         builder.register::<HostGui>().register::<HostLatency>();
-        builder.register::<HostParams>().register::<HostThreadCheck>();
+        builder.register::<HostParams>().register::<HostThreadCheck>().register::<HostState>();
     }
 }
 
@@ -34,6 +35,7 @@ pub struct Requests {
     pub latency_changes: AtomicUsize,
     /// Latency changes announced outside activation, which CLAP forbids.
     pub untimely_latency_changes: AtomicUsize,
+    pub is_dirty: AtomicBool,
     pub size: Mutex<Option<GuiSize>>,
 }
 
@@ -46,6 +48,7 @@ impl Requests {
             restarts: 0.into(),
             latency_changes: 0.into(),
             untimely_latency_changes: 0.into(),
+            is_dirty: false.into(),
             size: None.into(),
         }
     }
@@ -98,6 +101,12 @@ impl HostLatencyImpl for MainThread<'_> {
         if !self.0.activating.load(SeqCst) {
             self.0.untimely_latency_changes.fetch_add(1, SeqCst);
         }
+    }
+}
+
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.is_dirty.store(self.0.is_main_thread(), SeqCst);
     }
 }
 

@@ -113,6 +113,11 @@ impl Host {
     }
 
     pub fn activate(&mut self, rate_hz: f64) {
+        self.activate_once(rate_hz);
+        self.restart_if_asked();
+    }
+
+    pub fn activate_once(&mut self, rate_hz: f64) {
         self.deactivate();
         self.rate_hz = rate_hz;
         let config = PluginAudioConfiguration {
@@ -124,7 +129,16 @@ impl Host {
         let stopped = self.instance.activate(|_, _| (), config).unwrap();
         self.requests().activating.store(false, SeqCst);
         self.processor = Some(stopped.start_processing().unwrap());
-        self.restart_if_asked();
+    }
+
+    pub fn stop_and_start(&mut self, resets_between: bool) {
+        self.requests().in_audio_role.store(true, SeqCst);
+        let mut stopped = self.processor.take().expect("the plugin is active").stop_processing();
+        if resets_between {
+            stopped.reset();
+        }
+        self.processor = Some(stopped.start_processing().unwrap());
+        self.requests().in_audio_role.store(false, SeqCst);
     }
 
     pub fn deactivate(&mut self) {
@@ -222,6 +236,10 @@ impl Host {
     /// Types a value in between two blocks.
     pub fn set(&mut self, id: &str, text: &str) {
         let change = self.change(0, id, text);
+        self.send(change);
+    }
+
+    pub fn send(&mut self, change: Change) {
         let events = [ParamValueEvent::new(0, change.id, Pckn::match_all(), change.value)];
         let (input, mut output) = (InputEvents::from_buffer(&events), OutputEvents::void());
         let params = self.extension::<PluginParams>();

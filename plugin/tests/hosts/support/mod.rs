@@ -3,6 +3,9 @@
 mod callbacks;
 mod host;
 pub mod paths;
+pub mod python;
+#[cfg(target_os = "linux")]
+pub mod screen;
 pub mod signal;
 #[cfg(target_os = "linux")]
 pub mod window;

@@ -4,36 +4,27 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use clack_extensions::gui::{self, GuiApiType, GuiConfiguration, GuiSize, PluginGui};
-use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{
-    ConfigureWindowAux, ConnectionExt, CreateWindowAux, ImageFormat, WindowClass,
-};
-use x11rb::rust_connection::RustConnection;
 
-use super::Host;
+use super::host::Host;
+use super::screen::HostWindow;
 use super::signal::{self, Audio};
 
 const BLOCK: usize = 512;
 
-/// Sits in the screen's top left corner, so that its coordinates are the screen's.
 pub struct Window {
     pub host: Host,
     pub size: GuiSize,
-    connection: RustConnection,
-    id: u32,
-    audio: Audio,
+    pub frame: HostWindow,
+    pub audio: Audio,
+    /// At least as long as `audio`.
+    pub sidechain: Option<Audio>,
     position: usize,
 }
 
 impl Window {
     pub fn open(host: Host, audio: Audio) -> Self {
-        let (connection, screen) = x11rb::connect(None).unwrap();
-        let (id, root) = (connection.generate_id().unwrap(), connection.setup().roots[screen].root);
-        let (class, plain) = (WindowClass::INPUT_OUTPUT, CreateWindowAux::new());
-        connection.create_window(0, id, root, 0, 0, 1, 1, 0, class, 0, &plain).unwrap();
-        connection.map_window(id).unwrap().check().unwrap();
-        let size = GuiSize { width: 1, height: 1 };
-        let mut window = Self { host, size, connection, id, audio, position: 0 };
+        let (size, frame) = (GuiSize { width: 1, height: 1 }, HostWindow::open());
+        let mut window = Self { host, size, frame, audio, sidechain: None, position: 0 };
         window.create_editor();
         window
     }
@@ -43,7 +34,8 @@ impl Window {
         let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
         gui.create(&handle, embedded).unwrap();
         // SAFETY: the parent window lasts until `drop` has destroyed the editor.
-        unsafe { gui.set_parent(&handle, gui::Window::from_x11_handle(self.id.into())) }.unwrap();
+        unsafe { gui.set_parent(&handle, gui::Window::from_x11_handle(self.frame.id.into())) }
+            .unwrap();
         // Real hosts take their time here, and a frame asked for meanwhile must not get lost.
         thread::sleep(Duration::from_millis(200));
         gui.show(&handle).unwrap();
@@ -54,8 +46,10 @@ impl Window {
     /// A host may unload the plugin next, so nothing of the editor may be left.
     fn destroy_editor(&mut self) {
         self.host.extension::<PluginGui>().destroy(&self.host.handle());
-        let children = self.connection.query_tree(self.id).unwrap().reply().unwrap().children;
-        assert!(children.is_empty() || thread::panicking(), "the editor is still closing");
+        assert!(
+            self.frame.sizes().len() == 1 || thread::panicking(),
+            "the editor is still closing"
+        );
     }
 
     pub fn reopen(&mut self) {
@@ -64,8 +58,7 @@ impl Window {
     }
 
     fn resize_frame(&mut self, size: GuiSize) {
-        let change = ConfigureWindowAux::new().width(size.width).height(size.height);
-        self.connection.configure_window(self.id, &change).unwrap().check().unwrap();
+        self.frame.resize([size.width, size.height]);
         self.size = size;
     }
 
@@ -73,9 +66,7 @@ impl Window {
     pub fn await_redraws(&mut self) {
         let mut pictures = Vec::new();
         for _ in 0..2000 {
-            let strip =
-                self.connection.get_image(ImageFormat::Z_PIXMAP, self.id, 820, 100, 40, 390, !0);
-            pictures.push(strip.unwrap().reply().unwrap().data);
+            pictures.push(self.frame.pixels((820, 100), [40, 390]));
             pictures.dedup();
             if pictures.len() > 5 {
                 return;
@@ -93,7 +84,9 @@ impl Window {
             if self.position + BLOCK > self.audio[0].len() {
                 self.position = 0;
             }
-            self.host.play(&signal::slice(&self.audio, self.position..self.position + BLOCK));
+            let block_of = |audio| signal::slice(audio, self.position..self.position + BLOCK);
+            let key = self.sidechain.as_ref().map(block_of);
+            self.host.play_with(&block_of(&self.audio), key.as_ref(), &[], || BLOCK);
             self.position += BLOCK;
             self.host.restart_if_asked();
             let wanted = self.host.requests().size.lock().unwrap().take();

@@ -1,28 +1,13 @@
-//! The VST3 in pedalboard. The checks are in vst3.py, which this runs one by one.
+//! The VST3 in pedalboard. The checks are in pedalboard_checks.py, which this runs one by one.
 
+use std::fs;
 use std::path::Path;
-use std::process::Command;
-use std::{env, fs};
 
-use crate::support::{Host, Layout, paths, signal};
+use crate::support::{Host, Layout, paths, python, signal};
 use crate::{BUSY, RATE_HZ, render, state};
 
-/// `PYTHON` names an interpreter that has pedalboard and NumPy.
 fn run_check(name: &str, folder: &Path) {
-    let result = Command::new(env::var_os("PYTHON").unwrap_or("python3".into()))
-        .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/hosts/vst3.py"))
-        .arg(paths::vst3(folder))
-        .arg(name)
-        .current_dir(folder)
-        .output()
-        .unwrap();
-    print!("{}", String::from_utf8_lossy(&result.stdout));
-    assert!(
-        result.status.success(),
-        "{}\n{}",
-        result.status,
-        String::from_utf8_lossy(&result.stderr)
-    );
+    python::run("vst3/pedalboard_checks.py", &[&paths::vst3(folder), &name], folder);
 }
 
 macro_rules! checks {

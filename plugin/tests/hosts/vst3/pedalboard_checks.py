@@ -1,4 +1,4 @@
-"""Checks of the VST3 in pedalboard. Usage: vst3.py BUNDLE CHECK"""
+"""Checks of the VST3 in pedalboard. Usage: pedalboard_checks.py BUNDLE CHECK"""
 
 import gc
 import re

@@ -1,0 +1,22 @@
+//! The window: a header, the live picture with its meters, and a panel for each effect.
+
+mod app;
+mod browser;
+mod closing;
+mod edits;
+mod files;
+mod header;
+mod learning;
+mod meters;
+mod notice;
+mod panels;
+mod plot;
+mod presets;
+mod selection;
+mod theme;
+mod widgets;
+mod window;
+#[cfg(target_os = "linux")]
+mod x11;
+
+pub use window::Window;

@@ -1,0 +1,9 @@
+//! A tab for each effect, in the order of the signal, over the chosen effect's controls.
+
+mod advanced;
+mod denoise;
+mod eq;
+mod layout;
+mod tabs;
+
+pub use tabs::{HEIGHT, show};

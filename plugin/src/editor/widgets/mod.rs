@@ -1,0 +1,9 @@
+//! The controls, each drawn in a rectangle that its caller chooses.
+
+mod buttons;
+mod knob;
+mod pointer;
+
+pub use buttons::{button, dropdown, idle_button, menu, options, power, segments, toggle};
+pub use knob::knob;
+pub use pointer::{dragged_point, turn_with_wheel, wheel_notches};

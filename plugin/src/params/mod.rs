@@ -1,0 +1,13 @@
+//! The parameters, made from the library's controls.
+
+mod notation;
+mod parameter;
+mod plan;
+mod set;
+mod transform;
+
+pub use notation::choice_text;
+pub use parameter::{Domain, Parameter, Role};
+pub use plan::{Plan, Stream};
+pub use set::{PluginParams, Values, release_of};
+pub use transform::TransformChoice;

@@ -1,0 +1,7 @@
+//! The editor, embedded in a window on a virtual screen and worked with xdotool.
+
+mod basics;
+mod history;
+mod picture;
+mod truth;
+mod user;
