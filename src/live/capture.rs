@@ -7,11 +7,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::bridge::Sender;
-use super::devices::Timing;
+use super::description::{StreamFormat, StreamInfo};
 use super::meters::RecentMean;
 use super::recorder::Tap;
-use super::session::Shared;
-use super::{StreamFormat, StreamInfo};
+use super::shared::{Shared, Timing};
 use crate::{Chain, Processor};
 
 const PIECE_FRAMES: usize = 1024;
@@ -67,7 +66,7 @@ impl Capture {
         // The bridge counts a block's delay from its last frame, and the device from its first.
         let seconds = (data.len() / device_channels) as f64 / f64::from(self.format.sample_rate_hz);
         let delay_seconds = self.device_delay.add(timing.device_delay_seconds - seconds, seconds);
-        meters.input_delay_seconds.set(delay_seconds.max(0.0));
+        meters.input_delay_seconds.set(delay_seconds);
         meters.input_times.add(timing.started.elapsed());
     }
 

@@ -1,6 +1,6 @@
 //! What can go wrong with devices.
 
-use super::{DeviceInfo, Direction};
+use super::description::{DeviceInfo, Direction, StreamInfo};
 use crate::ConfigError;
 use crate::io::FileError;
 
@@ -74,6 +74,24 @@ pub enum LiveError {
     /// The recording could not be written.
     #[error(transparent)]
     Recording(#[from] FileError),
+    /// The only input is the virtual microphone, which would listen to itself.
+    #[error("there is no microphone but the virtual one; connect one, or see `fustft devices`")]
+    #[non_exhaustive]
+    OnlyVirtualMic {},
+    /// Another session feeds the virtual microphone.
+    #[error("another fustft is feeding the virtual microphone; quit that one first")]
+    #[non_exhaustive]
+    VirtualMicBusy {},
+    /// The virtual microphone cannot be made, or the driver that provides it is not installed.
+    #[error("cannot provide a virtual microphone: {cause}")]
+    #[non_exhaustive]
+    NoVirtualMic { cause: String },
+}
+
+impl LiveError {
+    pub(super) fn stalled(stream: &StreamInfo) -> Self {
+        Self::Stalled { direction: stream.direction, name: stream.name.clone() }
+    }
 }
 
 fn offer(choices: &[DeviceInfo]) -> String {

@@ -5,13 +5,17 @@
 
 mod bridge;
 mod capture;
+mod description;
 mod devices;
+mod engine;
 mod error;
+mod event;
 mod meters;
 mod options;
 mod playback;
 mod recorder;
 mod session;
+mod shared;
 mod side;
 mod status;
 mod supervisor;
@@ -19,8 +23,10 @@ mod supervisor;
 mod tests;
 mod watchdog;
 
-pub use devices::{DeviceInfo, Direction, HostInfo, StreamFormat, hosts};
+pub use description::{DeviceInfo, Direction, StreamFormat, StreamInfo};
+pub use devices::{HostInfo, hosts};
 pub use error::LiveError;
+pub use event::Event;
 pub use options::SessionOptions;
-pub use session::{Event, Session};
-pub use status::{CallbackTimes, DropoutCounts, Latency, Status, StreamInfo};
+pub use session::Session;
+pub use status::{CallbackTimes, DropoutCounts, Latency, Status};

@@ -23,4 +23,7 @@ pub struct SessionOptions {
     pub record: Option<PathBuf>,
     /// Whether the recording may replace an existing file.
     pub overwrite: Overwrite,
+    /// Feed a microphone that other programs can choose, in place of `output`. On PulseAudio and
+    /// PipeWire it exists for as long as the session. Elsewhere VB-Cable or BlackHole provides it.
+    pub virtual_mic: bool,
 }

@@ -4,10 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::bridge::Receiver;
-use super::devices::Timing;
+use super::description::{StreamFormat, StreamInfo};
 use super::meters::RecentMean;
-use super::session::Shared;
-use super::{StreamFormat, StreamInfo};
+use super::shared::{Shared, Timing};
 
 const PIECE_FRAMES: usize = 256;
 

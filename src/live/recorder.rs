@@ -9,8 +9,8 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use super::Event;
-use super::session::Shared;
+use super::event::Event;
+use super::shared::Shared;
 use crate::io::{AudioSpec, AudioWriter, FileError, Overwrite, SampleFormat, WriterOptions};
 
 /// How long the disk may pause before sound is lost.

@@ -3,13 +3,14 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use super::description::{Direction, StreamInfo};
 use super::devices::{BufferRequest, Callback, Choice, JACK, Keeper, Keepers};
-use super::session::Shared;
+use super::error::LiveError;
+use super::shared::Shared;
 use super::watchdog::{Verdict, Watchdog};
-use super::{Direction, LiveError, StreamInfo};
 
-/// Beyond four times the automatic size, the delay would be as bad as the dropouts.
-const MOST_DOUBLINGS: u32 = 2;
+/// Beyond eight times the automatic size, the delay would be as bad as the dropouts.
+const MOST_DOUBLINGS: u32 = 3;
 
 /// A failure, and the stream that it ends.
 pub type Fault = (Direction, LiveError);
@@ -19,6 +20,7 @@ pub struct Side {
     direction: Direction,
     pub choice: Choice,
     pub buffer: BufferRequest,
+    pub priority_refused: bool,
     stream: Option<(Keeper, Watchdog)>,
     /// The bridge's count of the times that this side was late, at the last check.
     times_late: u64,
@@ -31,6 +33,7 @@ impl Side {
             choice: name.cloned().map_or(Choice::Default, Choice::Named),
             buffer: buffer_frames
                 .map_or(BufferRequest::Automatic { doublings: 0 }, BufferRequest::Frames),
+            priority_refused: false,
             stream: None,
             times_late: 0,
         }
@@ -53,7 +56,7 @@ impl Side {
     }
 
     pub fn start(&mut self, mut keeper: Keeper, callback: Callback) -> Result<(), LiveError> {
-        self.choice = keeper.info.choice();
+        self.choice = Choice::same_as(&keeper.info);
         keeper.start(callback)?;
         self.stream = Some((keeper, Watchdog::default()));
         Ok(())
@@ -65,10 +68,9 @@ impl Side {
         let Some((Keeper { info, health, .. }, watchdog)) = &mut self.stream else {
             return Ok(false);
         };
-        let mut status = shared.status();
         let xruns = health.take_xruns();
-        status.dropouts.device_xruns += xruns;
-        status.priority_refused |= health.priority_refused();
+        shared.status().dropouts.device_xruns += xruns;
+        self.priority_refused = health.priority_refused();
         if let Some(error) = health.fault(info) {
             return Err((direction, error));
         }
@@ -93,7 +95,7 @@ impl Side {
         match verdict {
             Verdict::Starting => Ok(false),
             Verdict::Steady => Ok(true),
-            Verdict::Stalled => Err((direction, info.stalled())),
+            Verdict::Stalled => Err((direction, LiveError::stalled(info))),
             Verdict::Racing => {
                 Err((direction, LiveError::NoClock { direction, name: info.name.clone() }))
             }

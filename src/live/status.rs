@@ -4,47 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use serde::Serialize;
 
-use super::bridge::Cadence;
-use super::devices::Choice;
+use super::description::StreamInfo;
 use super::meters::{Histogram, Meters};
-use super::{Direction, LiveError, StreamFormat};
-
-/// An open device.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct StreamInfo {
-    /// Whether this is the input or the output.
-    #[serde(skip)]
-    pub direction: Direction,
-    /// The name of its host.
-    pub host: &'static str,
-    /// The name that people see.
-    pub name: String,
-    /// The host's lasting name for it.
-    pub id: String,
-    /// The shape of its sound.
-    #[serde(flatten)]
-    pub format: StreamFormat,
-    /// The usual number of frames per callback.
-    pub buffer_frames: usize,
-}
-
-impl StreamInfo {
-    pub(super) fn cadence(&self) -> Cadence {
-        Cadence {
-            sample_rate_hz: self.format.sample_rate_hz.into(),
-            block_frames: self.buffer_frames,
-        }
-    }
-
-    pub(super) fn choice(&self) -> Choice {
-        Choice::Same { host: self.host, id: self.id.clone(), name: self.name.clone() }
-    }
-
-    pub(super) fn stalled(&self) -> LiveError {
-        LiveError::Stalled { direction: self.direction, name: self.name.clone() }
-    }
-}
 
 /// The delay from microphone to speaker, in milliseconds.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -52,7 +13,8 @@ impl StreamInfo {
 pub struct Latency {
     /// The sum of the parts below.
     pub total: f64,
-    /// Inside the input device, as its host reports it.
+    /// Inside the input device, as its host reports it. Negative for a PulseAudio monitor, which
+    /// gets its sound before that is played.
     pub input: f64,
     /// The transform's window and look-ahead.
     pub engine: f64,
@@ -115,6 +77,8 @@ pub struct Status {
     pub input: Option<StreamInfo>,
     /// The output as it was last opened.
     pub output: Option<StreamInfo>,
+    /// The name of the microphone that other programs should choose, if there is a virtual one.
+    pub virtual_mic: Option<String>,
     /// The present delay.
     pub latency_ms: Latency,
     /// Interruptions since the start.

@@ -7,22 +7,35 @@ use std::time::{Duration, Instant};
 
 use super::bridge::{Bridge, Receiver};
 use super::capture::Capture;
+use super::description::{Direction, StreamInfo};
 use super::devices::{Backend, BufferRequest, Callback, Choice, Keeper, Keepers};
+use super::error::LiveError;
+use super::event::Event;
+use super::options::SessionOptions;
 use super::playback::Playback;
 use super::recorder::{Take, Takes};
-use super::session::Shared;
+use super::shared::Shared;
 use super::side::{Fault, Side};
-use super::{Direction, Event, LiveError, SessionOptions, StreamInfo};
 
 const CHECK_INTERVAL: Duration = Duration::from_millis(20);
 const RETRY_INTERVAL: Duration = Duration::from_millis(500);
 /// Long enough for a sound server to be restarted. Devices are waited for without limit.
 const HOST_PATIENCE: Duration = Duration::from_secs(5);
-/// How often a stream that has never worked may stall before the session gives up.
+/// How often a stream that has never worked may stall or fail before the session gives up.
 const MOST_FALSE_STARTS: u32 = 3;
+
+/// Why there is no sound, as far as the user has been told.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Outage {
+    None,
+    /// A dying device drops out too, so a worse fault after this one is still news.
+    Doubling,
+    Waiting,
+}
 
 pub struct Supervisor {
     shared: Arc<Shared>,
+    backend: Arc<dyn Backend>,
     keepers: Keepers,
     input: Side,
     output: Side,
@@ -34,7 +47,7 @@ pub struct Supervisor {
     has_started: bool,
     has_worked: bool,
     false_starts: u32,
-    in_outage: bool,
+    outage: Outage,
     host_lost_at: Option<Instant>,
 }
 
@@ -47,7 +60,8 @@ impl Supervisor {
     ) -> Self {
         Self {
             shared,
-            keepers: Keepers::new(backend),
+            keepers: Keepers::new(Arc::clone(&backend)),
+            backend,
             input: Side::new(Direction::Input, options.input.as_ref(), options.buffer_frames),
             output: Side::new(Direction::Output, options.output.as_ref(), options.buffer_frames),
             channels: options.channels.clone(),
@@ -57,7 +71,7 @@ impl Supervisor {
             has_started: false,
             has_worked: false,
             false_starts: 0,
-            in_outage: false,
+            outage: Outage::None,
             host_lost_at: None,
         }
     }
@@ -73,8 +87,8 @@ impl Supervisor {
             }
             if let Err(fault) = outcome {
                 // Many faults are over as soon as they are noticed.
-                retry_at =
-                    Instant::now() + if self.in_outage { RETRY_INTERVAL } else { CHECK_INTERVAL };
+                retry_at = Instant::now()
+                    + if self.outage != Outage::None { RETRY_INTERVAL } else { CHECK_INTERVAL };
                 if let Err(error) = self.recover(fault) {
                     self.shared.tell(Event::Failed(error));
                     break;
@@ -86,9 +100,13 @@ impl Supervisor {
     }
 
     fn check(&mut self, step: Duration) -> Result<(), Fault> {
-        if self.input.check(step, &self.shared)? & self.output.check(step, &self.shared)? {
+        let is_steady =
+            self.input.check(step, &self.shared)? & self.output.check(step, &self.shared)?;
+        self.shared.status().priority_refused =
+            self.input.priority_refused || self.output.priority_refused;
+        if is_steady {
             self.has_worked = true;
-            if std::mem::take(&mut self.in_outage) {
+            if std::mem::replace(&mut self.outage, Outage::None) != Outage::None {
                 self.shared.tell(Event::Resumed);
             }
         }
@@ -128,7 +146,7 @@ impl Supervisor {
         let info = &keeper.info;
         let sources = sources(&self.channels, info)?;
         let (rate_hz, channels) = (info.format.sample_rate_hz, sources.len());
-        let processor = self.shared.build_engine(rate_hz.into(), channels)?;
+        let processor = self.shared.engine().build(rate_hz.into(), channels)?;
         let engine_ms = processor.config().latency_ms();
         let (bridge, sender) = Bridge::new(info.cadence(), channels);
         let (tap, take) = self.takes.as_ref().map(|_| Take::new(rate_hz, channels)).unzip();
@@ -153,7 +171,7 @@ impl Supervisor {
         let outlet = self.bridge.as_ref().and_then(Bridge::outlet);
         let (Some(input), Some(outlet)) = (self.input.info(), outlet) else {
             // The old output stream is stuck with the bridge. A new input brings a new one.
-            return Err((Direction::Input, info.stalled()));
+            return Err((Direction::Input, LiveError::stalled(info)));
         };
         let receiver = Receiver::new(outlet, input.cadence(), info.cadence()).map_err(|error| {
             let (name, cause) = (info.name.clone(), error.to_string());
@@ -163,7 +181,9 @@ impl Supervisor {
         self.output
             .start(keeper, Callback::Output(playback))
             .map_err(|error| (direction, error))?;
-        self.shared.status().output = self.output.info().cloned();
+        let mut status = self.shared.status();
+        status.output = self.output.info().cloned();
+        status.virtual_mic = self.backend.virtual_mic_name();
         Ok(())
     }
 
@@ -182,6 +202,7 @@ impl Supervisor {
             Direction::Output => &mut self.output,
         };
         side.close();
+        let was_found = matches!(side.choice, Choice::Same { .. });
         if !matches!(error, LiveError::HostUnavailable { .. }) {
             self.host_lost_at = None;
         }
@@ -193,7 +214,7 @@ impl Supervisor {
             (LiveError::Stalled { .. }, buffer)
                 if !self.has_worked && self.false_starts < MOST_FALSE_STARTS =>
             {
-                // PulseAudio drops, without a word, every input block larger than the buffer.
+                // Some devices take a buffer that is too small for them, and then never call.
                 self.false_starts += 1;
                 if let BufferRequest::Automatic { doublings } = buffer {
                     *doublings += 1;
@@ -201,6 +222,13 @@ impl Supervisor {
             }
             (LiveError::BufferTooSmall { .. }, BufferRequest::Automatic { doublings }) => {
                 *doublings += 1;
+            }
+            // Opening a headset's microphone changes its rate, which can end either stream at once.
+            (LiveError::Gone { .. }, _) if was_found => {}
+            (LiveError::Device { .. }, _)
+                if was_found && !self.has_worked && self.false_starts < MOST_FALSE_STARTS =>
+            {
+                self.false_starts += 1;
             }
             _ if !self.has_worked => return Err(error),
             (&LiveError::HostUnavailable { host, .. }, _)
@@ -211,8 +239,13 @@ impl Supervisor {
             }
             _ => {}
         }
-        if !std::mem::replace(&mut self.in_outage, true) {
-            self.shared.status().dropouts.outages += 1;
+        let outage = match error {
+            LiveError::BufferTooSmall { .. } => Outage::Doubling,
+            _ => Outage::Waiting,
+        };
+        if outage > self.outage {
+            self.shared.status().dropouts.outages += u64::from(self.outage == Outage::None);
+            self.outage = outage;
             self.shared.tell(Event::Interrupted(error));
         }
         Ok(())
@@ -229,6 +262,7 @@ impl Supervisor {
         self.input.close();
         self.output.close();
         self.keepers.wait_for_closing(Duration::from_millis(500));
+        self.backend.close();
     }
 }
 

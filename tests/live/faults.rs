@@ -39,7 +39,7 @@ fn a_failed_start_says_why_and_touches_no_file() {
     refuse("--output yeti", "1  Test-speaker [speaker]");
     refuse("--input test", "several input devices");
     refuse("--channels 3", "no channel 3");
-    pulse.unplug_mic();
+    pulse.unplug("mic");
     refuse("", "there is no microphone");
 }
 
@@ -50,12 +50,12 @@ fn an_unplugged_microphone_gives_one_message_and_is_picked_up_again() {
     let pulse = Pulse::start(&sandbox, STEREO, STEREO);
     let mut live = sandbox.live("--preset flat");
     live.wait_until_running();
-    pulse.unplug_mic();
+    pulse.unplug("mic");
     live.wait_for_message("the input \"Monitor of Test-mic\" has gone");
     // Time for several retries.
     std::thread::sleep(std::time::Duration::from_secs(2));
     assert!(!live.messages().contains("the sound is back"), "it fell back to another device");
-    pulse.plug_mic();
+    pulse.plug("mic", STEREO, "");
     let _hum = pulse.hum(&[LEFT, RIGHT]);
     pulse.listen().expect(&[LEFT, RIGHT]);
     live.wait_for_message("the sound is back");

@@ -60,6 +60,7 @@ fn outputs_are_checked_before_the_take() {
         ("--record a.wav --report link/a.wav", 2, "two outputs"),
         ("--duration -1", 2, "above 0"),
         ("--duration nan", 2, "above 0"),
+        ("--virtual-mic --output 1", 2, "--virtual-mic"),
         ("--buffer 0", 2, "--buffer"),
     ] {
         assert!(refusal(&sandbox, options, status).contains(expected), "{options}");

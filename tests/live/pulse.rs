@@ -1,7 +1,8 @@
-//! A private PulseAudio server whose microphone and speaker are null sinks.
+//! A private PulseAudio or PipeWire server whose microphone and speaker are null sinks.
 
 use std::fs;
 
+use crate::pipewire;
 use crate::sandbox::{Process, Sandbox, wait_for};
 use crate::signal::{self, Tone};
 
@@ -14,8 +15,35 @@ pub struct Format {
 
 pub const STEREO: Format = Format { sample_format: "float32le", rate_hz: 48_000, channels: 2 };
 
+#[derive(Clone, Copy)]
+pub enum Server {
+    PulseAudio,
+    PipeWire,
+}
+
+/// Makes a test for each server out of each function that takes a [`Server`].
+macro_rules! on_both_servers {
+    ($($name:ident)*) => {$(
+        mod $name {
+            #[test]
+            #[ignore = "needs pulseaudio and sox"]
+            fn pulseaudio() {
+                super::$name(crate::pulse::Server::PulseAudio);
+            }
+
+            #[test]
+            #[ignore = "needs pipewire, wireplumber, pactl and sox"]
+            fn pipewire() {
+                super::$name(crate::pulse::Server::PipeWire);
+            }
+        }
+    )*};
+}
+pub(crate) use on_both_servers;
+
 pub struct Pulse<'a> {
     pub server: Process,
+    helpers: Vec<Process>,
     sandbox: &'a Sandbox,
     mic: Format,
     speaker: Format,
@@ -23,42 +51,57 @@ pub struct Pulse<'a> {
 
 impl<'a> Pulse<'a> {
     pub fn start(sandbox: &'a Sandbox, mic: Format, speaker: Format) -> Self {
-        let options = "-n --daemonize=no --exit-idle-time=-1 --use-pid-file=no --disable-shm=yes \
-                       --realtime=no --high-priority=no";
-        let socket = sandbox.path("socket");
-        let mut command = sandbox.command("pulseaudio", options);
-        for module in [
-            sink("speaker", speaker),
-            sink("mic", mic),
-            format!("module-native-protocol-unix socket={} auth-anonymous=1", socket.display()),
-        ] {
-            command.args(["-L", &module]);
-        }
-        let server = sandbox.spawn(&mut command);
-        wait_for("PulseAudio", || sandbox.try_run("pactl", "set-default-source mic.monitor"));
-        sandbox.run("pactl", "set-default-sink speaker");
-        // It gives up an inherited priority as it starts. Where this is not allowed, the tests
-        // merely take longer on a busy machine.
-        sandbox.try_run("chrt", &format!("--all-tasks --fifo --pid 20 {}", server.id()));
-        Self { server, sandbox, mic, speaker }
+        Self::start_on(Server::PulseAudio, sandbox, mic, speaker)
     }
 
-    pub fn unplug_mic(&self) {
+    pub fn start_on(kind: Server, sandbox: &'a Sandbox, mic: Format, speaker: Format) -> Self {
+        let sinks = [sink("speaker", speaker), sink("mic", mic)];
+        let (server, helpers) = match kind {
+            Server::PulseAudio => (start_pulseaudio(sandbox, &sinks), Vec::new()),
+            Server::PipeWire => pipewire::start(sandbox, &sinks),
+        };
+        let pulse = Self { server, helpers, sandbox, mic, speaker };
+        pulse.set_default("source", "mic.monitor");
+        pulse.set_default("sink", "speaker");
+        // They give up an inherited priority as they start. Where this is not allowed, the tests
+        // merely take longer on a busy machine.
+        for process in pulse.helpers.iter().chain([&pulse.server]) {
+            sandbox.try_run("chrt", &format!("--all-tasks --fifo --pid 20 {}", process.id()));
+        }
+        pulse
+    }
+
+    /// `kind` is `source` or `sink`.
+    pub fn set_default(&self, kind: &str, name: &str) {
+        wait_for(&format!("{name} to be the default"), || {
+            self.sandbox.try_run("pactl", &format!("set-default-{kind} {name}"))?;
+            let default = self.sandbox.try_run("pactl", &format!("get-default-{kind}"))?;
+            (default.trim() == name).then_some(())
+        });
+    }
+
+    pub fn unplug(&self, name: &str) {
         let modules = self.sandbox.run("pactl", "list short modules");
-        let line = modules.lines().find(|line| line.contains("sink_name=mic")).unwrap();
-        let number = line.split_whitespace().next().unwrap();
+        let line = modules.lines().find(|line| line.contains(&format!("sink_name={name} ")));
+        let number = line.unwrap().split_whitespace().next().unwrap();
         self.sandbox.run("pactl", &format!("unload-module {number}"));
     }
 
-    pub fn plug_mic(&self) {
-        self.sandbox.run("pactl", &format!("load-module {}", sink("mic", self.mic)));
+    /// `more` is further arguments of the null sink.
+    pub fn plug(&self, name: &str, format: Format, more: &str) {
+        self.sandbox.run("pactl", &format!("load-module {} {more}", sink(name, format)));
     }
 
     /// Plays interleaved `samples`, in the microphone's format, into the sink called `sink`.
     pub fn play(&self, sink: &str, samples: &[f32]) -> Process {
+        self.play_as(sink, &raw(self.mic), samples)
+    }
+
+    /// `options` tell `pacat` the format.
+    pub fn play_as(&self, sink: &str, options: &str, samples: &[f32]) -> Process {
         let bytes: Vec<u8> = samples.iter().flat_map(|sample| sample.to_le_bytes()).collect();
         fs::write(self.sandbox.path("played.raw"), bytes).unwrap();
-        let line = format!("-d {sink} {} --latency-msec=500 played.raw", raw(self.mic));
+        let line = format!("-d {sink} {options} --latency-msec=500 played.raw");
         self.sandbox.spawn(&mut self.sandbox.command("pacat", &line))
     }
 
@@ -70,9 +113,13 @@ impl<'a> Pulse<'a> {
 
     /// Starts to record the speaker.
     pub fn listen(&self) -> Listener {
-        let line = format!("-d speaker.monitor {} --latency-msec=50", raw(self.speaker));
+        self.listen_to("speaker.monitor", self.speaker)
+    }
+
+    pub fn listen_to(&self, source: &str, format: Format) -> Listener {
+        let line = format!("-d {source} {} --latency-msec=50", raw(format));
         let process = self.sandbox.spawn(&mut self.sandbox.command("parec", &line));
-        Listener { process, format: self.speaker }
+        Listener { process, format }
     }
 }
 
@@ -95,6 +142,18 @@ impl Listener {
     }
 }
 
+fn start_pulseaudio(sandbox: &Sandbox, modules: &[String]) -> Process {
+    let options = "-n --daemonize=no --exit-idle-time=-1 --use-pid-file=no --disable-shm=yes \
+                   --realtime=no --high-priority=no";
+    let socket = sandbox.path("socket");
+    let door = format!("module-native-protocol-unix socket={} auth-anonymous=1", socket.display());
+    let mut command = sandbox.command("pulseaudio", options);
+    for module in modules.iter().chain([&door]) {
+        command.args(["-L", module]);
+    }
+    sandbox.spawn(&mut command)
+}
+
 fn sink(name: &str, Format { sample_format, rate_hz, channels }: Format) -> String {
     format!(
         "module-null-sink sink_name={name} format={sample_format} rate={rate_hz} \
@@ -102,6 +161,6 @@ fn sink(name: &str, Format { sample_format, rate_hz, channels }: Format) -> Stri
     )
 }
 
-fn raw(format: Format) -> String {
+pub fn raw(format: Format) -> String {
     format!("--raw --format=float32le --rate={} --channels={}", format.rate_hz, format.channels)
 }

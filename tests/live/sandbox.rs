@@ -93,8 +93,25 @@ impl Sandbox {
         Process { child, stdout, stderr }
     }
 
+    /// A D-Bus that stands for both the session's and the system's, and can start no service.
+    pub fn start_bus(&self) -> Process {
+        let socket = self.path("bus");
+        let config = format!(
+            r#"<busconfig><listen>unix:path={}</listen><policy context="default">
+            <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
+            </policy></busconfig>"#,
+            socket.display()
+        );
+        fs::write(self.path("bus.conf"), config).unwrap();
+        let bus = self.spawn(&mut self.command("dbus-daemon", "--nofork --config-file=bus.conf"));
+        wait_for("the bus", || socket.exists().then_some(()));
+        bus
+    }
+
     pub fn live(&self, line: &str) -> Process {
-        self.spawn(self.command(FUSTFT, "live").args(line.split_whitespace()))
+        // `FUSTFT_PROGRAM` names another build, for measuring it.
+        let program = std::env::var("FUSTFT_PROGRAM").unwrap_or(FUSTFT.into());
+        self.spawn(self.command(&program, "live").args(line.split_whitespace()))
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {

@@ -2,7 +2,6 @@
 
 use fustft::{Mode, TransformSettings};
 
-use crate::latency::assert_report_agrees;
 use crate::pulse::{Format, Pulse, STEREO};
 use crate::sandbox::{FUSTFT, Sandbox, wait_for};
 use crate::signal::{self, LEFT, RIGHT, Tone};
@@ -64,6 +63,8 @@ fn alsa_carries_the_sound() {
     let _hum = pulse.hum(&[LEFT, RIGHT]);
     let mut live = sandbox.live("--host alsa --preset flat --buffer 1024");
     pulse.listen().expect(&[LEFT, RIGHT]);
+    // Such a thread would starve the plug-in's own, for which it spins.
+    assert!(!sandbox.run("ps", &format!("-L -o cls= -p {}", live.id())).contains("FF"));
     assert!(live.stop("INT").success());
     assert!(live.messages().contains("(ALSA, "));
 }
@@ -89,33 +90,6 @@ fn with_no_options_it_warns_and_turns_noise_down() {
     assert!(live.stop("TERM").success());
     let messages = live.messages();
     assert!(messages.contains("feed back") && !messages.contains('\x1b'), "{messages}");
-}
-
-#[test]
-#[ignore = "needs pulseaudio"]
-fn the_reported_latency_is_the_round_trip() {
-    // Each part of the sum is at least 21 ms, so none can go missing.
-    assert_report_agrees(8.0, time_echoes);
-}
-
-/// With the speaker as the microphone, a click comes round again and again, one latency apart.
-fn time_echoes() -> (f64, serde_json::Value) {
-    let sandbox = Sandbox::new();
-    let pulse = Pulse::start(&sandbox, STEREO, STEREO);
-    let options = "--input speaker --preset flat --gain -14 --buffer 1024 --report report.json";
-    let mut live = sandbox.live(options);
-    live.wait_until_running();
-    let listener = pulse.listen();
-    let click = |index: usize| if index % 48_000 < 16 { 0.8 } else { 0.0 };
-    let _clicks = pulse.play("speaker", &(0..60 * 96_000).map(click).collect::<Vec<_>>());
-    let trips_ms = wait_for("five echoes", || {
-        let onsets = signal::onsets(&listener.heard()[0], 0.08, 480);
-        let gaps_ms = onsets.windows(2).map(|pair| (pair[1] - pair[0]) as f64 / 48.0);
-        let trips_ms: Vec<f64> = gaps_ms.filter(|&ms| ms < 250.0).collect();
-        (trips_ms.len() >= 5).then_some(trips_ms)
-    });
-    assert!(live.stop("INT").success());
-    (trips_ms[trips_ms.len() - 1], sandbox.json("report.json"))
 }
 
 #[test]

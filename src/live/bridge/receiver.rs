@@ -9,9 +9,11 @@ use rubato::{
     SincInterpolationParameters, SincInterpolationType, WindowFunction,
 };
 
+use super::cadence::Cadence;
 use super::drift::{DriftLoop, SPEED_LIMIT};
+use super::fade::{FADE_SECONDS, fade_gain};
+use super::ring::Outlet;
 use super::target::Target;
-use super::{Cadence, FADE_SECONDS, Outlet, fade_gain};
 
 const CHUNK_FRAMES: usize = 256;
 /// In frames at the lower of the two rates. Flat to 0.8 of that rate's Nyquist frequency.

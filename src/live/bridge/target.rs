@@ -1,6 +1,7 @@
 //! Decides how much sound should wait in the ring.
 
-use super::{Cadence, FADE_SECONDS};
+use super::cadence::Cadence;
+use super::fade::FADE_SECONDS;
 
 const SMALLEST_MARGIN_SECONDS: f64 = 0.0015;
 /// Input that is late by less than this is jitter, which a larger margin would have covered.

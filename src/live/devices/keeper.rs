@@ -7,13 +7,14 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
+use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::{Backend, BufferRequest, Callback, Choice, Direction, Health};
-use crate::live::{LiveError, StreamInfo};
+use super::backend::{Backend, BufferRequest, Callback, Choice};
+use super::health::Health;
+use crate::live::description::{Direction, StreamInfo};
+use crate::live::error::LiveError;
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
-const PRESENCE_INTERVAL: Duration = Duration::from_millis(250);
 /// With this many threads stuck, opening more streams would only leak more.
 const MOST_THREADS: usize = 8;
 
@@ -59,13 +60,10 @@ impl Keepers {
             let _ = found_sender.send(Ok(endpoint.info()));
             let Ok(callback) = callback_receiver.recv() else { return };
             let _ = started_sender.send(endpoint.start(callback, Arc::clone(&stream_health)));
-            while let Err(RecvTimeoutError::Timeout) =
-                callback_receiver.recv_timeout(PRESENCE_INTERVAL)
-            {
-                if !endpoint.is_present() {
-                    stream_health.report(cpal::ErrorKind::DeviceNotAvailable.into());
-                }
-            }
+            #[cfg(target_os = "linux")]
+            raise_priority_if_refused(direction, &stream_health, &callback_receiver);
+            // Nothing more is sent, so this lasts until the keeper is dropped.
+            let _ = callback_receiver.recv();
         }));
         let info = found.recv_timeout(ANSWER_TIMEOUT).map_err(|_| no_answer())??;
         Ok(Keeper { info, health, callbacks, started })
@@ -80,6 +78,28 @@ impl Keepers {
     }
 }
 
+/// Waits for the stream's first callback, and asks RealtimeKit for what that could not get itself.
+#[cfg(target_os = "linux")]
+fn raise_priority_if_refused(
+    direction: Direction,
+    health: &Arc<Health>,
+    keeper: &Receiver<Callback>,
+) {
+    while health.frames() == 0 {
+        if !keeper.recv_timeout(Duration::from_millis(50)).is_err_and(|error| error.is_timeout()) {
+            return;
+        }
+    }
+    let Some(refused) = health.refused_thread() else { return };
+    let health = Arc::clone(health);
+    // A slow bus must not hold up the closing of the stream.
+    thread::spawn(move || {
+        if super::realtime_kit::promote(refused, direction) {
+            health.mark_priority_granted();
+        }
+    });
+}
+
 /// One device. Dropping this closes its stream without waiting.
 pub struct Keeper {
     pub info: StreamInfo,
@@ -92,7 +112,7 @@ impl Keeper {
     pub fn start(&mut self, callback: Callback) -> Result<(), LiveError> {
         let _ = self.callbacks.send(callback);
         let answer = self.started.recv_timeout(ANSWER_TIMEOUT);
-        self.info.buffer_frames = answer.map_err(|_| self.info.stalled())??;
+        self.info.buffer_frames = answer.map_err(|_| LiveError::stalled(&self.info))??;
         Ok(())
     }
 }

@@ -10,11 +10,10 @@ use crate::FactoryPreset;
 use crate::live::Direction;
 use crate::live::bridge::{Bridge, Receiver};
 use crate::live::capture::Capture;
-use crate::live::devices::Timing;
 use crate::live::meters::Histogram;
 use crate::live::playback::Playback;
 use crate::live::recorder::Take;
-use crate::live::session::Shared;
+use crate::live::shared::{Shared, Timing};
 
 #[test]
 fn the_callbacks_neither_allocate_nor_free_through_every_kind_of_dropout() {
@@ -23,7 +22,7 @@ fn the_callbacks_neither_allocate_nor_free_through_every_kind_of_dropout() {
     let output = stream_info(Direction::Output, 22_050, 4);
     let (bridge, sender) = Bridge::new(input.cadence(), 2);
     let (tap, _unread_take) = Take::new(16_000, 2);
-    let engine = shared.build_engine(16_000.0, 2).unwrap();
+    let engine = shared.engine().build(16_000.0, 2).unwrap();
     let mut capture = Capture::new(engine, &input, vec![2, 0], sender, Some(tap), shared.clone());
     let receiver = Receiver::new(bridge.outlet().unwrap(), input.cadence(), output.cadence());
     let mut playback = Playback::new(receiver.unwrap(), &output, shared.clone());

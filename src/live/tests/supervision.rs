@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use super::stream_info;
 use crate::io::AudioReader;
-use crate::live::devices::{Backend, BufferRequest, Callback, Choice, Endpoint, Health, Timing};
+use crate::live::devices::{Backend, BufferRequest, Callback, Choice, Endpoint, Health};
+use crate::live::shared::Timing;
 use crate::live::{Direction, Event, LiveError, Session, SessionOptions, StreamInfo};
 use crate::{Control, FactoryPreset};
 
@@ -90,6 +91,14 @@ impl Endpoint for Device {
                         health.report(cpal::ErrorKind::BackendError.into());
                         continue;
                     }
+                    Behaviour::Works { sample_rate_hz }
+                        if sample_rate_hz != info.format.sample_rate_hz =>
+                    {
+                        return health.report(cpal::ErrorKind::StreamInvalidated.into());
+                    }
+                    Behaviour::Absent => {
+                        return health.report(cpal::ErrorKind::DeviceNotAvailable.into());
+                    }
                     Behaviour::Works { .. } => {}
                     Behaviour::NeedsLargerBuffer | Behaviour::Stutters if has_larger_buffer => {}
                     Behaviour::Stutters => health.report(cpal::ErrorKind::Xrun.into()),
@@ -108,10 +117,6 @@ impl Endpoint for Device {
             }
         });
         Ok(512)
-    }
-
-    fn is_present(&mut self) -> bool {
-        self.script.get(self.info.direction) != Behaviour::Absent
     }
 }
 
@@ -202,6 +207,29 @@ fn a_stream_that_keeps_dropping_out_gets_a_larger_buffer() {
     let xruns = session.status().dropouts.device_xruns;
     let_run(&session);
     assert!(xruns > 0 && session.status().dropouts.device_xruns == xruns);
+}
+
+#[test]
+fn a_device_that_stutters_and_then_goes_is_said_to_have_gone() {
+    let (session, script) = start(Behaviour::Stutters, &SessionOptions::default());
+    assert!(matches!(next(&session), Event::Interrupted(LiveError::BufferTooSmall { .. })));
+    script.set(Direction::Input, Behaviour::Absent);
+    let mut events = std::iter::repeat_with(|| next(&session));
+    let event = events.find(|event| !matches!(event, Event::Resumed));
+    assert!(matches!(event, Some(Event::Interrupted(LiveError::Gone { .. }))), "{event:?}");
+}
+
+#[test]
+fn a_change_of_rate_is_survived_even_in_the_first_moment() {
+    let (session, script) = start(WORKS, &fixed_buffer());
+    for (direction, sample_rate_hz) in [(Direction::Output, 8000), (Direction::Input, 24_000)] {
+        script.set(direction, Behaviour::Works { sample_rate_hz });
+        assert!(matches!(next(&session), Event::Interrupted(LiveError::Device { .. })));
+        assert!(matches!(next(&session), Event::Resumed));
+    }
+    let status = session.status();
+    let rates_hz = [status.input, status.output].map(|side| side.unwrap().format.sample_rate_hz);
+    assert_eq!(rates_hz, [24_000, 8000]);
 }
 
 #[test]

@@ -53,7 +53,7 @@ impl Console {
             readings: Readings::new(),
             started_at: None,
             line_due: LINE_INTERVAL,
-            message: (FEEDBACK_WARNING.into(), Instant::now()),
+            message: (String::new(), Instant::now()),
             kept_lines: Vec::new(),
             outage: None,
             learning_ended_at: None,
@@ -150,14 +150,19 @@ impl Console {
 
     fn begin(&mut self) {
         self.started_at = Some(Instant::now());
-        let Status { input, output, .. } = self.session.status();
+        let Status { input, output, virtual_mic, .. } = self.session.status();
         for stream in input.iter().chain(&output) {
             messages::say(&format!(
                 "{}: {} ({}, {}, {} frames)",
                 stream.direction, stream.name, stream.host, stream.format, stream.buffer_frames
             ));
         }
-        messages::say(&format!("warning: {FEEDBACK_WARNING}"));
+        let (label, advice) = match virtual_mic {
+            Some(name) => ("", format!("choose \"{name}\" as the microphone in your call")),
+            None => ("warning: ", FEEDBACK_WARNING.into()),
+        };
+        messages::say(&format!("{label}{advice}"));
+        self.message = (advice, Instant::now());
         if self.use_terminal {
             // Where the view cannot be had, plain lines do.
             self.screen = Screen::open().ok();

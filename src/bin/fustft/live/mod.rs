@@ -23,8 +23,9 @@ use outputs::Outputs;
 const EXAMPLES: &str = "\
 Examples:
   fustft live                                   Clean the default microphone. Wear headphones
+  fustft live --virtual-mic                     Give calls a cleaned microphone
   fustft live --input yeti --output 2           Choose devices from `fustft devices`
-  fustft live --mode low-latency --buffer 128   Hear yourself sooner
+  fustft live --mode low-latency                Hear yourself sooner
   fustft live --channels 1 --record take.wav    Record input 1 of an interface
 
 Keys:
@@ -42,11 +43,14 @@ pub struct Args {
     /// The output device: its number, or part of its name
     #[arg(long, value_name = "NAME")]
     output: Option<String>,
+    /// Send the sound to a microphone that calls and other programs can choose
+    #[arg(long, conflicts_with = "output")]
+    virtual_mic: bool,
     /// The input channels to use, such as 1 or 3,4 [default: the first two]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     channels: Vec<u16>,
-    /// Frames per callback: fewer for less delay, more against dropouts [default: 5 to 11 ms]
+    /// Frames per callback: fewer for less delay, more against dropouts [default: 3 to 11 ms]
     #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(16..=16384))]
     buffer: Option<u32>,
     /// Stop after this many seconds
@@ -90,6 +94,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     options.host = args.host;
     options.input = args.input;
     options.output = args.output;
+    options.virtual_mic = args.virtual_mic;
     options.channels = args.channels.into_iter().map(usize::from).collect();
     options.buffer_frames = args.buffer;
     options.record = args.record;

@@ -1,0 +1,14 @@
+//! PulseAudio, and PipeWire through its PulseAudio server.
+//!
+//! cpal's host for these lets the server move a stream to another device, remixes an interface's
+//! channels as if they were loudspeakers, and stalls on short blocks. So the streams are run here,
+//! on the protocol crate that cpal uses too.
+
+mod connection;
+mod encoding;
+mod host;
+pub mod microphone;
+mod pump;
+mod stream;
+
+pub use host::PulseHost;

@@ -1,0 +1,59 @@
+//! The settings and the noise profile, which outlast any one input stream.
+
+use crate::{Chain, ChainHandle, ConfigError, NoiseProfile, Preset, Processor, Settings, Spectrum};
+
+/// Builds a processor for each input stream, and steers the latest.
+pub struct Engine {
+    /// Always current, so that a reopened input carries on with the same sound.
+    preset: Preset,
+    handle: Option<ChainHandle>,
+    watch_spectrum: bool,
+    has_new_profile: bool,
+}
+
+impl Engine {
+    pub fn new(preset: Preset) -> Self {
+        Self { preset, handle: None, watch_spectrum: false, has_new_profile: false }
+    }
+
+    pub fn build(
+        &mut self,
+        sample_rate_hz: f64,
+        channels: usize,
+    ) -> Result<Processor<Chain>, ConfigError> {
+        self.collect_profile();
+        let config = self.preset.transform.stream_config(sample_rate_hz, channels)?;
+        let (chain, mut handle) = Chain::new(&config, &self.preset.settings);
+        handle.set_profile(self.preset.profile.as_ref());
+        handle.watch_spectrum(self.watch_spectrum);
+        self.handle = Some(handle);
+        Processor::new(&config, chain)
+    }
+
+    pub fn set_settings(&mut self, settings: &Settings) {
+        self.preset.settings = *settings;
+        if let Some(handle) = &mut self.handle {
+            handle.set_settings(settings);
+        }
+    }
+
+    pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {
+        self.collect_profile();
+        std::mem::take(&mut self.has_new_profile).then(|| self.preset.profile.clone())?
+    }
+
+    /// The first call starts the measuring.
+    pub fn spectrum(&mut self) -> Option<&Spectrum> {
+        self.watch_spectrum = true;
+        let handle = self.handle.as_mut()?;
+        handle.watch_spectrum(true);
+        Some(handle.spectrum())
+    }
+
+    fn collect_profile(&mut self) {
+        if let Some(profile) = self.handle.as_mut().and_then(ChainHandle::take_learned_profile) {
+            self.preset.profile = Some(profile);
+            self.has_new_profile = true;
+        }
+    }
+}

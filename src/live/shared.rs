@@ -1,0 +1,63 @@
+//! What a session's threads share.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use crossbeam_channel::{Receiver, Sender, unbounded};
+
+use super::engine::Engine;
+use super::event::Event;
+use super::meters::Meters;
+use super::status::Status;
+use crate::Preset;
+
+/// When a callback began, and how far the device is from it.
+#[derive(Clone, Copy)]
+pub struct Timing {
+    pub started: Instant,
+    /// Since the first frame was captured, or until it will be played.
+    pub device_delay_seconds: f64,
+}
+
+/// The callbacks touch only the atomics and the start time.
+pub struct Shared {
+    pub meters: Meters,
+    pub stopping: AtomicBool,
+    began: Instant,
+    status: Mutex<Status>,
+    engine: Mutex<Engine>,
+    events: Sender<Event>,
+}
+
+impl Shared {
+    pub fn new(preset: Preset) -> (Arc<Self>, Receiver<Event>) {
+        let (events, receiver) = unbounded();
+        let shared = Self {
+            meters: Meters::default(),
+            stopping: AtomicBool::new(false),
+            began: Instant::now(),
+            status: Mutex::default(),
+            engine: Mutex::new(Engine::new(preset)),
+            events,
+        };
+        (Arc::new(shared), receiver)
+    }
+
+    pub fn seconds_at(&self, instant: Instant) -> f64 {
+        instant.saturating_duration_since(self.began).as_secs_f64()
+    }
+
+    pub fn tell(&self, event: Event) {
+        // With the session dropped there is nobody to tell.
+        let _ = self.events.send(event);
+    }
+
+    pub fn status(&self) -> MutexGuard<'_, Status> {
+        self.status.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn engine(&self) -> MutexGuard<'_, Engine> {
+        self.engine.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
