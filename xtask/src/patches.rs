@@ -92,7 +92,9 @@ fn registry_folder(name_and_version: &str) -> Result<PathBuf> {
         .packages
         .iter()
         .find(|package| format!("{}-{}", package.name, package.version) == name_and_version)
-        .with_context(|| format!("{PATCH_FOLDER} is for {name_and_version}, which is not in use"))?;
+        .with_context(|| {
+            format!("{PATCH_FOLDER} is for {name_and_version}, which is not in use")
+        })?;
     Ok(package.manifest_path.with_file_name("").into())
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Context, Rect, Ui, Vec2, vec2};
+use egui::{Context, Rect, Ui, Vec2, ViewportCommand, vec2};
 use fustft::{BandControl, Control, EqBandIndex, Group};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::PhysicalSize;
@@ -152,6 +152,13 @@ impl NiceEguiApp for App {
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         let window = ResizableWindow::new("window").min_size(SMALLEST_SIZE).max_size(LARGEST_SIZE);
         window.show(ui, |ui| self.show(ui));
+        // Ardour lets no window shrink below the size that it opened with. Storing what the corner
+        // asks for lets the next opening be smaller.
+        if let Some(&ViewportCommand::InnerSize(size)) =
+            ui.viewport(|port| port.commands.last().cloned()).as_ref()
+        {
+            self.shared.session().editor_size = Some(size.into());
+        }
         // Otherwise one press of Tab would focus a button, which would then keep Space from the host.
         let is_typing = ui.text_edit_focused();
         frame.set_key_capture(if is_typing {
