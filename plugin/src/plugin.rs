@@ -167,6 +167,7 @@ impl<C: Class> Plugin for Fustft<C> {
         let status = if let Some(active) = &mut self.active {
             active.follow_transform(shared, context);
             let engine = &mut active.engine;
+            engine.follow_transport(context.transport().playing);
             if engine.follow_parameters(shared) {
                 #[cfg(patched)]
                 context.mark_state_changed();

@@ -38,7 +38,7 @@ impl View {
     /// The nearest view that lies within the limits.
     pub fn limited(self) -> Self {
         let [floor, ceiling] = ALL_HZ.map(f32::log2);
-        let [low, high] = self.hz.map(|hz| hz.max(1.0).min(1e6).log2());
+        let [low, high] = self.hz.map(|hz| hz.clamp(1.0, 1e6).log2());
         let octaves = (high - low).clamp(NARROWEST_OCTAVES, ceiling - floor);
         let low = ((low + high - octaves) / 2.0).min(ceiling - octaves).max(floor);
         let level_range_db = step(LEVEL_RANGES_DB, self.level_range_db, 0);

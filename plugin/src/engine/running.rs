@@ -11,6 +11,8 @@ use crate::params::TransformChoice;
 use crate::shared::Shared;
 
 const MOST_CHANNELS: usize = 2;
+/// Above the tiny offset that some hosts add to silence against subnormals.
+const SILENCE: f32 = 1e-15;
 
 /// Building and dropping an engine allocates. `process` and `reset` are real-time safe.
 pub struct Engine {
@@ -20,6 +22,11 @@ pub struct Engine {
     choice: TransformChoice,
     /// No audio has passed since the last reset.
     is_at_rest: bool,
+    /// How long the input has been silent.
+    silent_samples: u32,
+    was_playing: bool,
+    /// The transport has started, and nothing has sounded since.
+    awaits_sound: bool,
 }
 
 impl Engine {
@@ -32,7 +39,26 @@ impl Engine {
         let processor = Processor::new(&config, chain).ok()?;
         shared.session().link(handle, choice);
         let bypass = Bypass::new(&config);
-        Some(Box::new(Self { processor, bypass, is_bypassed: false, choice, is_at_rest: true }))
+        Some(Box::new(Self {
+            processor,
+            bypass,
+            is_bypassed: false,
+            choice,
+            is_at_rest: true,
+            silent_samples: 0,
+            was_playing: false,
+            awaits_sound: false,
+        }))
+    }
+
+    /// Hosts send any amount of silence around the transport's start. That would shift the frames,
+    /// and make each export differ from the last. So the engine starts afresh with the first sound.
+    pub fn follow_transport(&mut self, is_playing: bool) {
+        let was_playing = std::mem::replace(&mut self.was_playing, is_playing);
+        if is_playing != was_playing {
+            // After a reset, the host's first block is the start.
+            self.awaits_sound = is_playing && !self.is_at_rest;
+        }
     }
 
     /// Takes the parameters' values, and says whether that ended a learning.
@@ -52,13 +78,32 @@ impl Engine {
         if std::mem::take(&mut self.is_at_rest) {
             // Hosts send the values for a new position with its first block. Gliding to them from
             // wherever playback last stopped would make every bounce start differently.
-            self.processor.reset();
-            self.bypass.reset(self.is_bypassed);
+            self.start_afresh();
         }
         let length = block.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        for start in (0..length).step_by(LONGEST_BLOCK) {
+        let mut first = 0;
+        if self.awaits_sound
+            && let Some(onset) = first_sound(block).into_iter().chain(first_sound(key)).min()
+        {
+            self.awaits_sound = false;
+            if self.tail_samples().is_some_and(|tail| self.silent_samples >= tail) {
+                self.start_afresh();
+                first = onset;
+            }
+        }
+        self.silent_samples = match first_sound(block) {
+            Some(_) => 0,
+            None => self.silent_samples.saturating_add(length as u32),
+        };
+        for start in (first..length).step_by(LONGEST_BLOCK) {
             self.process_span(block, key, start..length.min(start + LONGEST_BLOCK));
         }
+    }
+
+    fn start_afresh(&mut self) {
+        self.processor.reset();
+        self.bypass.reset(self.is_bypassed);
+        self.silent_samples = u32::MAX;
     }
 
     fn process_span(&mut self, block: &mut [&mut [f32]], key: &[&mut [f32]], span: Range<usize>) {
@@ -76,7 +121,7 @@ impl Engine {
 
     /// Takes effect with the next block.
     pub fn reset(&mut self) {
-        self.is_at_rest = true;
+        (self.is_at_rest, self.awaits_sound) = (true, false);
     }
 
     /// Ends the engine off the audio thread, and keeps any noise that it was learning.
@@ -105,4 +150,8 @@ impl Engine {
         let is_frozen = chain.is_frozen() || chain.settings().is_on(Control::FreezeHold);
         (!is_frozen || self.is_bypassed).then(|| self.latency_samples() + spread)
     }
+}
+
+fn first_sound(channels: &[&mut [f32]]) -> Option<usize> {
+    channels.iter().filter_map(|samples| samples.iter().position(|x| x.abs() >= SILENCE)).min()
 }

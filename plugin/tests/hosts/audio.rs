@@ -232,3 +232,15 @@ fn no_subnormal_comes_out_not_even_in_bypass() {
         assert!(!output.concat().into_iter().any(f32::is_subnormal), "{rate_hz} Hz, {bypass}");
     }
 }
+
+#[test]
+fn neither_silence_before_playback_nor_a_silent_right_side_changes_the_denoised_sound() {
+    let (settings, input) = ([("denoise.enabled", "on")], signal::music(1, 48_000));
+    let expected = Host::start(Layout::Mono, RATE_HZ, &settings).bounce(&input, None);
+    let mut host = Host::start(Layout::Stereo, RATE_HZ, &settings);
+    // A whole number of hops.
+    host.play(&signal::silence(2, 24 * 3072));
+    let output = host.bounce(&[input, signal::silence(1, 48_000)].concat(), None);
+    let difference_db = difference_db(&output[..1].to_vec(), &expected);
+    assert!(difference_db < -80.0, "{difference_db} dB");
+}

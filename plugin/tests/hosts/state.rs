@@ -197,6 +197,17 @@ fn a_song_in_format_version_1_still_loads() {
 }
 
 #[test]
+fn a_song_in_format_version_2_loads_whole() {
+    let state: Value =
+        serde_json::from_slice(&fs::read(paths::fixture("state_v2.json")).unwrap()).unwrap();
+    let mut host = Host::new(Layout::Stereo);
+    assert!(host.load(&pack(&state)));
+    let ids = ["denoise.method", "eq.band1.channels", "tame.channels"];
+    assert_eq!(ids.map(|id| host.shown(id)), ["Neural", "Side", "Mid"]);
+    assert_eq!(parse(&host.save())["fields"], state["fields"]);
+}
+
+#[test]
 fn a_song_from_a_newer_version_keeps_what_is_understood_and_loses_no_profile() {
     let profile = r#"{"format_version": 99, "bands": []}"#;
     let state = json!({

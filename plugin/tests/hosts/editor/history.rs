@@ -27,7 +27,6 @@ fn presets_learning_and_turns_of_the_wheel_are_undone_and_redone() {
         let profile = saved_profile(&mut user.0);
         assert!(profile.is_some() && user.0.host.requests().is_dirty.swap(false, SeqCst));
         user.click(PRESETS);
-        user.shot("presets");
         user.click(FIRST_PRESET);
         user.expect_value("eq.band1.enabled", "Off");
         let unchanged = name_picture(user);
@@ -35,7 +34,6 @@ fn presets_learning_and_turns_of_the_wheel_are_undone_and_redone() {
         user.act(&["click", "--repeat", "2", "--delay", "60", "5"]);
         user.expect_value("output.gain_db", "-0.6 dB");
         assert!(name_picture(user) != unchanged, "the name has no mark");
-        user.shot("changed");
 
         user.click(UNDO);
         user.expect_value("output.gain_db", "0.0 dB");
@@ -88,7 +86,6 @@ fn both_sides_of_a_comparison_and_the_users_own_presets_come_back() {
 
         user.click(SIDE_B);
         user.click(PRESETS);
-        user.shot("own");
         user.click((
             FIRST_PRESET.0,
             FIRST_PRESET.1 + 22 * fustft::FactoryPreset::ALL.len() as i32 + 19,

@@ -29,7 +29,6 @@ fn thresholds_are_dragged_and_both_axes_zoom() {
         user.expect_value("gate.threshold_db", "-70.0 dBFS");
         user.drag((896, 270), (0, 38));
         user.expect_value("compressor.tilt_db_per_octave", "-4.0 dB/oct");
-        user.shot("thresholds");
 
         user.point(FREQUENCY_SCALE);
         user.act(&["click", "--repeat", "6", "--delay", "10", "4"]);
@@ -46,7 +45,6 @@ fn thresholds_are_dragged_and_both_axes_zoom() {
         assert_eq!([&zoomed["gain_range_db"], &zoomed["level_range_db"]], [12.0, 96.0]);
         assert_eq!(zoomed["top_dbfs"].as_f64().unwrap().round(), -20.0);
         user.click(VIEW_MENU);
-        user.shot("zoom");
         user.click((VIEW_MENU.0 - 60, VIEW_MENU.1 + 140));
         assert_eq!(view(user), Value::Null);
     });
@@ -61,18 +59,15 @@ fn a_band_gets_its_channels_and_is_heard_alone_until_the_editor_closes() {
         user.double_click((PICTURE.0, PICTURE.1 - 50));
         user.click(LISTEN);
         user.expect_value("eq.listen", "1");
-        user.shot("listen");
         assert!(!is_heard(user));
         user.click(DENOISE_TAB);
         user.expect_value("eq.listen", "Off");
 
         user.point((PICTURE.0, PICTURE.1 - 50));
         user.act(&["click", "3"]);
-        user.shot("band menu");
         user.click((PICTURE.0 + 30, PICTURE.1 - 50 + 313));
         user.expect_value("eq.band1.channels", "Side");
         user.click(LISTEN);
-        user.shot("side");
         assert!(!is_heard(user));
         user.0.reopen();
         assert!(is_heard(user));

@@ -31,7 +31,6 @@ fn only_what_runs_is_lit_and_a_learning_in_silence_says_so() {
         user.expect_value("denoise.method", "Neural");
         user.expect_value("denoise.use_profile", "Off");
         user.expect("the neural method", |window| is_lit(window, NEURAL));
-        user.shot("neural");
         user.click(CLASSIC);
         user.point(LEARN);
 
@@ -47,7 +46,6 @@ fn only_what_runs_is_lit_and_a_learning_in_silence_says_so() {
             window.frame.pixels((60, 95), [100, 60]).iter().any(|&byte| (60..255).contains(&byte))
         };
         user.expect("no gain reduction", |window| !is_reducing(window));
-        user.shot("silence");
         xdotool(&["click", "1"]);
         user.expect_value("denoise.learn", "Off");
         assert_eq!(saved_profile(&mut user.0), profile);

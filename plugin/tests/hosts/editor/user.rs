@@ -1,7 +1,5 @@
 //! Works the editor of a CLAP that is playing.
 
-use std::process::Command;
-
 use fustft::NoiseProfile;
 use serde_json::Value;
 
@@ -63,23 +61,7 @@ impl User {
             }
             self.0.run_for(0.1);
         }
-        self.shot(&format!("FAIL {what}"));
         panic!("never saw {what}");
-    }
-
-    pub fn shot(&mut self, name: &str) {
-        if let Ok(d) = std::env::var("SHOTS") {
-            Command::new("import")
-                .args([
-                    "-window",
-                    "root",
-                    "-crop",
-                    &format!("{}x{}+0+0", self.0.size.width, self.0.size.height),
-                    &format!("{d}/{name}.png"),
-                ])
-                .status()
-                .unwrap();
-        }
     }
 
     #[track_caller]

@@ -39,6 +39,7 @@ pub struct Vst3Host {
     processor: ComPtr<IAudioProcessor>,
     pub controller: ComPtr<IEditController>,
     pub callbacks: ComWrapper<Callbacks>,
+    pub is_playing: bool,
 }
 
 impl Vst3Host {
@@ -59,7 +60,13 @@ impl Vst3Host {
             assert_eq!(component.initialize(ptr::null_mut()), kResultOk);
             let controller: ComPtr<IEditController> = component.cast().unwrap();
             controller.setComponentHandler(callbacks.as_com_ref().unwrap().as_ptr());
-            Self { processor: component.cast().unwrap(), component, controller, callbacks }
+            Self {
+                processor: component.cast().unwrap(),
+                component,
+                controller,
+                callbacks,
+                is_playing: false,
+            }
         }
     }
 
@@ -152,20 +159,16 @@ impl Vst3Host {
     pub fn save(&self) -> Vec<u8> {
         let stream = ComWrapper::new(Stream::default());
         // SAFETY: the stream outlives the call.
-        assert_eq!(
-            unsafe { self.component.getState(stream.as_com_ref().unwrap().as_ptr()) },
-            kResultOk
-        );
+        let answer = unsafe { self.component.getState(stream.as_com_ref().unwrap().as_ptr()) };
+        assert_eq!(answer, kResultOk);
         stream.0.lock().unwrap().get_ref().clone()
     }
 
     pub fn load(&self, state: &[u8]) {
         let stream = ComWrapper::new(Stream(Cursor::new(state.to_vec()).into()));
         // SAFETY: the stream outlives the call.
-        assert_eq!(
-            unsafe { self.component.setState(stream.as_com_ref().unwrap().as_ptr()) },
-            kResultOk
-        );
+        let answer = unsafe { self.component.setState(stream.as_com_ref().unwrap().as_ptr()) };
+        assert_eq!(answer, kResultOk);
     }
 
     /// Runs the run loop once, and returns the calls since last time. All must be on this thread.
@@ -193,6 +196,7 @@ impl Vst3Host {
             Key::Connected(audio) => signal::padded(audio, input[0].len()),
             _ => Vec::new(),
         };
+        let state = if self.is_playing { ProcessContext_::StatesAndFlags_::kPlaying } else { 0 };
         let mut process = |start: usize| {
             let at =
                 |audio: &mut Audio| audio.iter_mut().map(|c| c[start..].as_mut_ptr()).collect();
@@ -201,8 +205,10 @@ impl Vst3Host {
                 side = vec![ptr::null_mut(); main.len()];
             }
             let mut buses = [bus(&mut main), bus(&mut side)];
-            // SAFETY: all zeros is a valid `ProcessData`.
-            let mut data: ProcessData = unsafe { mem::zeroed() };
+            // SAFETY: all zeros is valid for both.
+            let (mut data, mut context): (ProcessData, ProcessContext) = unsafe { mem::zeroed() };
+            context.state = state;
+            data.processContext = &mut context;
             (data.numInputs, data.numOutputs) = (2, 1);
             (data.inputs, data.outputs) = (buses.as_mut_ptr(), buses.as_mut_ptr());
             data.numSamples = BLOCK.min(input[0].len() - start) as i32;

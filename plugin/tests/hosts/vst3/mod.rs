@@ -12,4 +12,6 @@ mod pedalboard;
 #[cfg(target_os = "linux")]
 mod threads;
 #[cfg(target_os = "linux")]
+mod transport;
+#[cfg(target_os = "linux")]
 mod window;

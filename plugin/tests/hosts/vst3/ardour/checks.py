@@ -37,7 +37,7 @@ CONFIG = """<Ardour>
 
 
 def run(*command, **variables):
-    result = subprocess.run(command, capture_output=True, text=True, env=os.environ | variables)
+    result = subprocess.run(command, check=False, capture_output=True, text=True, env=os.environ | variables)
     assert result.returncode == 0, f"{command}: {result.returncode}\n{result.stdout}\n{result.stderr}"
     return result.stdout
 
@@ -107,6 +107,8 @@ def make_session(seconds, *settings):
     run("ardour7-lua", HERE / "new.lua")
     with session_xml() as root:
         add_regions(root, seconds)
+        for panner in root.iter("PannerShell"):
+            panner.set("bypassed", "1")
     run("ardour7-lua", HERE / "add.lua", *settings)
 
 
@@ -155,7 +157,9 @@ def running(*command):
 
 
 def find_window(title):
-    found = subprocess.run(["xdotool", "search", "--onlyvisible", "--name", title], capture_output=True, text=True)
+    found = subprocess.run(
+        ["xdotool", "search", "--onlyvisible", "--name", title], check=False, capture_output=True, text=True
+    )
     return found.stdout.split()[-1:]
 
 
@@ -209,9 +213,9 @@ def mode_buttons():
         run("xdotool", "windowsize", frame, str(width + 100), str(height + 50))
         wait_for("the editor follow its frame", lambda: size_of(editor) == (1220, 750))
         mouse(1215, 745, "mousedown", "1", "sleep", "0.5")
-        mouse(1015, 595, "mouseup", "1")
-        wait_for("the frame follow the editor", lambda: size_of(frame) == (width - 100, height - 100))
-        assert size_of(editor) == (1020, 600)
+        mouse(1155, 715, "sleep", "0.5", "mouseup", "1")
+        wait_for("the frame follow the editor", lambda: size_of(frame) == (width + 40, height + 20))
+        wait_for("the editor fill its frame", lambda: size_of(editor) == (1160, 720))
     assert "511" in run("ardour7-lua", HERE / "latency.lua").split()
 
 
