@@ -22,8 +22,8 @@ pub enum ReadWarning {
     /// More audio follows than the header states, as a recorder leaves it after a crash.
     #[error("the header states too little audio, as after a crash; the file was read to its end")]
     UnfinishedHeader,
-    /// Some of the audio could not be decoded.
-    #[error("parts of the audio are damaged and were replaced by silence")]
+    /// Some of the audio could not be decoded, or was lost while recording.
+    #[error("parts of the audio are damaged or missing, and were replaced by silence")]
     DamagedAudio,
     /// The header's block size does not fit its channels and bit depth.
     #[error("the header's block size contradicts its channels and bit depth, and was ignored")]
@@ -36,7 +36,7 @@ pub enum ReadWarning {
     /// Metadata was too large, cut short, or in a byte order that the output cannot hold.
     #[error("some metadata is damaged, big-endian or over 16 MiB, and is not kept")]
     MetadataDropped,
-    /// The file has more than one audio track.
+    /// The file has more than one audio track, and none was chosen.
     #[error("the file has several audio tracks; only the main one was read")]
     SeveralTracks,
 }

@@ -1,34 +1,34 @@
-//! FLAC output. flacenc encodes the blocks; the stream around them is written here, because
-//! flacenc's own holds the whole file in memory.
+//! FLAC output. flac-codec encodes the blocks. The stream around them is written here, so that it
+//! can go to a pipe, takes constant memory, and plays after a crash.
 
-use flacenc::bitsink::ByteSink;
-use flacenc::component::{BitRepr, StreamInfo};
-use flacenc::error::{Verified, Verify};
-use flacenc::source::{Context, Fill, FrameBuf};
+use std::num::NonZero;
 
-use super::AudioSpec;
+use crc::{CRC_16_UMTS, Crc, Table};
+use flac_codec::encode::{FlacStreamWriter, Options};
+use flac_codec::metadata::Streaminfo;
+use flac_codec::stream::{FrameHeader, FrameNumber};
+
+use super::encoder::Encoder;
 use super::error::{FileErrorKind, Result, unsupported};
 use super::metadata::{Metadata, flac_blocks};
 use super::quantize::Quantizer;
 use super::sink::Sink;
-use super::writer::Encoder;
+use super::spec::AudioSpec;
 
 const BLOCK_FRAMES: usize = 4096;
 const MAX_CHANNELS: usize = 8;
 const MAX_SAMPLE_RATE_HZ: u32 = (1 << 20) - 1;
-const FLACENC_MAX_RATE_HZ: u32 = 96_000;
-/// No block header can state this rate, so flacenc makes the blocks refer to the stream's header,
-/// which holds the true one. That is how rates above its own limit are written.
-const UNSTATED_RATE_HZ: u32 = 95_999;
+/// Blocks are encoded at this rate, since flac-codec's block writer refuses unusual ones.
+const STAND_IN_RATE_HZ: u32 = 48_000;
+/// Below this, flac-codec may cut a block into partitions shorter than its predictor, which is illegal.
+const MIN_PARTITIONED_FRAMES: usize = 64;
+static BLOCK_CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_UMTS);
 
 pub struct FlacEncoder {
     spec: AudioSpec,
-    config: Verified<flacenc::config::Encoder>,
-    info: StreamInfo,
-    block: FrameBuf,
-    checksum: Context,
+    info: Streaminfo,
+    checksum: md5::Context,
     pending: Vec<i32>,
-    encoded: ByteSink,
     frames: u64,
 }
 
@@ -45,29 +45,26 @@ impl FlacEncoder {
                  not {channels} channels at {rate_hz} Hz; use .wav"
             )));
         }
-        let block_rate_hz = if rate_hz > FLACENC_MAX_RATE_HZ { UNSTATED_RATE_HZ } else { rate_hz };
-        let bits = spec.format.bits() as usize;
-        let config = flacenc::config::Encoder::default().into_verified();
-        Ok(Self {
-            spec,
-            config: config.map_err(|(_, cause)| encoder_failed(cause))?,
-            info: StreamInfo::new(block_rate_hz as usize, channels, bits)
-                .map_err(encoder_failed)?,
-            block: FrameBuf::with_size(channels, BLOCK_FRAMES).map_err(encoder_failed)?,
-            checksum: Context::new(bits, channels),
-            pending: Vec::new(),
-            encoded: ByteSink::new(),
-            frames: 0,
-        })
+        let info = Streaminfo {
+            minimum_block_size: BLOCK_FRAMES as u16,
+            maximum_block_size: BLOCK_FRAMES as u16,
+            minimum_frame_size: None,
+            maximum_frame_size: None,
+            sample_rate: rate_hz,
+            channels: (channels as u8).try_into().map_err(encoder_failed)?,
+            bits_per_sample: spec.format.bits().try_into().map_err(encoder_failed)?,
+            total_samples: None,
+            md5: None,
+        };
+        Ok(Self { spec, info, checksum: md5::Context::new(), pending: Vec::new(), frames: 0 })
     }
 
     /// The signature and the STREAMINFO block. Zeros stand for what is not known.
     fn header(&self, md5: [u8; 16]) -> Vec<u8> {
         let mut bytes = b"fLaC\0\0\0\x22".to_vec();
         bytes.extend([(BLOCK_FRAMES as u16).to_be_bytes(); 2].as_flattened());
-        for size in [self.info.min_frame_size(), self.info.max_frame_size()] {
-            let size = if self.frames == 0 { 0 } else { size as u32 };
-            bytes.extend(&size.to_be_bytes()[1..]);
+        for size in [self.info.minimum_frame_size, self.info.maximum_frame_size] {
+            bytes.extend(&size.map_or(0, NonZero::get).to_be_bytes()[1..]);
         }
         let packed = u64::from(self.spec.sample_rate_hz) << 44
             | (self.spec.channels as u64 - 1) << 41
@@ -78,19 +75,52 @@ impl FlacEncoder {
         bytes
     }
 
-    fn encode_block(&mut self, samples: usize, sink: &mut Sink) -> Result<()> {
-        (&mut self.block, &mut self.checksum)
-            .fill_interleaved(&self.pending[..samples])
-            .map_err(encoder_failed)?;
-        self.pending.drain(..samples);
-        let index = (self.frames / BLOCK_FRAMES as u64) as usize;
-        let block = flacenc::encode_fixed_size_frame(&self.config, &self.block, index, &self.info)
-            .map_err(encoder_failed)?;
-        self.info.update_frame_info(&block);
-        self.frames += (samples / self.spec.channels) as u64;
-        self.encoded.clear();
-        block.write(&mut self.encoded).map_err(encoder_failed)?;
-        Ok(sink.append(self.encoded.as_slice())?)
+    /// Encodes `samples` as a stream of their own, then gives the block its true number and rate.
+    fn block(&self, samples: &[i32]) -> std::result::Result<Vec<u8>, flac_codec::Error> {
+        let is_short = samples.len() < MIN_PARTITIONED_FRAMES * self.spec.channels;
+        let options = Options::default()
+            .fast_channel_correlation(true)
+            .max_partition_order(if is_short { 0 } else { 5 })
+            .unwrap_or_default();
+        let mut lone = Vec::new();
+        let (channels, bits) = (self.info.channels.get(), self.spec.format.bits());
+        FlacStreamWriter::new(&mut lone, options).write(
+            STAND_IN_RATE_HZ,
+            channels,
+            bits,
+            samples,
+        )?;
+
+        let mut body = &lone[..lone.len() - size_of::<u16>()];
+        let header = FrameHeader {
+            frame_number: FrameNumber(self.frames / BLOCK_FRAMES as u64),
+            sample_rate: self.spec.sample_rate_hz.try_into()?,
+            ..FrameHeader::read_subset(&mut body)?
+        };
+        let mut block = Vec::new();
+        header.write(&mut block, &self.info)?;
+        block.extend(body);
+        block.extend(BLOCK_CRC.checksum(&block).to_be_bytes());
+        Ok(block)
+    }
+
+    fn encode_block(&mut self, count: usize, sink: &mut Sink) -> Result<()> {
+        let samples = &self.pending[..count];
+        let block = self.block(samples).map_err(encoder_failed)?;
+        let width = self.spec.format.bytes();
+        let mut bytes = Vec::with_capacity(count * size_of::<i32>());
+        for sample in samples {
+            bytes.extend(sample.to_le_bytes());
+            bytes.truncate(bytes.len() - (size_of::<i32>() - width));
+        }
+        self.checksum.consume(bytes);
+        self.pending.drain(..count);
+        self.frames += (count / self.spec.channels) as u64;
+
+        let size = NonZero::new(block.len() as u32);
+        self.info.minimum_frame_size = self.info.minimum_frame_size.or(size).min(size);
+        self.info.maximum_frame_size = self.info.maximum_frame_size.max(size);
+        Ok(sink.append(&block)?)
     }
 }
 
@@ -118,6 +148,6 @@ impl Encoder for FlacEncoder {
         if !self.pending.is_empty() {
             self.encode_block(self.pending.len(), sink)?;
         }
-        Ok(self.header(self.checksum.md5_digest()))
+        Ok(self.header(self.checksum.clone().finalize().0))
     }
 }

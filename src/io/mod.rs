@@ -1,4 +1,5 @@
-//! Audio files: reading by content, writing WAV and FLAC, and never leaving half a file behind.
+//! Audio files: reading by content, writing by extension, and never leaving half a file behind.
+//! WAV, FLAC and the common inputs are built in. Other formats, and video, go through the user's ffmpeg.
 //!
 //! ```no_run
 //! use fustft::io::{AudioReader, WriterOptions};
@@ -11,14 +12,22 @@
 //! # Ok::<(), fustft::io::FileError>(())
 //! ```
 
+mod closed;
 mod compressed;
+mod decoder;
+mod encoder;
 mod error;
+mod ffmpeg;
+mod file_type;
 mod flac;
 mod input;
 mod interleave;
 mod metadata;
+mod open;
 mod quantize;
+mod rate;
 mod reader;
+mod replay;
 mod resample;
 mod sink;
 mod sniff;
@@ -27,13 +36,27 @@ mod wav;
 mod writer;
 
 pub use crate::storage::Overwrite;
+pub use closed::WriteSummary;
 pub use error::{FileError, FileErrorKind, ReadWarning};
-pub use reader::AudioReader;
-pub use spec::{AudioSpec, FileType, ParseSampleFormatError, SampleFormat};
-pub use writer::{AudioWriter, WriteSummary, WriterOptions};
+pub use file_type::FileType;
+pub use reader::{AudioReader, ReaderOptions};
+pub use spec::{AudioSpec, ParseSampleFormatError, SampleFormat, TrackChoice};
+pub use writer::{AudioWriter, WriterOptions};
 
 // Shared with the program. Not part of the supported interface.
 #[doc(hidden)]
-pub use crate::storage::{OutputFile, discard_unfinished_files};
+pub use crate::storage::OutputFile;
+#[doc(hidden)]
+pub use closed::ClosedAudio;
 #[doc(hidden)]
 pub use resample::ResamplingReader;
+
+/// Ends every ffmpeg that was started, deletes every unfinished file, and makes new ones fail. It is for
+/// a process that is about to end without unwinding. It takes locks, so call it from a thread, not
+/// from a signal handler.
+#[doc(hidden)]
+pub fn discard_unfinished_files() {
+    // In this order, or ffmpeg could make its output anew.
+    ffmpeg::end_all();
+    crate::storage::discard_scratch_files();
+}

@@ -2,36 +2,67 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::error::{FileError, ReadWarning, Result, Warnings};
+use super::decoder::{Decoder, Findings};
+use super::error::{FileError, ReadWarning, Result};
+use super::ffmpeg::Source;
 use super::input::Input;
 use super::interleave::deinterleave;
-use super::metadata::Metadata;
-use super::sniff::{Container, SNIFF_BYTES, identify};
-use super::{AudioSpec, compressed, wav};
+use super::metadata::Layout;
+use super::open::{self, Opened, Request};
+use super::spec::{AudioSpec, DEFAULT_MASKS, TrackChoice};
 use crate::Sample;
 
-/// Bytes after the stated end that are put down to padding, not to a stale header.
-pub(super) const MAX_STRAY_BYTES: u64 = 512;
+/// How to read an audio file.
+///
+/// What the built-in decoders cannot read rightly goes through the `ffmpeg` on the `PATH`, or the
+/// program that the environment variable `FUSTFT_FFMPEG` names.
+#[derive(Clone, Copy, Default)]
+#[must_use]
+pub struct ReaderOptions(Request);
 
-/// What a file holds beside its audio, and what is wrong with it. Both can grow during decoding.
-#[derive(Default)]
-pub(super) struct Findings {
-    pub metadata: Metadata,
-    pub warnings: Warnings,
-}
-
-pub(super) trait Decoder: Send {
-    fn spec(&self) -> AudioSpec;
-
-    /// The length, if it is certain before decoding.
-    fn exact_frames(&self) -> Option<u64> {
-        None
+impl ReaderOptions {
+    /// The file's main audio track.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// Replaces `interleaved` with some whole frames, or with none at the end.
-    fn decode(&mut self, interleaved: &mut Vec<f64>, findings: &mut Findings) -> Result<()>;
+    /// Chooses an audio track, counted from 1. `None` is the one that players choose.
+    pub fn track(mut self, number: Option<NonZeroUsize>) -> Self {
+        self.0.track = number;
+        self
+    }
+
+    /// Lets [`WriterOptions::like`](super::WriterOptions::like) copy a video's picture, subtitles and
+    /// other tracks into an MP4, MOV, Matroska or WebM file, in sync with the new sound.
+    pub fn keep_other_tracks(mut self, keep: bool) -> Self {
+        self.0.keeps_other_tracks = keep;
+        self
+    }
+
+    /// Opens a file or a named pipe.
+    pub fn open(self, path: impl AsRef<Path>) -> std::result::Result<AudioReader, FileError> {
+        let path = path.as_ref();
+        let open = || {
+            let file = File::open(path)?;
+            match file.metadata()? {
+                about if about.is_dir() => Err(io::Error::from(io::ErrorKind::IsADirectory).into()),
+                about if about.is_file() => open::file(path, self.0),
+                _ => open::pipe(file, self.0),
+            }
+        };
+        AudioReader::new(open(), Some(path))
+    }
+
+    /// Reads from a pipe. If that takes ffmpeg, the pipe is first copied to a temporary file.
+    pub fn stream(
+        self,
+        bytes: impl Read + Send + Sync + 'static,
+    ) -> std::result::Result<AudioReader, FileError> {
+        AudioReader::new(open::pipe(bytes, self.0), None)
+    }
 }
 
 /// Streams an audio file in constant memory. The format is told by content, not by name.
@@ -40,50 +71,66 @@ pub(super) trait Decoder: Send {
 pub struct AudioReader {
     pub(super) decoder: Box<dyn Decoder>,
     pub(super) findings: Findings,
+    pub(super) source: Option<Source>,
     path: Option<PathBuf>,
     interleaved: Vec<f64>,
     consumed: usize,
+    decoded_samples: u64,
     ended: bool,
 }
 
 impl AudioReader {
-    /// Opens a file or a named pipe.
+    /// Opens a file or a named pipe, with the default [`ReaderOptions`].
     pub fn open(path: impl AsRef<Path>) -> std::result::Result<Self, FileError> {
-        let path = path.as_ref();
-        let input = File::open(path).and_then(|file| match file.metadata()? {
-            about if about.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
-            about if about.is_file() => Input::seekable(file),
-            _ => Ok(Input::stream(file)),
-        });
-        Self::new(input, Some(path))
+        ReaderOptions::new().open(path)
     }
 
-    /// Reads from a pipe, such as [`std::io::stdin`].
+    /// Reads from a pipe, such as [`std::io::stdin`], with the built-in decoders alone.
     pub fn from_stream(
         bytes: impl Read + Send + Sync + 'static,
     ) -> std::result::Result<Self, FileError> {
-        Self::new(Ok(Input::stream(bytes)), None)
+        Self::new(open::without_ffmpeg(Input::stream(bytes)), None)
     }
 
-    /// Reads a whole file from elsewhere than a path, such as a [`std::io::Cursor`].
+    /// Reads a whole file from elsewhere than a path, such as a [`std::io::Cursor`], with the built-in
+    /// decoders alone.
     pub fn from_seekable(
         bytes: impl Read + Seek + Send + Sync + 'static,
     ) -> std::result::Result<Self, FileError> {
-        Self::new(Input::seekable(bytes), None)
+        Self::new(Input::seekable(bytes).map_err(Into::into).and_then(open::without_ffmpeg), None)
     }
 
-    fn new(input: io::Result<Input>, path: Option<&Path>) -> std::result::Result<Self, FileError> {
-        let mut findings = Findings::default();
-        let open = || {
-            let mut input = input?;
-            match identify(&input.peek(SNIFF_BYTES)?)? {
-                Container::Wav => wav::open(input, &mut findings),
-                container => compressed::open(input, container, &mut findings),
-            }
-        };
-        let decoder = open().map_err(|kind| FileError::reading(path, kind))?;
-        let path = path.map(Path::to_owned);
-        Ok(Self { decoder, findings, path, interleaved: Vec::new(), consumed: 0, ended: false })
+    fn new(opened: Result<Opened>, path: Option<&Path>) -> std::result::Result<Self, FileError> {
+        let Opened { decoder, mut findings, source } =
+            opened.map_err(|kind| FileError::reading(path, kind))?;
+        if findings.track.count > 1 && findings.track.wanted.is_none() {
+            findings.warnings.add(ReadWarning::SeveralTracks);
+        }
+        Ok(Self {
+            decoder,
+            findings,
+            source,
+            path: path.map(Path::to_owned),
+            interleaved: Vec::new(),
+            consumed: 0,
+            decoded_samples: 0,
+            ended: false,
+        })
+    }
+
+    /// Which audio track is read, and how many there are.
+    pub fn track(&self) -> TrackChoice {
+        self.findings.track
+    }
+
+    /// The speakers as a WAV channel mask: those stated, or else the usual ones for so many channels.
+    #[doc(hidden)]
+    pub fn speakers(&self) -> Option<u32> {
+        match self.findings.metadata.layout {
+            Layout::Speakers(mask) if mask != 0 => Some(mask),
+            Layout::Ambisonic => None,
+            _ => DEFAULT_MASKS.get(self.spec().channels - 1).copied(),
+        }
     }
 
     /// The rate, channels, format and expected length.
@@ -138,6 +185,26 @@ impl AudioReader {
         Ok(channels)
     }
 
+    /// Moves on by so many frames, and returns how many there were. It may miss damage among them.
+    pub fn skip(&mut self, frames: u64) -> std::result::Result<u64, FileError> {
+        let channels = self.spec().channels as u64;
+        let position = self.decoded_samples - (self.interleaved.len() - self.consumed) as u64;
+        self.decoder.hurry_to((position / channels).saturating_add(frames));
+        let mut left = frames;
+        while left > 0 && self.refill()? {
+            let skipped = left.min((self.interleaved.len() - self.consumed) as u64 / channels);
+            self.consumed += (skipped * channels) as usize;
+            left -= skipped;
+        }
+        Ok(frames - left)
+    }
+
+    /// The next few frames, or none at the end.
+    pub(super) fn take_interleaved(&mut self) -> std::result::Result<&[f64], FileError> {
+        self.refill()?;
+        Ok(&self.interleaved[std::mem::replace(&mut self.consumed, self.interleaved.len())..])
+    }
+
     /// Returns whether there are unread samples.
     fn refill(&mut self) -> std::result::Result<bool, FileError> {
         if self.consumed == self.interleaved.len() && !self.ended {
@@ -147,6 +214,7 @@ impl AudioReader {
                 self.interleaved.clear();
                 return Err(FileError::reading(self.path.as_deref(), kind));
             }
+            self.decoded_samples += self.interleaved.len() as u64;
             self.ended = self.interleaved.is_empty();
         }
         Ok(!self.ended)

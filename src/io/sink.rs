@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
-use super::OutputFile;
 use super::error::Result;
+use crate::storage::OutputFile;
 
 /// Large enough that system calls cost little, small enough for the second-level cache.
 const BUFFER_BYTES: usize = 256 * 1024;
@@ -65,8 +65,8 @@ impl Sink {
         writer.flush()
     }
 
-    /// Writes `header` over the start, where that is possible, and completes the file.
-    pub fn finish(mut self, header: &[u8]) -> Result<()> {
+    /// Writes `header` over the start, where that is possible, and returns the file if it awaits its name.
+    pub fn finish(mut self, header: &[u8]) -> Result<Option<OutputFile>> {
         self.flush()?;
         if self.is_seekable() {
             match &mut self.destination {
@@ -78,8 +78,8 @@ impl Sink {
             self.flush()?;
         }
         match self.destination {
-            Destination::Atomic(file) => file.rename(),
-            _ => Ok(()),
+            Destination::Atomic(file) => Ok(Some(file)),
+            _ => Ok(None),
         }
     }
 }

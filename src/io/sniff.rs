@@ -1,12 +1,9 @@
 //! Tells a file's format from its first bytes.
 
-use super::error::{Result, unsupported};
-
 /// Enough for four MP3 frames of the largest size after a partial one.
 pub const SNIFF_BYTES: u64 = 8192;
 
-const READABLE: &str = "WAV, AIFF, CAF, FLAC, MP3, Ogg Vorbis, Opus, M4A and WebM are read";
-
+/// What the built-in readers take.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Container {
     Wav,
@@ -15,11 +12,38 @@ pub enum Container {
     Mp4,
     Flac,
     Matroska,
-    /// MP3, Ogg and the rest, which symphonia reads without help.
-    Other,
+    Ogg,
+    /// MP3, MP2 or AAC frames, or whatever follows an ID3 tag.
+    Mpeg,
 }
 
-/// Offset, signature and name of what people may try, and we do not read.
+impl Container {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Wav => "WAV",
+            Self::Aiff => "AIFF",
+            Self::Caf => "CAF",
+            Self::Mp4 => "MP4",
+            Self::Flac => "FLAC",
+            Self::Matroska => "Matroska",
+            Self::Ogg => "Ogg",
+            Self::Mpeg => "MPEG audio",
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Empty,
+    BuiltIn(Container),
+    /// A format that ffmpeg reads.
+    Foreign(&'static str),
+    /// Something that people mistake for audio.
+    NotAudio(&'static str),
+    Unknown,
+}
+
+/// Offsets, signatures and names.
 const FOREIGN: &[(usize, &[u8], &str)] = &[
     (0, b"riff\x2e\x91", "Sony Wave64"),
     (8, b"AVI ", "AVI"),
@@ -37,8 +61,16 @@ const FOREIGN: &[(usize, &[u8], &str)] = &[
     (0, b"FLV\x01", "Flash Video"),
     (0, b"NIST_1A", "NIST SPHERE"),
     (0, b"Creative Voice", "Creative VOC"),
-    (0, b"MThd", "MIDI"),
     (28, b"Speex ", "Ogg Speex"),
+    (0, b"\0\0\x01\xba", "an MPEG program stream"),
+    (0, b"\x06\x0e\x2b\x34", "MXF"),
+    (0, b"nut/multimedia", "NUT"),
+    (4, b"moov", "early QuickTime"),
+    (4, b"mdat", "early QuickTime"),
+    (4, b"wide", "early QuickTime"),
+];
+const NOT_AUDIO: &[(usize, &[u8], &str)] = &[
+    (0, b"MThd", "MIDI"),
     (0, b"SQLite format", "SQLite (an Audacity project?)"),
     (0, b"PK\x03\x04", "ZIP"),
     (0, b"%PDF", "PDF"),
@@ -49,35 +81,47 @@ const FOREIGN: &[(usize, &[u8], &str)] = &[
 
 /// Symphonia would search any bytes for something like an MP3 frame, and turn a false match
 /// into noise. So only what is recognised here is handed to it.
-pub fn identify(head: &[u8]) -> Result<Container> {
+pub fn identify(head: &[u8]) -> Content {
     let has =
         |offset: usize, magic: &[u8]| head.get(offset..).is_some_and(|at| at.starts_with(magic));
     let has_any = |offset, magics: &[&[u8]]| magics.iter().any(|magic| has(offset, magic));
+    let name_in = |table: &[(usize, &[u8], &'static str)]| {
+        table.iter().find(|(offset, magic, _)| has(*offset, magic)).map(|entry| entry.2)
+    };
+    // Its packets have 188 bytes, or 192 in a camcorder's files.
+    let is_transport_stream =
+        [(0, 188), (4, 192)].iter().any(|(at, size)| (0..4).all(|n| has(at + n * size, b"\x47")));
 
-    if head.is_empty() {
-        Err(unsupported("it is empty"))
-    } else if let Some((.., name)) = FOREIGN.iter().find(|(offset, magic, _)| has(*offset, magic)) {
-        Err(unsupported(format!("its format is {name}, which is not supported; {READABLE}")))
+    Content::BuiltIn(if head.is_empty() {
+        return Content::Empty;
+    } else if let Some(name) = name_in(FOREIGN) {
+        return Content::Foreign(name);
+    } else if let Some(name) = name_in(NOT_AUDIO) {
+        return Content::NotAudio(name);
     } else if has_any(0, &[b"RIFF", b"RIFX", b"RF64", b"BW64"]) && has(8, b"WAVE") {
-        Ok(Container::Wav)
+        Container::Wav
     } else if has(0, b"FORM") && has(8, b"AIF") {
-        Ok(Container::Aiff)
+        Container::Aiff
     } else if has(0, b"caff") {
-        Ok(Container::Caf)
+        Container::Caf
     } else if has(4, b"ftyp") {
-        Ok(Container::Mp4)
+        Container::Mp4
     } else if has(0, b"fLaC") {
-        Ok(Container::Flac)
+        Container::Flac
     } else if has(0, b"\x1a\x45\xdf\xa3") {
-        Ok(Container::Matroska)
-    } else if has_any(0, &[b"OggS", b"ID3"])
+        Container::Matroska
+    } else if has(0, b"OggS") {
+        Container::Ogg
+    } else if is_transport_stream {
+        return Content::Foreign("an MPEG transport stream");
+    } else if has(0, b"ID3")
         || starts_with_aac_or_mp2(head)
         || (0..head.len()).any(|offset| starts_mp3_frames(head, offset))
     {
-        Ok(Container::Other)
+        Container::Mpeg
     } else {
-        Err(unsupported(format!("it is not audio in any known format; {READABLE}")))
-    }
+        return Content::Unknown;
+    })
 }
 
 fn starts_with_aac_or_mp2(head: &[u8]) -> bool {

@@ -1,10 +1,10 @@
 //! What kind of audio a file holds.
 
 use std::fmt;
-use std::path::Path;
+use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::error::{FileError, Result, unsupported};
+use super::error::{Result, unsupported};
 use crate::limits::MAX_CHANNELS;
 
 /// Well above what the engine accepts, so that the engine's own message states its range.
@@ -131,36 +131,38 @@ impl AudioSpec {
     }
 }
 
-/// A kind of file that can be written.
+/// Which of a file's audio tracks is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum FileType {
-    /// WAV, which becomes RF64 past 4 GiB.
-    Wav,
-    /// FLAC, with up to 8 channels of up to 24 bits.
-    Flac,
+pub struct TrackChoice {
+    /// The track, counted from 1 among those that hold audio.
+    pub number: usize,
+    /// How many audio tracks the file has.
+    pub count: usize,
+    pub(super) wanted: Option<NonZeroUsize>,
 }
 
-impl FileType {
-    /// The type that an output's extension asks for. No extension means WAV.
-    pub fn for_path(path: impl AsRef<Path>) -> std::result::Result<Self, FileError> {
-        let path = path.as_ref();
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match extension.as_str() {
-            "" | "wav" | "wave" | "bwf" | "rf64" | "amb" => Ok(Self::Wav),
-            "flac" => Ok(Self::Flac),
-            other => Err(FileError::writing(
-                Some(path),
-                unsupported(format!(".{other} is not an output format; use .wav or .flac")),
-            )),
+impl Default for TrackChoice {
+    fn default() -> Self {
+        Self { number: 1, count: 1, wanted: None }
+    }
+}
+
+impl TrackChoice {
+    /// Returns the index of the wanted track among `count`, or else that of the `main` or the first one.
+    pub(super) fn choose(&mut self, count: usize, main: Option<usize>) -> Result<usize> {
+        self.count = count;
+        self.number = self.wanted.map_or(main.unwrap_or(0) + 1, NonZeroUsize::get);
+        match count {
+            0 => Err(unsupported("it has no audio track")),
+            _ if self.is_missing() => {
+                Err(unsupported(format!("it has no audio track {}, only {count}", self.number)))
+            }
+            _ => Ok(self.number - 1),
         }
     }
 
-    /// The format nearest to `wanted` that this type holds.
-    pub fn nearest_format(self, wanted: SampleFormat) -> SampleFormat {
-        match self {
-            Self::Flac if wanted.bits() > 24 => SampleFormat::S24,
-            _ => wanted,
-        }
+    pub(super) fn is_missing(&self) -> bool {
+        self.number > self.count
     }
 }

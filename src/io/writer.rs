@@ -1,35 +1,52 @@
-//! Writes channels of floats as WAV or FLAC.
+//! Writes channels of floats to a file.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::error::{FileError, FileErrorKind, Result};
+use super::closed::{ClosedAudio, WriteSummary};
+use super::encoder::Encoder;
+use super::error::{FileError, FileErrorKind, Result, unsupported};
+use super::ffmpeg::{Encoding, Order, Source};
+use super::file_type::FileType;
 use super::flac::FlacEncoder;
 use super::interleave::{BATCH_SAMPLES, interleave};
 use super::metadata::Metadata;
 use super::quantize::Quantizer;
+use super::reader::AudioReader;
 use super::sink::{Destination, Sink};
+use super::spec::{AudioSpec, SampleFormat};
 use super::wav::WavEncoder;
-use super::{AudioReader, AudioSpec, FileType, OutputFile, Overwrite, SampleFormat};
 use crate::Sample;
+use crate::storage::{OutputFile, Overwrite};
 
 /// How to write an audio file.
 #[derive(Clone)]
 #[must_use]
 pub struct WriterOptions {
     spec: AudioSpec,
+    /// The source's length, even where that is only a guess.
+    likely_frames: Option<u64>,
     metadata: Arc<Metadata>,
+    source: Option<Source>,
     overwrite: Overwrite,
     dither: bool,
+    bitrate_kbps: Option<u32>,
 }
 
 impl WriterOptions {
     /// A file without metadata. `spec.frames` is ignored.
     pub fn new(spec: AudioSpec) -> Self {
-        let spec = AudioSpec { frames: None, ..spec };
-        Self { spec, metadata: Arc::default(), overwrite: Overwrite::Refuse, dither: true }
+        Self {
+            spec: AudioSpec { frames: None, ..spec },
+            likely_frames: None,
+            metadata: Arc::default(),
+            source: None,
+            overwrite: Overwrite::Refuse,
+            dither: true,
+            bitrate_kbps: None,
+        }
     }
 
     /// A file with the rate, channels, sample format, channel layout, timecode, markers and tags
@@ -37,9 +54,17 @@ impl WriterOptions {
     pub fn like(source: &AudioReader) -> Self {
         Self {
             spec: AudioSpec { frames: source.decoder.exact_frames(), ..source.spec() },
+            likely_frames: source.spec().frames,
             metadata: Arc::new(source.findings.metadata.clone()),
+            source: source.source.clone(),
             ..Self::new(source.spec())
         }
+    }
+
+    /// The bit rate of a lossy file, in kbit/s. `None` chooses one that suits the codec and channels.
+    pub fn bitrate_kbps(mut self, kbps: Option<u32>) -> Self {
+        self.bitrate_kbps = kbps;
+        self
     }
 
     /// Changes the sample format. FLAC takes [the nearest that it holds](FileType::nearest_format).
@@ -61,12 +86,16 @@ impl WriterOptions {
         self
     }
 
-    /// Starts a WAV or FLAC file, by extension. It appears on [`AudioWriter::finish`]; until then,
-    /// and if the writer is dropped, an existing file is untouched.
+    /// Starts a file of the [`FileType`] that its extension names. It appears on [`AudioWriter::finish`];
+    /// until then, and if the writer is dropped, an existing file is untouched.
     pub fn create(self, path: impl AsRef<Path>) -> std::result::Result<AudioWriter, FileError> {
         let path = path.as_ref();
+        let file_type = FileType::for_path(path)?;
+        if file_type.needs_ffmpeg() {
+            return self.start_ffmpeg(file_type, path);
+        }
         let open = |overwrite| Ok(Destination::Atomic(OutputFile::open(path, overwrite)?));
-        self.start(FileType::for_path(path)?, Some(path), open)
+        self.start(file_type, Some(path), open)
     }
 
     /// Starts a WAV or FLAC file under its final name, for a recording. If the process is killed,
@@ -96,6 +125,31 @@ impl WriterOptions {
         self.start(FileType::Wav, None, |_| Ok(Destination::Stream(Box::new(bytes))))
     }
 
+    /// ffmpeg gets the sound as WAV on a pipe.
+    fn start_ffmpeg(
+        self,
+        file_type: FileType,
+        path: &Path,
+    ) -> std::result::Result<AudioWriter, FileError> {
+        let order = Order {
+            file_type,
+            spec: AudioSpec { frames: self.likely_frames, ..self.spec },
+            bitrate_kbps: self.bitrate_kbps,
+            metadata: &self.metadata,
+            source: self.source.as_ref(),
+        };
+        let (mut encoding, pipe) = Encoding::start(&order, path, self.overwrite)
+            .map_err(|kind| FileError::writing(Some(path), kind))?;
+        let mut metadata = Metadata::default();
+        metadata.layout = encoding.layout;
+        let feed = Self::new(AudioSpec { format: encoding.format, ..self.spec });
+        let feed = Self { metadata: Arc::new(metadata), dither: self.dither, ..feed };
+        match feed.start(FileType::Wav, Some(path), |_| Ok(Destination::Stream(Box::new(pipe)))) {
+            Ok(writer) => Ok(AudioWriter { encoding: Some(encoding), ..writer }),
+            Err(_) => Err(FileError::writing(Some(path), encoding.failure())),
+        }
+    }
+
     fn start(
         self,
         file_type: FileType,
@@ -109,6 +163,9 @@ impl WriterOptions {
             let mut encoder: Box<dyn Encoder> = match file_type {
                 FileType::Wav => Box::new(WavEncoder::new(spec, &self.metadata)),
                 FileType::Flac => Box::new(FlacEncoder::new(spec)?),
+                _ => {
+                    return Err(unsupported("a recording is .wav or .flac, which survive a crash"));
+                }
             };
             let mut sink = Sink::new(open(self.overwrite)?);
             encoder.start(&self.metadata, &mut sink)?;
@@ -118,6 +175,7 @@ impl WriterOptions {
         let (encoder, sink) = start().map_err(|kind| FileError::writing(path, kind))?;
         Ok(AudioWriter {
             spec,
+            encoding: None,
             encoder,
             sink,
             quantizer: Quantizer::new(spec.format, self.dither),
@@ -128,34 +186,13 @@ impl WriterOptions {
     }
 }
 
-pub(super) trait Encoder: Send {
-    fn start(&mut self, metadata: &Metadata, sink: &mut Sink) -> Result<()>;
-
-    fn encode(&mut self, samples: &[f64], quantizer: &mut Quantizer, sink: &mut Sink)
-    -> Result<()>;
-
-    /// Takes note of what `metadata` has gained since `start`, if it can still be written.
-    fn update_metadata(&mut self, _metadata: &Metadata) {}
-
-    /// Writes what is left, and returns the final form of the file's first bytes.
-    fn finish(&mut self, sink: &mut Sink) -> Result<Vec<u8>>;
-}
-
-/// What a finished file holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct WriteSummary {
-    /// The length.
-    pub frames: u64,
-    /// Samples beyond full scale that an integer format had to saturate.
-    pub clipped_samples: u64,
-}
-
 /// Streams audio to a file in constant memory. [`WriterOptions`] makes one.
 ///
-/// The same samples always give the same bytes, however they are divided among writes.
+/// In WAV and FLAC the same samples always give the same bytes, however they are divided among writes.
 pub struct AudioWriter {
     spec: AudioSpec,
+    /// The ffmpeg that reads `sink`. It is dropped first, or it would take the closing pipe for the end.
+    encoding: Option<Encoding>,
     encoder: Box<dyn Encoder>,
     sink: Sink,
     quantizer: Quantizer,
@@ -168,6 +205,16 @@ impl AudioWriter {
     /// The sample format being written.
     pub fn format(&self) -> SampleFormat {
         self.spec.format
+    }
+
+    /// The name of the codec, unless the file is WAV or FLAC.
+    pub fn codec(&self) -> Option<&'static str> {
+        self.encoding.as_ref().map(|encoding| encoding.codec)
+    }
+
+    /// What the source has and this type of file cannot hold, each in a few words.
+    pub fn omissions(&self) -> &[String] {
+        self.encoding.as_ref().map_or(&[], |encoding| &encoding.omissions)
     }
 
     /// Appends one buffer per channel.
@@ -194,7 +241,9 @@ impl AudioWriter {
             }
             Ok(())
         };
-        write().map_err(|kind| FileError::writing(self.path.as_deref(), kind))?;
+        if let Err(kind) = write() {
+            return Err(write_error(self.path.as_deref(), self.encoding.as_mut(), kind));
+        }
         self.frames += frames as u64;
         Ok(())
     }
@@ -206,11 +255,31 @@ impl AudioWriter {
     }
 
     /// Completes the file and gives it its name.
-    pub fn finish(mut self) -> std::result::Result<WriteSummary, FileError> {
-        self.encoder
-            .finish(&mut self.sink)
-            .and_then(|header| self.sink.finish(&header))
-            .map_err(|kind| FileError::writing(self.path.as_deref(), kind))?;
-        Ok(WriteSummary { frames: self.frames, clipped_samples: self.quantizer.clipped_samples() })
+    pub fn finish(self) -> std::result::Result<WriteSummary, FileError> {
+        self.close()?.commit()
     }
+
+    /// Completes the file, but leaves it without its name, so that it can be checked first.
+    #[doc(hidden)]
+    pub fn close(mut self) -> std::result::Result<ClosedAudio, FileError> {
+        let path = self.path.as_deref();
+        let closed = self.encoder.finish(&mut self.sink).and_then(|head| self.sink.finish(&head));
+        let mut file = closed.map_err(|kind| write_error(path, self.encoding.as_mut(), kind))?;
+        let track = self.encoding.as_ref().and_then(|encoding| encoding.track);
+        if let Some(encoding) = self.encoding {
+            file = Some(encoding.finish().map_err(|kind| FileError::writing(path, kind))?);
+        }
+        let clipped_samples = self.quantizer.clipped_samples();
+        let summary = WriteSummary { frames: self.frames, clipped_samples };
+        Ok(ClosedAudio { file, track, summary })
+    }
+}
+
+/// When the pipe to ffmpeg breaks, ffmpeg knows why.
+fn write_error(
+    path: Option<&Path>,
+    encoding: Option<&mut Encoding>,
+    kind: FileErrorKind,
+) -> FileError {
+    FileError::writing(path, encoding.map_or(kind, Encoding::failure))
 }

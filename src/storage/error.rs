@@ -28,6 +28,9 @@ pub enum FileErrorKind {
     /// The file breaks the rules of its format.
     #[error("it is damaged: {0}")]
     Damaged(String),
+    /// ffmpeg was run and did not succeed. The text says how it ended, and what it said.
+    #[error("ffmpeg {0}")]
+    Ffmpeg(String),
 }
 
 impl FileError {

@@ -2,8 +2,9 @@
 
 mod error;
 mod output_file;
+mod scratch;
 
 pub use error::{FileError, FileErrorKind};
-#[cfg(feature = "io")]
-pub use output_file::discard_unfinished_files;
 pub use output_file::{OutputFile, Overwrite};
+#[cfg(feature = "io")]
+pub use scratch::{ScratchFile, discard_scratch_files};

@@ -3,11 +3,9 @@
 use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use tempfile::TempPath;
 
 use super::error::{FileError, FileErrorKind};
+use super::scratch::ScratchFile;
 
 type Result<T> = std::result::Result<T, FileErrorKind>;
 
@@ -30,38 +28,12 @@ impl Overwrite {
     }
 }
 
-/// The temporary files of this process, or `None` once they have been discarded.
-static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
-
-fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Deletes every unfinished [`OutputFile`] and makes new ones fail, for a process that is about
-/// to end without unwinding. It takes a lock, so call it from a thread, not from a signal handler.
-#[cfg(feature = "io")]
-pub fn discard_unfinished_files() {
-    for path in unfinished().take().into_iter().flatten() {
-        // Nothing more can be done for a file that will not go.
-        let _ = fs::remove_file(path);
-    }
-}
-
-struct Listed(PathBuf);
-
-impl Drop for Listed {
-    fn drop(&mut self) {
-        if let Some(paths) = unfinished().as_mut() {
-            paths.retain(|path| *path != self.0);
-        }
-    }
-}
-
 struct Temporary {
-    path: TempPath,
+    file: ScratchFile,
     destination: PathBuf,
     overwrite: Overwrite,
-    _listed: Listed,
+    /// Those of the file that it replaces.
+    permissions: Option<fs::Permissions>,
 }
 
 /// Collects bytes in a temporary file beside the destination, and renames it on [`commit`].
@@ -130,40 +102,43 @@ impl OutputFile {
         let destination = follow_links(path)?;
         let folder = destination.parent().unwrap_or(&destination);
 
-        // Held while the file is made, so that an interrupt cannot come between making and listing.
-        let mut unfinished = unfinished();
-        let paths = unfinished.as_mut().ok_or(io::Error::from(io::ErrorKind::Interrupted))?;
-        // `create_new` gives the usual permissions, where tempfile's own would be private.
-        let (file, temporary_path) = tempfile::Builder::new()
-            .prefix(".fustft-")
-            .suffix(".tmp")
-            .make_in(folder, |path| File::create_new(path))?
-            .into_parts();
-        paths.push(temporary_path.to_path_buf());
-        drop(unfinished);
-
-        if let Some(existing) = existing {
+        let (file, scratch) = ScratchFile::create_in(folder)?;
+        let permissions = existing.map(|existing| existing.permissions());
+        // A private file is private from its first byte. A read-only one must wait, for ffmpeg's sake.
+        if let Some(permissions) = permissions.clone().filter(|allowed| !allowed.readonly()) {
             // File systems without permissions refuse this, and lose nothing by it.
-            let _ = file.set_permissions(existing.permissions());
+            let _ = file.set_permissions(permissions);
         }
-        let _listed = Listed(temporary_path.to_path_buf());
-        let temporary = Temporary { path: temporary_path, destination, overwrite, _listed };
+        let temporary = Temporary { file: scratch, destination, overwrite, permissions };
         Ok(Self { file, path: path.to_owned(), temporary: Some(temporary) })
+    }
+
+    /// Where the bytes are until they are committed, for another program to write or read.
+    #[cfg(feature = "io")]
+    pub(crate) fn working_path(&self) -> &Path {
+        self.temporary.as_ref().map_or(&self.path, |temporary| temporary.file.path())
     }
 
     pub(crate) fn rename(self) -> Result<()> {
         let Some(temporary) = self.temporary else { return Ok(()) };
         let destination = &temporary.destination;
+        if let Some(permissions) = temporary.permissions {
+            let _ = self.file.set_permissions(permissions);
+        }
         if temporary.overwrite == Overwrite::Replace {
             if destination.exists() {
                 // The old file must not go before the new one would survive a power cut.
                 self.file.sync_all()?;
             }
             drop(self.file);
-            return Ok(temporary.path.persist(destination).map_err(|failure| failure.error)?);
+            return Ok(temporary
+                .file
+                .path
+                .persist(destination)
+                .map_err(|failure| failure.error)?);
         }
         drop(self.file);
-        match temporary.path.persist_noclobber(destination) {
+        match temporary.file.path.persist_noclobber(destination) {
             Ok(()) => Ok(()),
             Err(_) if destination.exists() => Err(FileErrorKind::AlreadyExists),
             // Memory cards and network shares may lack the exclusive kind of rename.

@@ -7,8 +7,8 @@ use symphonia::core::codecs::audio::{
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
+use super::failure::{translate, translate_header};
 use super::opus::Opus;
-use super::translate;
 use crate::io::error::{FileErrorKind, Result, damaged, unsupported};
 use crate::io::metadata::ByteOrder;
 use crate::io::{AudioSpec, SampleFormat};
@@ -49,7 +49,7 @@ impl Codec {
         if parameters.codec == well_known::CODEC_ID_VORBIS
             && parameters.channels.as_ref().is_some_and(|channels| channels.count() > 2)
         {
-            return Err(unsupported("its audio is surround Vorbis, which is not supported"));
+            return Err(unsupported("its audio is surround Vorbis"));
         }
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(parameters, &Default::default())
@@ -105,7 +105,18 @@ impl Codec {
     }
 }
 
-pub fn check_unchanged(spec: &AudioSpec, rate_hz: u32, channels: usize) -> Result<()> {
+/// The big-endian twin of a little-endian PCM codec.
+pub fn big_endian(codec: AudioCodecId) -> AudioCodecId {
+    match codec {
+        well_known::CODEC_ID_PCM_S24LE => well_known::CODEC_ID_PCM_S24BE,
+        well_known::CODEC_ID_PCM_S32LE => well_known::CODEC_ID_PCM_S32BE,
+        well_known::CODEC_ID_PCM_F32LE => well_known::CODEC_ID_PCM_F32BE,
+        well_known::CODEC_ID_PCM_F64LE => well_known::CODEC_ID_PCM_F64BE,
+        other => other,
+    }
+}
+
+fn check_unchanged(spec: &AudioSpec, rate_hz: u32, channels: usize) -> Result<()> {
     if (rate_hz, channels) == (spec.sample_rate_hz, spec.channels) {
         return Ok(());
     }
@@ -133,7 +144,8 @@ fn refusal(codec: AudioCodecId, cause: Error) -> FileErrorKind {
         (well_known::CODEC_ID_WAVPACK, _) => "WavPack",
         (well_known::CODEC_ID_TTA, _) => "True Audio",
         (well_known::CODEC_ID_WMA, _) => "Windows Media Audio",
-        _ => return translate(cause),
+        (_, Error::Unsupported(_)) => "in a codec that is not built in",
+        _ => return translate_header(cause, "audio"),
     };
-    unsupported(format!("its audio is {name}, which is not supported"))
+    unsupported(format!("its audio is {name}"))
 }

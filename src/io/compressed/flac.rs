@@ -6,10 +6,10 @@ use symphonia::default::meta::embedded::vorbis::{
     VORBIS_COMMENT_METADATA_INFO, read_vorbis_comment,
 };
 
+use crate::io::decoder::{Decoder, Findings};
 use crate::io::error::Result;
 use crate::io::input::Input;
 use crate::io::metadata::ByteOrder::Big;
-use crate::io::reader::{Decoder, Findings};
 use crate::io::{AudioSpec, SampleFormat};
 
 const COMMENT_BLOCK: u32 = 4;

@@ -1,19 +1,22 @@
-//! Where an MP4 file says that its recording starts and ends, which symphonia does not apply.
+//! What symphonia misses in MP4 and MOV: which tracks are sound, where the recording starts and
+//! ends, and the byte order of PCM.
 
 use std::io::{self, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::track::Trim;
+use super::repair::patched;
+use super::timeline::Trim;
+use crate::io::decoder::{Doubt, Findings};
+use crate::io::error::Result;
 use crate::io::input::Input;
 use crate::io::metadata::ByteOrder::Big;
 
 /// Holds the fields that are needed from any of the atoms, in either version.
-const FIELD_BYTES: u64 = 64;
+const FIELD_BYTES: u64 = 256;
 const MAX_TRACKS: usize = 64;
 
 /// A track's edit list, if that selects a single stretch.
 pub struct Edit {
-    pub track_id: u32,
     start_s: f64,
     /// `None` in a fragmented file, whose header does not know it.
     length_s: Option<f64>,
@@ -32,25 +35,56 @@ pub fn itunes_trim(tag: &str) -> Option<Trim> {
     Some(Trim { skip_frames: field(1)?, keep_frames: Some(field(3)?).filter(|frames| *frames > 0) })
 }
 
-pub fn read_edits(input: &mut Input) -> io::Result<Vec<Edit>> {
+/// Chooses the audio track, and returns its edit and a view of the file that symphonia reads rightly.
+pub fn choose_track(mut input: Input, findings: &mut Findings) -> Result<(Input, Option<Edit>)> {
     let file = 0..input.length().unwrap_or(0);
-    let Some(movie) = find(input, file, b"moov")? else { return Ok(Vec::new()) };
-    let movie_header = fields(input, movie.clone(), &[b"mvhd"])?;
-    let is_fragmented = find(input, movie.clone(), b"mvex")?.is_some();
-    let mut edits = Vec::new();
-    let mut rest = movie;
-    for _ in 0..MAX_TRACKS {
-        let Some(track) = find(input, rest.clone(), b"trak")? else { break };
+    let Some(movie) = find(&mut input, file, b"moov")? else { return Ok((input, None)) };
+    let (mut tracks, mut sounds, mut first_enabled) = (Vec::new(), Vec::new(), None);
+    let mut rest = movie.clone();
+    while tracks.len() < MAX_TRACKS
+        && let Some(track) = find(&mut input, rest.clone(), b"trak")?
+    {
         rest.start = track.end;
-        let track_header = fields(input, track.clone(), &[b"tkhd"])?;
-        let media_header = fields(input, track.clone(), &[b"mdia", b"mdhd"])?;
-        let list = fields(input, track, &[b"edts", b"elst"])?;
-        let edit = parse_edit(&movie_header, &track_header, &media_header, &list);
-        edits.extend(
-            edit.map(|edit| Edit { length_s: edit.length_s.filter(|_| !is_fragmented), ..edit }),
-        );
+        if fields(&mut input, track.clone(), &[b"mdia", b"hdlr"])?.get(8..12) == Some(b"soun") {
+            let flags = Big.u32_at(&fields(&mut input, track.clone(), &[b"tkhd"])?, 0);
+            first_enabled = first_enabled.or(flags.filter(|f| f & 1 == 1).map(|_| sounds.len()));
+            sounds.push(track.clone());
+        }
+        findings.has_unread_chapters |=
+            !fields(&mut input, track.clone(), &[b"tref", b"chap"])?.is_empty();
+        tracks.push(track);
     }
-    Ok(edits)
+    findings.has_unread_chapters |=
+        !fields(&mut input, movie.clone(), &[b"udta", b"chpl"])?.is_empty();
+    let chosen = sounds.swap_remove(findings.track.choose(sounds.len(), first_enabled)?);
+
+    let is_fragmented = find(&mut input, movie.clone(), b"mvex")?.is_some();
+    let list = fields(&mut input, chosen.clone(), &[b"edts", b"elst"])?;
+    let movie_header = fields(&mut input, movie, &[b"mvhd"])?;
+    let media_header = fields(&mut input, chosen.clone(), &[b"mdia", b"mdhd"])?;
+    let edit = parse_edit(&movie_header, &media_header, &list)
+        .map(|edit| Edit { length_s: edit.length_s.filter(|_| !is_fragmented), ..edit });
+    // Symphonia takes fragments to follow on without a gap, and plays what several edits leave out.
+    if is_fragmented || edit.is_none() && Big.u32_at(&list, 4) > Some(1) {
+        findings.doubt = Some(Doubt::Structure);
+    }
+
+    let description = fields(&mut input, chosen.clone(), &[b"mdia", b"minf", b"stbl", b"stsd"])?;
+    findings.is_big_endian_pcm = is_big_endian_pcm(&description);
+    // Symphonia refuses a whole file for a picture that it cannot parse. Fragments refer to all tracks.
+    for other in tracks.into_iter().filter(|track| *track != chosen && !is_fragmented) {
+        input = patched(input, other.start - 4, b"free")?;
+    }
+    Ok((input, edit))
+}
+
+/// PCM of 24 bits and more is big-endian unless an `enda` atom says otherwise. Symphonia takes it
+/// all as little-endian. From version 2 on, flags state the order, and it follows them.
+fn is_big_endian_pcm(description: &[u8]) -> bool {
+    let is_little = description.windows(6).any(|atom| atom == b"enda\0\x01");
+    matches!(description.get(12..16), Some(b"in24" | b"in32" | b"fl32" | b"fl64"))
+        && Big.u16_at(description, 24) < Some(2)
+        && !is_little
 }
 
 /// The body of the first atom called `name` among those that fill `within`.
@@ -98,7 +132,7 @@ fn time_at(atom: &[u8], offset: usize) -> Option<Option<f64>> {
     })
 }
 
-fn parse_edit(movie: &[u8], track: &[u8], media: &[u8], list: &[u8]) -> Option<Edit> {
+fn parse_edit(movie: &[u8], media: &[u8], list: &[u8]) -> Option<Edit> {
     // Each header starts with its version and two dates.
     let after_dates = |atom: &[u8]| 4 + 2 * time_bytes(atom);
     let ticks_per_s =
@@ -117,9 +151,5 @@ fn parse_edit(movie: &[u8], track: &[u8], media: &[u8], list: &[u8]) -> Option<E
     let media_s = time_at(media, after_dates(media) + 4)?? / media_hz - start_s;
     // The movie's clock is often as coarse as a millisecond, while the media's counts samples.
     let length_s = if (edit_s - media_s).abs() <= 1.0 / movie_hz { media_s } else { edit_s };
-    Some(Edit {
-        track_id: Big.u32_at(track, after_dates(track))?,
-        start_s,
-        length_s: (length_s > 0.0).then_some(length_s),
-    })
+    Some(Edit { start_s, length_s: (length_s > 0.0).then_some(length_s) })
 }

@@ -48,9 +48,13 @@ impl Opus {
         let channels = usize::from(channels);
         let unusual = || {
             unsupported(format!(
-                "its Opus channel mapping (family {family}, {channels} channels) is not supported"
+                "its audio is Opus with an unusual channel mapping (family {family}, {channels} channels)"
             ))
         };
+        // The other families have no speakers, and so no order to correct.
+        if family > 1 {
+            return Err(unusual());
+        }
         let &order = SPEAKER_ORDERS.get(channels.wrapping_sub(1)).ok_or_else(unusual)?;
         let decoder =
             OpusMSDecoder::new(SAMPLE_RATE_HZ as i32, channels, family).map_err(|_| unusual())?;

@@ -3,10 +3,10 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
+use crate::io::decoder::{Findings, MAX_STRAY_BYTES};
 use crate::io::error::Result;
 use crate::io::input::Input;
 use crate::io::metadata::ByteOrder::Big;
-use crate::io::reader::{Findings, MAX_STRAY_BYTES};
 use crate::io::{AudioSpec, ReadWarning, SampleFormat};
 
 /// SoX states about this many bytes when it writes AIFF to a pipe.
@@ -37,7 +37,8 @@ impl Seek for Patched {
     }
 }
 
-fn patched(input: Input, offset: u64, bytes: &[u8]) -> Result<Input> {
+/// `input` with `bytes` in place of its own at `offset`.
+pub fn patched(input: Input, offset: u64, bytes: &[u8]) -> Result<Input> {
     Ok(Input::seekable(Patched { input, offset, bytes: bytes.to_vec() })?)
 }
 

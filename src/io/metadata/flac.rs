@@ -38,13 +38,7 @@ fn comment_block(metadata: &Metadata, channels: usize) -> Vec<u8> {
         _ => {}
     }
     comments.extend(metadata.tags.iter().map(|(name, value)| format!("{name}={value}")));
-    for (index, marker) in metadata.markers.iter().take(MAX_CHAPTERS).enumerate() {
-        let ms = (marker.seconds * 1000.0).round() as u64;
-        let (hours, minutes, seconds) = (ms / 3_600_000, ms / 60_000 % 60, ms / 1000 % 60);
-        let time = format!("{hours:02}:{minutes:02}:{seconds:02}.{:03}", ms % 1000);
-        comments.push(format!("CHAPTER{index:03}={time}"));
-        comments.push(format!("CHAPTER{index:03}NAME={}", marker.name));
-    }
+    comments.extend(chapter_comments(metadata).map(|(name, value)| format!("{name}={value}")));
 
     let mut room = MAX_BLOCK_BYTES - 64;
     comments
@@ -56,7 +50,19 @@ fn comment_block(metadata: &Metadata, channels: usize) -> Vec<u8> {
     body
 }
 
-fn picture_block(picture: &Picture) -> Vec<u8> {
+pub(super) fn chapter_comments(metadata: &Metadata) -> impl Iterator<Item = (String, String)> {
+    metadata.markers.iter().take(MAX_CHAPTERS).enumerate().flat_map(|(index, marker)| {
+        let ms = (marker.seconds * 1000.0).round() as u64;
+        let (hours, minutes, seconds) = (ms / 3_600_000, ms / 60_000 % 60, ms / 1000 % 60);
+        let time = format!("{hours:02}:{minutes:02}:{seconds:02}.{:03}", ms % 1000);
+        [
+            (format!("CHAPTER{index:03}"), time),
+            (format!("CHAPTER{index:03}NAME"), marker.name.clone()),
+        ]
+    })
+}
+
+pub(super) fn picture_block(picture: &Picture) -> Vec<u8> {
     [
         &u32::from(picture.usage).to_be_bytes()[..],
         &(picture.media_type.len() as u32).to_be_bytes(),

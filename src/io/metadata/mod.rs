@@ -1,6 +1,7 @@
 //! What a file holds beside its audio, in a form that any output can draw on.
 
 mod bytes;
+mod ffmetadata;
 mod flac;
 mod id3;
 mod riff;
@@ -9,6 +10,7 @@ mod tags;
 use std::sync::Arc;
 
 pub use bytes::ByteOrder;
+pub use ffmetadata::TagStyle;
 pub use flac::flac_blocks;
 pub use riff::{WavChunk, is_worth_keeping, push_chunk, wav_chunks};
 

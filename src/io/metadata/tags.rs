@@ -16,7 +16,7 @@ use super::flac::CHANNEL_MASK_TAG;
 use super::{Layout, Marker, Metadata, Picture};
 
 /// Beginnings of the names that describe the old encoding or loudness, and would now be wrong.
-const STALE_NAMES: [&str; 7] = [
+pub(super) const STALE_NAMES: [&str; 7] = [
     "REPLAYGAIN_",
     "R128_",
     "ITUNSMPB",
@@ -75,8 +75,13 @@ fn name_and_value(tag: &Tag, is_vorbis_comment: bool) -> Option<(String, String)
         }
         None => return None,
     };
+    Some((legal_name(&name)?, value))
+}
+
+/// The name in capitals, if a Vorbis comment can have it.
+pub(super) fn legal_name(name: &str) -> Option<String> {
     let is_legal = |byte: u8| (b' '..=b'}').contains(&byte) && byte != b'=';
-    (!name.is_empty() && name.bytes().all(is_legal)).then(|| (name.to_ascii_uppercase(), value))
+    (!name.is_empty() && name.bytes().all(is_legal)).then(|| name.to_ascii_uppercase())
 }
 
 impl Metadata {

@@ -4,10 +4,10 @@ use std::io::{Seek, SeekFrom};
 
 use super::format::Format;
 use crate::io::ReadWarning;
+use crate::io::decoder::{Findings, MAX_STRAY_BYTES};
 use crate::io::error::{Result, damaged};
 use crate::io::input::Input;
 use crate::io::metadata::{ByteOrder, WavChunk, is_worth_keeping};
-use crate::io::reader::{Findings, MAX_STRAY_BYTES};
 
 /// What programs write as the data's size when they cannot go back: ffmpeg, arecord and others.
 const UNKNOWN_SIZES: [u32; 4] = [u32::MAX, u32::MAX - 1, 0x8000_0000, 0x7fff_ffff];

@@ -10,13 +10,13 @@ use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
 use super::chunks::{Header, read_header, read_trailer};
-use super::format::{Encoding, Format};
+use super::format::{Encoding, Format, encoding_name};
 use super::pcm;
+use crate::io::decoder::{Decoder, Findings};
 use crate::io::error::{Result, unsupported};
 use crate::io::input::Input;
 use crate::io::interleave::BATCH_SAMPLES;
 use crate::io::metadata::ByteOrder;
-use crate::io::reader::{Decoder, Findings};
 use crate::io::sniff::Container;
 use crate::io::{AudioSpec, ReadWarning, compressed};
 
@@ -34,21 +34,32 @@ struct WavDecoder {
     bytes_left: u64,
 }
 
-pub fn open(mut input: Input, findings: &mut Findings) -> Result<Box<dyn Decoder>> {
+/// A WAV file whose header is in order.
+pub enum Wav {
+    Readable(Box<dyn Decoder>),
+    /// Says which encoding it is in.
+    Foreign(String),
+}
+
+pub fn open(mut input: Input, findings: &mut Findings) -> Result<Wav> {
     let header = read_header(&mut input, findings)?;
     let format = header.format;
     let bytes_left = header.data_bytes.unwrap_or(u64::MAX);
     let batch_blocks = (BATCH_SAMPLES / (format.block_frames * format.spec.channels)).max(1);
     let codec = match format.encoding {
-        Encoding::Linear { .. } => None,
+        Encoding::Linear { .. } | Encoding::Wide => None,
         Encoding::Coded(codec) => Some(make_codec(codec, &format, batch_blocks)?),
         Encoding::Mpeg => {
             let frames = Input::stream(input.take(bytes_left));
-            return compressed::open(frames, Container::Other, findings);
+            return compressed::open(frames, Container::Mpeg, findings).map(Wav::Readable);
+        }
+        Encoding::Foreign(tag) => {
+            let name = encoding_name(tag);
+            return Ok(Wav::Foreign(format!("it is a WAV file in {name} (format {tag:#06x})")));
         }
     };
     let buffer = vec![0; BUFFER_BYTES];
-    Ok(Box::new(WavDecoder {
+    Ok(Wav::Readable(Box::new(WavDecoder {
         input,
         header,
         codec,
@@ -56,7 +67,7 @@ pub fn open(mut input: Input, findings: &mut Findings) -> Result<Box<dyn Decoder
         buffer,
         unread: 0..0,
         bytes_left,
-    }))
+    })))
 }
 
 fn make_codec(
@@ -149,7 +160,7 @@ impl Decoder for WavDecoder {
                 interleaved.resize(samples, 0.0);
             }
             _ => {
-                let width = format.spec.format.bytes();
+                let width = format.block_bytes / format.spec.channels;
                 if self.header.order == ByteOrder::Big {
                     bytes.chunks_exact_mut(width).for_each(<[u8]>::reverse);
                 }
@@ -159,7 +170,10 @@ impl Decoder for WavDecoder {
                     findings.warnings.add(ReadWarning::DataInPadding);
                 }
                 interleaved.resize(samples, 0.0);
-                pcm::decode(format.spec.format, bytes, interleaved);
+                match format.encoding {
+                    Encoding::Wide => pcm::decode_wide(width, bytes, interleaved),
+                    _ => pcm::decode(format.spec.format, bytes, interleaved),
+                }
             }
         }
         Ok(())

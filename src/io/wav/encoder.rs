@@ -3,11 +3,11 @@
 use super::format::format_chunk;
 use super::pcm;
 use crate::io::AudioSpec;
+use crate::io::encoder::Encoder;
 use crate::io::error::{Result, unsupported};
 use crate::io::metadata::{Metadata, push_chunk, wav_chunks};
 use crate::io::quantize::Quantizer;
 use crate::io::sink::Sink;
-use crate::io::writer::Encoder;
 
 const DS64_BYTES: usize = 28;
 /// A file expected to stay below this gets no room for a `ds64` chunk, and so the plainest header.

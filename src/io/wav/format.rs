@@ -5,9 +5,9 @@ use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS, CODEC_ID_PCM_ALAW, CODEC_ID_PCM_MULAW,
 };
 
+use crate::io::decoder::Findings;
 use crate::io::error::{Result, damaged, unsupported};
 use crate::io::metadata::{ByteOrder, Layout};
-use crate::io::reader::Findings;
 use crate::io::{AudioSpec, ReadWarning, SampleFormat};
 
 const INTEGER: u16 = 1;
@@ -28,10 +28,14 @@ const AMBISONIC_GUID: [u8; 12] = *b"\x21\x07\xd3\x11\x86\x44\xc8\xc1\xca\x00\x00
 pub enum Encoding {
     /// Plain samples. `padded` ones are said to end in a byte of zeros.
     Linear { padded: bool },
+    /// Integers of 5 to 8 bytes.
+    Wide,
     /// Blocks for one of symphonia's decoders.
     Coded(AudioCodecId),
     /// An MP2 or MP3 file inside the data chunk.
     Mpeg,
+    /// A format tag that only ffmpeg may know.
+    Foreign(u16),
 }
 
 #[derive(Clone, Copy)]
@@ -70,7 +74,17 @@ impl Format {
         let coded = |codec, block_bytes, block_frames| {
             Ok(Self { spec, encoding: Encoding::Coded(codec), block_bytes, block_frames })
         };
+        let opaque = |encoding| Ok(Self { spec, encoding, block_bytes: 1, block_frames: 1 });
         match tag {
+            INTEGER if (33..=64).contains(&bits) => {
+                check_block_size(block_bytes, channels, bits, findings)?;
+                Ok(Self {
+                    spec: AudioSpec { format: SampleFormat::F64, ..spec },
+                    encoding: Encoding::Wide,
+                    block_bytes: channels * bits.div_ceil(8) as usize,
+                    block_frames: 1,
+                })
+            }
             INTEGER | FLOAT => {
                 let format = linear_format(tag, bits)?;
                 check_block_size(block_bytes, channels, bits, findings)?;
@@ -85,9 +99,7 @@ impl Format {
             }
             A_LAW => coded(CODEC_ID_PCM_ALAW, channels, 1),
             MU_LAW => coded(CODEC_ID_PCM_MULAW, channels, 1),
-            MS_ADPCM | IMA_ADPCM if bits != 4 || channels > 2 => Err(unsupported(format!(
-                "it is {bits}-bit ADPCM in {channels} channels; only 4-bit mono and stereo are read"
-            ))),
+            MS_ADPCM | IMA_ADPCM if bits != 4 || channels > 2 => opaque(Encoding::Foreign(tag)),
             MS_ADPCM | IMA_ADPCM => {
                 let codec =
                     if tag == MS_ADPCM { CODEC_ID_ADPCM_MS } else { CODEC_ID_ADPCM_IMA_WAV };
@@ -96,13 +108,8 @@ impl Format {
                     block_frames => coded(codec, block_bytes, block_frames),
                 }
             }
-            MP2 | MP3 => {
-                Ok(Self { spec, encoding: Encoding::Mpeg, block_bytes: 1, block_frames: 1 })
-            }
-            _ => Err(unsupported(format!(
-                "it is a WAV file in {} (format {tag:#06x}), which is not supported",
-                encoding_name(tag)
-            ))),
+            MP2 | MP3 => opaque(Encoding::Mpeg),
+            _ => opaque(Encoding::Foreign(tag)),
         }
     }
 
@@ -129,7 +136,7 @@ fn linear_format(tag: u16, bits: u32) -> Result<SampleFormat> {
             Err(unsupported(format!("it holds {bits}-bit floats; 32 and 64 bits are supported")))
         }
         (_, 1..=32) => Ok(SampleFormat::holding_integers_of(bits)),
-        _ => Err(unsupported(format!("it holds {bits}-bit integers; 1 to 32 bits are supported"))),
+        _ => Err(unsupported(format!("it holds {bits}-bit integers; 1 to 64 bits are supported"))),
     }
 }
 
@@ -164,8 +171,9 @@ fn adpcm_frames(codec: AudioCodecId, block_bytes: usize, channels: usize) -> usi
     }
 }
 
-fn encoding_name(tag: u16) -> &'static str {
+pub fn encoding_name(tag: u16) -> &'static str {
     match tag {
+        MS_ADPCM | IMA_ADPCM => "ADPCM other than 4-bit mono or stereo",
         0x10 | 0x17 => "OKI ADPCM",
         0x20 => "Yamaha ADPCM",
         0x22 => "TrueSpeech",

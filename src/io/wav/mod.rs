@@ -9,5 +9,5 @@ mod encoder;
 mod format;
 mod pcm;
 
-pub(super) use decoder::open;
+pub(super) use decoder::{Wav, open};
 pub(super) use encoder::WavEncoder;

@@ -42,6 +42,15 @@ pub fn decode(format: SampleFormat, bytes: &[u8], samples: &mut [f64]) {
     }
 }
 
+/// Integers of `width` bytes, up to 8.
+pub fn decode_wide(width: usize, bytes: &[u8], samples: &mut [f64]) {
+    for (sample, bytes) in samples.iter_mut().zip(bytes.chunks_exact(width)) {
+        let mut wide = [0; 8];
+        wide[8 - width..].copy_from_slice(bytes);
+        *sample = i64::from_le_bytes(wide) as f64 / -(i64::MIN as f64);
+    }
+}
+
 #[multiversion(targets = "simd")]
 pub fn encode_integers(format: SampleFormat, samples: &[i32], bytes: &mut [u8]) {
     match format.bytes() {

@@ -1,0 +1,100 @@
+//! Sound that ffmpeg decodes, and sends as WAV through a pipe.
+
+use std::sync::Arc;
+
+use super::arguments::Arguments;
+use super::file::MediaFile;
+use super::probe::{Kind, Probe};
+use super::process::Process;
+use super::source::Source;
+use super::video::Video;
+use crate::io::decoder::{Decoder, Findings};
+use crate::io::error::{FileErrorKind, ReadWarning, Result, unsupported};
+use crate::io::input::Input;
+use crate::io::spec::{AudioSpec, SampleFormat};
+use crate::io::wav::{self, Wav};
+
+/// Fills a gap of more than 15 ms with silence, so that what follows stays at its time.
+const KEEP_TIME: &str = "aresample=async=1:min_hard_comp=0.015";
+/// What the log says, in the releases from 4 on.
+const FLAWS: [(&str, ReadWarning); 5] = [
+    ("Error while decoding", ReadWarning::DamagedAudio),
+    ("Error submitting packet", ReadWarning::DamagedAudio),
+    ("Decoding error", ReadWarning::DamagedAudio),
+    ("partial file", ReadWarning::CutShort),
+    ("File ended prematurely", ReadWarning::CutShort),
+];
+
+struct FfmpegDecoder {
+    /// `None` once it has ended.
+    process: Option<Process>,
+    wav: Box<dyn Decoder>,
+    spec: AudioSpec,
+    _file: Arc<MediaFile>,
+}
+
+pub fn open(
+    file: Arc<MediaFile>,
+    probe: Probe,
+    keeps_other_tracks: bool,
+    findings: &mut Findings,
+) -> Result<(Box<dyn Decoder>, Source)> {
+    let sounds: Vec<_> = probe.of_kind(Kind::Audio).collect();
+    let main = sounds.iter().position(|stream| stream.is_marked("default)"));
+    let stream = sounds[findings.track.choose(sounds.len(), main)?];
+    if ["none", "unknown"].contains(&stream.codec.as_str()) {
+        return Err(unsupported("its audio is in a codec that ffmpeg does not know either"));
+    }
+    probe.complete(&file, &mut findings.metadata)?;
+
+    let (index, format) = (stream.index, stream.format());
+    let pcm = match format {
+        SampleFormat::S32 => "s32le",
+        SampleFormat::F64 => "f64le",
+        _ => "f32le",
+    };
+    let mut arguments = Arguments::new("error");
+    arguments.recording(file.path());
+    arguments.add(format!("-map 0:{index} -af {KEEP_TIME} -c:a pcm_{pcm}"));
+    arguments.add("-map_metadata -1 -map_chapters -1 -f wav pipe:1");
+    let (mut process, output) = Process::with_output(&arguments)?;
+    let mut piped = Findings::default();
+    let wav = match wav::open(Input::stream(output), &mut piped) {
+        Ok(Wav::Readable(wav)) => wav,
+        Err(limit @ FileErrorKind::Unsupported(_)) => return Err(limit),
+        _ => return Err(process.wait()?.failure()),
+    };
+    if wav.spec().channels > 2 {
+        findings.metadata.layout = piped.metadata.layout;
+    }
+    let rate_hz = f64::from(wav.spec().sample_rate_hz);
+    let frames = probe.duration_s.map(|seconds| (seconds * rate_hz) as u64);
+    let spec = AudioSpec { format, frames, ..wav.spec() };
+
+    let source = if keeps_other_tracks && probe.has_other_tracks() {
+        Source::Video(Arc::new(Video::new(Arc::clone(&file), probe, index)?))
+    } else {
+        Source::Tags(Arc::clone(&file))
+    };
+    Ok((Box::new(FfmpegDecoder { process: Some(process), wav, spec, _file: file }), source))
+}
+
+impl Decoder for FfmpegDecoder {
+    fn spec(&self) -> AudioSpec {
+        self.spec
+    }
+
+    fn decode(&mut self, interleaved: &mut Vec<f64>, findings: &mut Findings) -> Result<()> {
+        self.wav.decode(interleaved, findings)?;
+        // The pipe also ends when ffmpeg dies.
+        if let Some(mut process) = self.process.take_if(|_| interleaved.is_empty()) {
+            let exit = process.wait()?;
+            if !exit.status.success() {
+                return Err(exit.failure());
+            }
+            let flaws = FLAWS.iter().filter(|(words, _)| exit.log.contains(words));
+            flaws.for_each(|(_, flaw)| findings.warnings.add(*flaw));
+        }
+        Ok(())
+    }
+}

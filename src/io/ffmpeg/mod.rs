@@ -1,0 +1,18 @@
+//! The user's own ffmpeg, as a child process, for what the built-in readers and writers cannot do.
+
+mod arguments;
+mod codec;
+mod decoder;
+mod encoding;
+mod file;
+mod probe;
+mod process;
+mod source;
+mod video;
+
+pub use decoder::open;
+pub use encoding::{Encoding, Order};
+pub use file::MediaFile;
+pub use probe::Probe;
+pub use process::{end_all, how_to_install, is_installed};
+pub use source::Source;

@@ -1,0 +1,167 @@
+//! Puts new sound into a video, and copies all else.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use super::arguments::Arguments;
+use super::file::MediaFile;
+use super::probe::{Kind, Probe, Stream};
+use super::process::Process;
+use crate::io::error::{Result, unsupported};
+use crate::io::file_type::FileType;
+
+const TEXT_SUBTITLES: [&str; 6] = ["subrip", "ass", "ssa", "webvtt", "mov_text", "text"];
+const WEBM_CODECS: [&str; 5] = ["vp8", "vp9", "av1", "opus", "vorbis"];
+/// As ffmpeg lists them.
+const DISPOSITIONS: [&str; 8] = [
+    "default",
+    "dub",
+    "original",
+    "comment",
+    "forced",
+    "hearing impaired",
+    "visual impaired",
+    "descriptions",
+];
+/// A track's tags that describe its old encoding or loudness.
+const STALE_TAGS: [&str; 7] = [
+    "BPS",
+    "BPS-eng",
+    "NUMBER_OF_BYTES",
+    "NUMBER_OF_FRAMES",
+    "REPLAYGAIN_TRACK_GAIN",
+    "REPLAYGAIN_TRACK_PEAK",
+    "R128_TRACK_GAIN",
+];
+
+pub struct Video {
+    file: Arc<MediaFile>,
+    probe: Probe,
+    /// The index of the stream that is replaced.
+    sound: usize,
+    /// When its first sample plays.
+    pub start_s: f64,
+}
+
+impl Video {
+    pub fn new(file: Arc<MediaFile>, probe: Probe, sound: usize) -> Result<Self> {
+        let mut video = Self { file, probe, sound, start_s: 0.0 };
+        let mut arguments = Arguments::new("error");
+        arguments.recording(video.file.path());
+        arguments.add(format!("-map 0:{sound} -frames:a 1 -f framecrc pipe:1"));
+        video.pin_start(0, &mut arguments);
+        let (listing, exit) = Process::run(&arguments)?;
+        if !exit.status.success() {
+            return Err(exit.failure());
+        }
+        video.start_s = first_time_s(&String::from_utf8_lossy(&listing)).unwrap_or(0.0);
+        Ok(video)
+    }
+
+    /// Adds an idle output that uses every stream of `input`, so that all runs count time alike.
+    pub fn pin_start(&self, input: usize, arguments: &mut Arguments) {
+        if self.probe.has_floating_start {
+            arguments.add(format!("-map {input}:V? -map {input}:a -c copy -t 0.1 -f null -"));
+        }
+    }
+
+    fn sounds(&self) -> impl Iterator<Item = &Stream> {
+        self.probe.of_kind(Kind::Audio)
+    }
+
+    pub fn old_codec(&self) -> Option<&str> {
+        self.sounds().find(|stream| stream.index == self.sound).map(|stream| &*stream.codec)
+    }
+
+    pub fn track_number(&self) -> Option<NonZeroUsize> {
+        NonZeroUsize::new(self.sounds().position(|stream| stream.index == self.sound)? + 1)
+    }
+
+    /// Adds the video as the inputs after the new sound, and lays out the output. Returns the new
+    /// sound's place among the output's streams.
+    pub fn map(
+        &self,
+        file_type: FileType,
+        arguments: &mut Arguments,
+        omissions: &mut Vec<String>,
+    ) -> Result<usize> {
+        // ffmpeg reads on in the input whose stream is furthest behind. Were subtitles in the
+        // picture's input, it would run ahead of the sound to reach the next one.
+        let is_sparse = |stream: &Stream| !matches!(stream.kind, Kind::Audio | Kind::Video);
+        arguments.recording(self.file.path());
+        if self.probe.streams.iter().any(is_sparse) {
+            arguments.recording(self.file.path());
+        }
+        arguments.add("-map_metadata 1 -map_chapters 1 -copy_unknown -strict experimental");
+        let (mut at, mut sound_at) = (0, 0);
+        for stream in &self.probe.streams {
+            let index = stream.index;
+            if index == self.sound {
+                sound_at = at;
+                let marks = DISPOSITIONS.iter().filter(|mark| stream.is_marked(mark));
+                let marks: Vec<_> = marks.map(|mark| mark.replace(' ', "_")).collect();
+                let marks = if marks.is_empty() { "0".to_owned() } else { marks.join("+") };
+                arguments.add(format!("-map 0:0 -disposition:{at} {marks}"));
+                for name in STALE_TAGS {
+                    arguments.add(format!("-metadata:s:{at} {name}="));
+                }
+            } else if let Some(codec) = carried_as(stream, file_type)? {
+                let input = if is_sparse(stream) { 2 } else { 1 };
+                arguments.add(format!("-map {input}:{index} -c:{at} {codec}"));
+            } else {
+                if stream.kind != Kind::Derived {
+                    omissions.push(format!("{} ({})", description(stream.kind), stream.codec));
+                }
+                continue;
+            }
+            arguments.add(format!("-map_metadata:s:{at} 1:s:{index}"));
+            at += 1;
+        }
+        Ok(sound_at)
+    }
+}
+
+/// How a stream gets into the output, if it can: `copy`, or the container's own form of text.
+fn carried_as(stream: &Stream, file_type: FileType) -> Result<Option<&'static str>> {
+    use FileType::{Matroska, Mov, Mp4, WebM};
+    let codec = stream.codec.as_str();
+    let is_text = TEXT_SUBTITLES.contains(&codec);
+    Ok(match (stream.kind, file_type) {
+        (Kind::Audio | Kind::Video, WebM) if !WEBM_CODECS.contains(&codec) => {
+            return Err(unsupported(format!(
+                "WebM cannot hold the input's {codec} track, which is copied untouched; use .mkv"
+            )));
+        }
+        (Kind::Audio | Kind::Video, _) | (Kind::Cover, Mp4 | Matroska) => Some("copy"),
+        (Kind::Subtitle, Mp4 | Mov) if is_text && codec != "mov_text" => Some("mov_text"),
+        (Kind::Subtitle, WebM) if is_text && codec != "webvtt" => Some("webvtt"),
+        (Kind::Subtitle, Matroska) if codec == "mov_text" => Some("subrip"),
+        (Kind::Subtitle, Matroska) => {
+            (codec != "eia_608" && codec != "dvb_teletext").then_some("copy")
+        }
+        (Kind::Subtitle, Mp4) if codec == "dvd_subtitle" => Some("copy"),
+        (Kind::Subtitle, Mov) if codec == "eia_608" => Some("copy"),
+        (Kind::Subtitle, _) => is_text.then_some("copy"),
+        (Kind::Attachment, Matroska) => Some("copy"),
+        // An action camera's telemetry is the only data that ffmpeg can describe again.
+        (Kind::Data, Mp4 | Mov) if stream.is_marked("gpmd") => Some("copy"),
+        _ => None,
+    })
+}
+
+fn description(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Cover => "the cover art",
+        Kind::Subtitle => "a subtitle track",
+        Kind::Attachment => "an attachment",
+        _ => "a data track",
+    }
+}
+
+/// From a listing with `#tb 0: 1/48000`, and then `0, DTS, PTS, …` for each packet.
+fn first_time_s(listing: &str) -> Option<f64> {
+    let base = listing.lines().find_map(|line| line.strip_prefix("#tb 0: "))?.split_once('/')?;
+    let ticks = listing.lines().find(|line| line.starts_with("0,"))?.split(',').nth(2)?;
+    let number = |text: &str| text.trim().parse::<f64>().ok();
+    Some(number(ticks)? * number(base.0)? / number(base.1)?).filter(|time| time.is_finite())
+}

@@ -1,0 +1,172 @@
+//! Chooses who decodes a file: a built-in decoder where that is sure to be right, otherwise ffmpeg.
+
+use std::fs::File;
+use std::io::Read;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::compressed;
+use super::decoder::{Decoder, Doubt, Findings};
+use super::error::{FileErrorKind, Result, unsupported};
+use super::ffmpeg::{self, MediaFile, Probe, Source};
+use super::input::Input;
+use super::replay::Replay;
+use super::sniff::{Container, Content, SNIFF_BYTES, identify};
+use super::spec::TrackChoice;
+use super::wav::{self, Wav};
+
+const UNKNOWN: &str = "it is not audio in any known format";
+
+#[derive(Clone, Copy, Default)]
+pub struct Request {
+    pub track: Option<NonZeroUsize>,
+    pub keeps_other_tracks: bool,
+}
+
+pub struct Opened {
+    pub decoder: Box<dyn Decoder>,
+    pub findings: Findings,
+    /// The file, if ffmpeg may find more in it for an output than `findings` hold.
+    pub source: Option<Source>,
+}
+
+/// What the built-in decoders make of a file.
+struct Attempt {
+    content: Content,
+    /// An error here is not the last word: ffmpeg may yet read the file.
+    decoder: Result<Box<dyn Decoder>>,
+    findings: Findings,
+}
+
+pub fn without_ffmpeg(input: Input) -> Result<Opened> {
+    let Attempt { decoder, findings, .. } = Attempt::new(input, Request::default())?;
+    let decoder = decoder.map_err(|kind| match kind {
+        FileErrorKind::Unsupported(what) => {
+            unsupported(format!("{what}; the built-in decoders do not read it"))
+        }
+        kind => kind,
+    })?;
+    Ok(Opened { decoder, findings, source: None })
+}
+
+pub fn file(path: &Path, request: Request) -> Result<Opened> {
+    media_file(MediaFile::at(path)?, request)
+}
+
+pub fn pipe(bytes: impl Read + Send + 'static, request: Request) -> Result<Opened> {
+    let replay = Replay::new(bytes);
+    let attempt = Attempt::new(Input::stream(replay.clone()), request)?;
+    if attempt.calls_for_ffmpeg(request) && ffmpeg::is_installed() {
+        drop(attempt);
+        return media_file(MediaFile::Temporary(replay.into_file()?), request);
+    }
+    replay.stop_keeping();
+    attempt.without_ffmpeg()
+}
+
+fn media_file(file: MediaFile, request: Request) -> Result<Opened> {
+    let mut attempt = Attempt::new(Input::seekable(File::open(file.path())?)?, request)?;
+    if !ffmpeg::is_installed() {
+        return attempt.without_ffmpeg();
+    }
+    let file = Arc::new(file);
+    if attempt.calls_for_ffmpeg(request) {
+        let is_ogg = attempt.content == Content::BuiltIn(Container::Ogg);
+        match Probe::run(&file) {
+            Ok(probe) if attempt.yields_to(&probe, request) => {
+                let mut findings = Findings::default();
+                findings.track.wanted = request.track;
+                // ffmpeg lists few of a WAV file's chunks, and Ogg's tags only by track.
+                if is_ogg || attempt.content == Content::BuiltIn(Container::Wav) {
+                    findings.metadata = attempt.findings.metadata;
+                }
+                let (decoder, source) =
+                    ffmpeg::open(file, probe, request.keeps_other_tracks, &mut findings)?;
+                return Ok(Opened { decoder, findings, source: Some(source) });
+            }
+            Ok(probe) => probe.add_chapters_to(&mut attempt.findings.metadata),
+            Err(failure) => attempt.check_survives(failure, request)?,
+        }
+    }
+    // Of these, the built-in readers keep only the common tags.
+    let has_more_tags = matches!(
+        attempt.content,
+        Content::BuiltIn(Container::Mp4 | Container::Matroska | Container::Mpeg)
+    );
+    let source = has_more_tags.then_some(Source::Tags(file));
+    Ok(Opened { decoder: attempt.decoder?, findings: attempt.findings, source })
+}
+
+impl Attempt {
+    /// Fails if ffmpeg could do no better. It misreads some WAV files that are refused here.
+    fn new(mut input: Input, request: Request) -> Result<Self> {
+        let mut findings = Findings::default();
+        findings.track = TrackChoice { wanted: request.track, ..TrackChoice::default() };
+        let content = identify(&input.peek(SNIFF_BYTES)?);
+        let decoder = match content {
+            Content::Empty => return Err(unsupported("it is empty")),
+            Content::NotAudio(name) => {
+                return Err(unsupported(format!("its format is {name}, which is not audio")));
+            }
+            Content::Unknown => Err(unsupported(UNKNOWN)),
+            Content::Foreign(name) => Err(unsupported(format!("its format is {name}"))),
+            Content::BuiltIn(Container::Wav) => match wav::open(input, &mut findings)? {
+                Wav::Readable(decoder) => findings.track.choose(1, None).map(|_| decoder),
+                Wav::Foreign(what) => Err(unsupported(what)),
+            },
+            Content::BuiltIn(container) => compressed::open(input, container, &mut findings),
+        };
+        // A count of tracks can be wrong only where there is doubt.
+        let is_miscounted = findings.doubt.is_some() || findings.track.count == 0;
+        match decoder {
+            Err(kind @ FileErrorKind::Io(_)) => Err(kind),
+            Err(kind) if findings.track.is_missing() && !is_miscounted => Err(kind),
+            decoder => Ok(Self { content, decoder, findings }),
+        }
+    }
+
+    fn may_carry_other_tracks(&self, request: Request) -> bool {
+        use Container::{Matroska, Mp4, Ogg};
+        request.keeps_other_tracks && matches!(self.content, Content::BuiltIn(Mp4 | Matroska | Ogg))
+    }
+
+    fn calls_for_ffmpeg(&self, request: Request) -> bool {
+        self.decoder.is_err()
+            || self.findings.doubt.is_some()
+            || self.findings.has_unread_chapters
+            || self.may_carry_other_tracks(request)
+    }
+
+    fn yields_to(&self, probe: &Probe, request: Request) -> bool {
+        self.decoder.is_err()
+            || self.findings.doubt == Some(Doubt::Structure)
+            || self.findings.doubt == Some(Doubt::HighEfficiency) && probe.has_he_aac()
+            || self.may_carry_other_tracks(request) && probe.has_other_tracks()
+    }
+
+    /// Fails, with the more telling of the two errors, unless the file can do without ffmpeg.
+    fn check_survives(&self, failure: FileErrorKind, request: Request) -> Result<()> {
+        let has_refused = matches!(failure, FileErrorKind::Damaged(_));
+        match &self.decoder {
+            // Going on would lose the picture.
+            Ok(_) if self.may_carry_other_tracks(request) => Err(failure),
+            Err(FileErrorKind::Unsupported(_)) if self.content != Content::Unknown => Err(failure),
+            Err(_) if !has_refused => Err(failure),
+            _ => Ok(()),
+        }
+    }
+
+    fn without_ffmpeg(self) -> Result<Opened> {
+        let decoder = self.decoder.map_err(|kind| match kind {
+            FileErrorKind::Unsupported(what) if self.content == Content::Unknown => {
+                unsupported(format!("{what}; rarer formats need {}", ffmpeg::how_to_install()))
+            }
+            FileErrorKind::Unsupported(what) if self.findings.track.count > 0 => {
+                unsupported(format!("{what}; reading it needs {}", ffmpeg::how_to_install()))
+            }
+            kind => kind,
+        })?;
+        Ok(Opened { decoder, findings: self.findings, source: None })
+    }
+}

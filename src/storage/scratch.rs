@@ -1,0 +1,73 @@
+//! Temporary files that are deleted even when the program is interrupted.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::TempPath;
+
+/// The temporary files of this process, or `None` once they have been discarded.
+static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Deletes every [`ScratchFile`], and makes new ones fail.
+#[cfg(feature = "io")]
+pub fn discard_scratch_files() {
+    // Held to the end, so that a second caller cannot end the process while the first is deleting.
+    let mut unfinished = unfinished();
+    for path in unfinished.take().into_iter().flatten() {
+        // Nothing more can be done for a file that will not go.
+        let _ = std::fs::remove_file(path);
+    }
+}
+
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        if let Some(paths) = unfinished().as_mut() {
+            paths.retain(|path| *path != self.0);
+        }
+    }
+}
+
+/// A hidden file with a name, which is deleted when this is dropped.
+pub struct ScratchFile {
+    pub(super) path: TempPath,
+    _listed: Listed,
+}
+
+impl ScratchFile {
+    /// With the usual permissions, where tempfile's own would be private.
+    pub(super) fn create_in(folder: &Path) -> io::Result<(File, Self)> {
+        Self::listed(|builder| builder.make_in(folder, |path| File::create_new(path)))
+    }
+
+    /// A private file in the system's temporary folder.
+    #[cfg(feature = "io")]
+    pub fn create() -> io::Result<(File, Self)> {
+        Self::listed(|builder| builder.tempfile())
+    }
+
+    fn listed(
+        make: impl FnOnce(&tempfile::Builder) -> io::Result<tempfile::NamedTempFile>,
+    ) -> io::Result<(File, Self)> {
+        // Held while the file is made, so that an interrupt cannot come between making and listing.
+        let mut unfinished = unfinished();
+        let paths = unfinished.as_mut().ok_or(io::Error::from(io::ErrorKind::Interrupted))?;
+        let (file, path) =
+            make(tempfile::Builder::new().prefix(".fustft-").suffix(".tmp"))?.into_parts();
+        paths.push(path.to_path_buf());
+        Ok((file, Self { _listed: Listed(path.to_path_buf()), path }))
+    }
+
+    /// An absolute path.
+    #[cfg(feature = "io")]
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
