@@ -10,7 +10,8 @@ use crate::analysis::input::Recording;
 use crate::analysis::npy;
 use crate::analysis::recipe::RecipeOptions;
 use crate::analysis::sidecar::{PhaseName, Sidecar};
-use crate::paths::require_extension;
+use crate::paths::{TrackOption, open_input, require_extension};
+use crate::workload::check_overlap;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -34,6 +35,8 @@ pub struct Args {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    track: TrackOption,
+    #[command(flatten)]
     recipe: RecipeOptions,
 }
 
@@ -43,7 +46,8 @@ pub fn run(args: Args) -> Result<()> {
     let mut array_file = BufWriter::new(OutputFile::create(&args.output, overwrite)?);
     let sidecar_file = OutputFile::create(Sidecar::path_beside(&args.output), overwrite)?;
 
-    let recording = Recording::<f64>::read(&args.input)?;
+    let reader = open_input(&args.input, args.track.options())?;
+    let recording = Recording::<f64>::read(&args.input, reader, 0..u64::MAX)?;
     let sidecar = Sidecar {
         sample_rate_hz: recording.sample_rate_hz,
         channels: recording.channels.len(),
@@ -51,6 +55,8 @@ pub fn run(args: Args) -> Result<()> {
         recipe: args.recipe.resolve(args.recipe.settings(), recording.sample_rate_hz)?,
         phase: args.phase,
     };
+    let Sidecar { recipe, channels, samples, .. } = sidecar;
+    check_overlap(recipe.window_length, recipe.hop, channels, Some(samples as u64))?;
     let plan = sidecar.plan()?;
     let spectrograms = recording.channels.iter().map(|channel| Ok(plan.analyze(channel)?));
     let array_file = npy::write(&mut array_file, sidecar.shape(&plan), spectrograms)

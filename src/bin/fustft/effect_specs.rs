@@ -2,12 +2,12 @@
 
 use std::str::FromStr;
 
-use fustft::{BandControl, Control, EqShape, SettingError, Settings};
+use fustft::{BandControl, Control, EqShape, SettingError, Settings, Unit};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SpecError {
-    #[error("\"{0}\" is not a number")]
-    NotANumber(String),
+    #[error("\"{0}\" is not a number, or has another unit than {1}")]
+    NotANumber(String, &'static str),
     #[error("use {0}")]
     Layout(&'static str),
     #[error(
@@ -18,8 +18,8 @@ pub enum SpecError {
     Setting(#[from] SettingError),
 }
 
-fn number(text: &str) -> Result<f32, SpecError> {
-    text.trim().parse().map_err(|_| SpecError::NotANumber(text.to_owned()))
+fn number(text: &str, unit: Unit) -> Result<f32, SpecError> {
+    unit.parse(text).ok_or_else(|| SpecError::NotANumber(text.to_owned(), unit.suffix().trim()))
 }
 
 /// One band, as the values of its controls.
@@ -34,7 +34,7 @@ impl FromStr for EqSpec {
     fn from_str(text: &str) -> Result<Self, SpecError> {
         let mut parts = text.split(':');
         let name = parts.next().unwrap_or_default().trim().to_ascii_lowercase();
-        let numbers: Vec<_> = parts.map(number).collect::<Result<_, _>>()?;
+        let numbers: Vec<_> = parts.collect();
         let shape = match (name.as_str(), numbers.len()) {
             ("bell", 2 | 3) => EqShape::Bell,
             ("lowshelf", 2 | 3) => EqShape::LowShelf,
@@ -51,13 +51,16 @@ impl FromStr for EqSpec {
             }
         };
         let in_order = [
-            BandControl::FrequencyHz,
-            BandControl::GainDb,
-            BandControl::WidthOctaves,
-            BandControl::SlopeDbPerOctave,
+            (BandControl::FrequencyHz, Unit::Hertz),
+            (BandControl::GainDb, Unit::Decibels),
+            (BandControl::WidthOctaves, Unit::Octaves),
+            (BandControl::SlopeDbPerOctave, Unit::DecibelsPerOctave),
         ];
         let mut values = vec![(BandControl::Enabled, 1.0), (BandControl::Shape, shape.value())];
-        values.extend(in_order.into_iter().filter(|&control| shape.uses(control)).zip(numbers));
+        let used = in_order.into_iter().filter(|&(control, _)| shape.uses(control));
+        for ((control, unit), text) in used.zip(numbers) {
+            values.push((control, number(text, unit)?));
+        }
         Ok(Self { values })
     }
 }
@@ -72,14 +75,13 @@ impl FromStr for CompressSpec {
     type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, SpecError> {
-        match text.split(':').map(number).collect::<Result<Vec<_>, _>>().as_deref() {
-            Ok(&[threshold_db]) => Ok(Self { threshold_db, ratio: None }),
-            // A ratio is often written with its ":1".
-            Ok(&[threshold_db, ratio] | &[threshold_db, ratio, 1.0]) => {
-                Ok(Self { threshold_db, ratio: Some(ratio) })
-            }
-            _ => Err(SpecError::Layout("THRESHOLD_DB:RATIO, as in -30:4")),
-        }
+        // The ratio keeps its ":1", if it has one.
+        let (threshold, ratio) = text.split_once(':').map_or((text, None), |(t, r)| (t, Some(r)));
+        let layout = || SpecError::Layout("THRESHOLD_DB:RATIO, as in -30:4");
+        Ok(Self {
+            threshold_db: Unit::DecibelsFullScale.parse(threshold).ok_or_else(layout)?,
+            ratio: ratio.map(|text| Unit::Ratio.parse(text).ok_or_else(layout)).transpose()?,
+        })
     }
 }
 

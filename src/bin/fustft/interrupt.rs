@@ -1,4 +1,4 @@
-//! Leaves no temporary file behind when the program is told to stop.
+//! Leaves no temporary file and no ffmpeg behind when the program is told to stop.
 
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};

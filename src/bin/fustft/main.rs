@@ -12,13 +12,17 @@ mod interrupt;
 mod learn;
 #[cfg(feature = "live")]
 mod live;
+mod loudness;
 mod messages;
+mod noise;
 mod options;
 mod paths;
 mod render;
 mod spectrogram;
 mod synthesize;
 mod usage;
+mod values;
+mod workload;
 
 use std::process::ExitCode;
 
@@ -29,6 +33,7 @@ Examples:
   fustft demo                                   hear what it does
   fustft render interview.wav clean.wav         remove noise from speech
   fustft render tape.flac out.flac --preset music
+  fustft render talk.mp4 clean.mp4 --loudness -16
   fustft live                                   clean the microphone
   fustft help render                            every option of a command";
 
@@ -98,7 +103,13 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse().command) {
+    // On Windows it is the program, not the shell, that expands `*.flac`.
+    let result = run(Cli::parse_from(wild::args_os()).command);
+    // Ctrl-C reaches ffmpeg too, and its end is then no news.
+    if result.is_err() {
+        interrupt::stop_if_interrupted();
+    }
+    match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {

@@ -4,15 +4,17 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use fustft::io::{OutputFile, Overwrite};
+use fustft::io::{AudioReader, OutputFile, Overwrite};
 use fustft::{
-    BandControl, Control, EqBandIndex, FactoryPreset, Group, Mode, NoiseProfile, Preset, Settings,
-    TransformSettings, TransformType, Window,
+    BandControl, Control, EqBandIndex, FactoryPreset, Group, LoadError, Mode, NoiseProfile, Preset,
+    Settings, TransformSettings, TransformType, Unit, Window,
 };
 
 use crate::effect_specs::{Assignment, CompressSpec, EqSpec};
+use crate::noise::learn_profile;
 use crate::paths::{is_pipe, same_file};
 use crate::usage::usage_error;
+use crate::values::in_unit;
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Transform")]
@@ -65,48 +67,47 @@ pub struct Named {
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Effects")]
 pub struct EngineOptions {
-    /// voice, music, flat or a TOML file. With no preset and no effect: voice
-    #[arg(long, value_name = "NAME|FILE")]
+    #[arg(long, value_name = "NAME|FILE", help = format!("{}. With no preset and no effect: voice", preset_choices()))]
     preset: Option<OsString>,
     /// Write the resulting settings to a preset file
     #[arg(long, value_name = "FILE.toml")]
     save_preset: Option<PathBuf>,
     /// Remove noise, by at most this much
-    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::Decibels))]
     denoise: Option<f32>,
-    /// Remove the noise that `fustft learn` measured
-    #[arg(long, value_name = "FILE.json")]
+    /// Remove the noise in this recording of it alone, or in a profile from `fustft learn`
+    #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
     /// Repeatable: bell:HZ:DB:OCTAVES, lowshelf:HZ:DB, highshelf:HZ:DB, lowcut:HZ[:DB_PER_OCTAVE],
     /// highcut:HZ[:DB_PER_OCTAVE]. Cuts without a slope are brick walls
     #[arg(long, value_name = "BAND")]
     eq: Vec<EqSpec>,
     /// Turn down each frequency while it is below this level in dBFS
-    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::DecibelsFullScale))]
     gate: Option<f32>,
     /// Compress each frequency above this level in dBFS, as in -30:4
     #[arg(long, value_name = "DB:RATIO", allow_hyphen_values = true)]
     compress: Option<CompressSpec>,
     /// Pull down resonances, by at most this much
-    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::Decibels))]
     tame: Option<f32>,
     /// Attack time of the gate, compressor and tamer
-    #[arg(long, value_name = "MS", allow_negative_numbers = true)]
+    #[arg(long, value_name = "MS", allow_hyphen_values = true, value_parser = in_unit(Unit::Milliseconds))]
     attack: Option<f32>,
     /// Release time of the gate, compressor and tamer
-    #[arg(long, value_name = "MS", allow_negative_numbers = true)]
+    #[arg(long, value_name = "MS", allow_hyphen_values = true, value_parser = in_unit(Unit::Milliseconds))]
     release: Option<f32>,
     /// How far the channels share one gain
-    #[arg(long, value_name = "PERCENT", allow_negative_numbers = true)]
+    #[arg(long, value_name = "PERCENT", allow_hyphen_values = true, value_parser = in_unit(Unit::Percent))]
     link: Option<f32>,
     /// Repeatable: any control that `fustft info --controls` lists, as in gate.knee_db=6. It turns its effect on
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<Assignment>,
     /// Output gain
-    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::Decibels))]
     gain: Option<f32>,
     /// The share of processed sound in the output
-    #[arg(long, value_name = "PERCENT", allow_negative_numbers = true)]
+    #[arg(long, value_name = "PERCENT", allow_hyphen_values = true, value_parser = in_unit(Unit::Percent))]
     mix: Option<f32>,
     /// Hear what the effects remove
     #[arg(long)]
@@ -130,8 +131,7 @@ impl EngineOptions {
         preset.transform.mode.get_or_insert(default_mode);
         self.apply_effects(&mut preset.settings, named)?;
         if let Some(path) = &self.profile {
-            let context = || format!("cannot load the noise profile {}", path.display());
-            preset.profile = Some(NoiseProfile::load(path).with_context(context)?);
+            preset.profile = Some(load_profile(path)?);
         }
         Ok(preset)
     }
@@ -256,14 +256,43 @@ impl EngineOptions {
     }
 }
 
+/// A profile file, or the profile of a recording.
+fn load_profile(path: &Path) -> anyhow::Result<NoiseProfile> {
+    let is_json = path.extension().is_some_and(|found| found.eq_ignore_ascii_case("json"));
+    let context = || format!("cannot load the noise profile {}", path.display());
+    let failure =
+        match NoiseProfile::load(path) {
+            Err(
+                failure @ (LoadError::Encoding(_) | LoadError::TooLarge | LoadError::Malformed(_)),
+            ) if path.is_file() => failure,
+            loaded => return loaded.with_context(context),
+        };
+    match AudioReader::open(path) {
+        Ok(reader) => {
+            let whole_s = 0.0..f64::INFINITY;
+            Ok(learn_profile(path, reader, TransformSettings::default(), whole_s)?.0)
+        }
+        Err(_) if is_json => Err(failure).with_context(context),
+        Err(cause) => Err(cause).context(format!(
+            "--profile takes a recording, or a profile from `fustft learn` ({failure})"
+        )),
+    }
+}
+
+fn preset_choices() -> String {
+    let names: Vec<_> = FactoryPreset::ALL.iter().map(ToString::to_string).collect();
+    format!("{} or a TOML file", names.join(", "))
+}
+
 fn load_preset(name: &Path) -> anyhow::Result<Preset> {
     if let Some(factory) = name.to_str().and_then(FactoryPreset::from_name) {
         return Ok(factory.preset());
     }
     if name.extension().is_none() && !name.exists() {
         return Err(usage_error(format!(
-            "there is no preset \"{}\": use voice, music, flat or a TOML file",
-            name.display()
+            "there is no preset \"{}\": use {}",
+            name.display(),
+            preset_choices()
         )));
     }
     Preset::load(name).with_context(|| format!("cannot load the preset {}", name.display()))

@@ -1,9 +1,10 @@
 //! Paths as users give them: pipes, extensions, and several spellings of one file.
 
 use std::io::IsTerminal;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use fustft::io::AudioReader;
+use fustft::io::{AudioReader, ReaderOptions};
 
 use crate::usage::usage_error;
 
@@ -12,17 +13,30 @@ pub fn is_pipe(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+#[derive(clap::Args)]
+pub struct TrackOption {
+    /// Which of the input's audio tracks to take, counted from 1 [default: the one that players take]
+    #[arg(long, value_name = "N")]
+    track: Option<NonZeroUsize>,
+}
+
+impl TrackOption {
+    pub fn options(&self) -> ReaderOptions {
+        ReaderOptions::new().track(self.track)
+    }
+}
+
 /// Opens a file, or standard input for `-`.
-pub fn open_input(path: &Path) -> anyhow::Result<AudioReader> {
+pub fn open_input(path: &Path, options: ReaderOptions) -> anyhow::Result<AudioReader> {
     if !is_pipe(path) {
-        return Ok(AudioReader::open(path)?);
+        return Ok(options.open(path)?);
     }
     if std::io::stdin().is_terminal() {
         return Err(usage_error(
             "standard input is a terminal; pipe audio in, or name an input file",
         ));
     }
-    Ok(AudioReader::from_stream(std::io::stdin())?)
+    Ok(options.stream(std::io::stdin())?)
 }
 
 /// One spelling for all the paths that lead to a file, whether or not it exists yet.

@@ -24,7 +24,7 @@ pub struct Args {
     /// A complex array from `fustft analyze`, edited or not
     #[arg(value_name = "INPUT.npy")]
     input: PathBuf,
-    /// A WAV or FLAC file, or - for WAV on standard output
+    /// An audio file, or - for WAV on standard output
     output: PathBuf,
     /// The settings that `fustft analyze` wrote [default: INPUT.json]
     #[arg(long, value_name = "FILE.json")]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use fustft::ConfigError;
+use fustft::{ConfigError, Quantity};
 
 /// An error in what was asked for, rather than in doing it. The program exits with status 2.
 #[derive(Debug, thiserror::Error)]
@@ -26,6 +26,6 @@ pub fn config_error(input: &Path, cause: ConfigError) -> anyhow::Error {
 
 /// A time in a file.
 pub fn parse_seconds(text: &str) -> Result<f64, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
-    seconds.ok_or("expected a number of seconds, 0 or more")
+    let seconds = Quantity::Seconds.parse(text).filter(|seconds| *seconds >= 0.0);
+    seconds.ok_or("expected a number of seconds, 0 or more, or a time such as 1:30 or 250ms")
 }

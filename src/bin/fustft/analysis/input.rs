@@ -1,25 +1,40 @@
-//! A whole recording in memory.
+//! A recording, or a stretch of one, in memory.
 
+use std::ops::Range;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use fustft::Sample;
+use fustft::io::AudioReader;
 
 use crate::messages::{say, warn_about_input, warning};
-use crate::paths::open_input;
 
 /// As in the engine, larger samples are taken to be damage.
 const LARGEST_SAMPLE: f64 = 1e10;
+const BUFFER_FRAMES: usize = 4096;
 
 pub struct Recording<T> {
     pub sample_rate_hz: u32,
+    /// The frame of the file at which `channels` start.
+    pub first_frame: u64,
     pub channels: Vec<Vec<T>>,
 }
 
 impl<T: Sample> Recording<T> {
-    pub fn read(path: &Path) -> Result<Self> {
-        let mut reader = open_input(path)?;
-        let mut channels = reader.read_to_end::<T>()?;
+    /// As much of `frames` as the file has. `path` is for the messages.
+    pub fn read(path: &Path, mut reader: AudioReader, frames: Range<u64>) -> Result<Self> {
+        let first_frame = reader.skip(frames.start)?;
+        let mut channels = vec![Vec::new(); reader.spec().channels];
+        let mut buffer = vec![vec![T::zero(); BUFFER_FRAMES]; channels.len()];
+        let mut left = frames.end - frames.start;
+        while let read @ 1.. = left.min(reader.read(&mut buffer)? as u64) {
+            for (channel, samples) in channels.iter_mut().zip(&buffer) {
+                let no_room = || format!("{} is too long to hold in memory", path.display());
+                channel.try_reserve(BUFFER_FRAMES).ok().with_context(no_room)?;
+                channel.extend(&samples[..read as usize]);
+            }
+            left -= read;
+        }
         warn_about_input(path, &reader);
 
         let mut damaged = 0_u64;
@@ -34,7 +49,7 @@ impl<T: Sample> Recording<T> {
         if damaged > 0 {
             say(&warning(path, format!("{damaged} damaged samples count as silence")));
         }
-        Ok(Self { sample_rate_hz: reader.spec().sample_rate_hz, channels })
+        Ok(Self { sample_rate_hz: reader.spec().sample_rate_hz, first_frame, channels })
     }
 
     pub fn samples(&self) -> usize {

@@ -12,6 +12,7 @@ use serde::Serialize;
 use super::job::Job;
 use super::report::{Outcome, to_json};
 use super::routes::Route;
+use crate::interrupt::stop_if_interrupted;
 use crate::messages::duration;
 use crate::usage::UsageError;
 
@@ -99,6 +100,8 @@ fn render_and_tell(job: &Job, route: &Route) -> anyhow::Result<Outcome> {
     let result = catch_unwind(AssertUnwindSafe(|| job.render(route))).unwrap_or_else(|_| {
         Err(anyhow::anyhow!("an internal error stopped {}", route.input.display()))
     });
+    // Ctrl-C reaches ffmpeg too, and its end is then no news.
+    stop_if_interrupted();
     match &result {
         Ok(outcome) => job.console.inform(&outcome.summary()),
         Err(error) => job.console.alert(&format!("fustft: {error:#}")),

@@ -5,21 +5,24 @@ use std::time::Instant;
 
 use anyhow::Context;
 use fustft::io::{
-    AudioReader, AudioWriter, Overwrite, ResamplingReader, SampleFormat, WriterOptions,
+    AudioReader, FileType, Overwrite, ReaderOptions, ResamplingReader, WriterOptions,
 };
-use fustft::offline::process_exact;
-use fustft::{Control, Group, Preset, Processor, Sample, Solver, StreamConfig, TransformType};
+use fustft::{Preset, Sample};
 
-use super::Args;
-use super::console::Console;
-use super::engine::TimedChain;
-use super::report::{ExactError, Levels, Meters, Outcome};
+use super::args::Args;
+use super::console::{Console, FileProgress};
+use super::destination::{Destination, Output, Written};
+use super::effects::{Effects, Observations};
+use super::inputs::Inputs;
+use super::master::Master;
+use super::pipeline::Sink;
+use super::report::{Levels, LoudnessReport, Meter, Outcome};
 use super::routes::Route;
-use super::stream::{Ports, Recording};
+use super::spool::Spool;
 use crate::interrupt::stop_if_interrupted;
-use crate::messages::warning;
+use crate::loudness::{LoudnessMeter, Target};
+use crate::messages::{input_flaws, warning};
 use crate::paths::{is_pipe, open_input};
-use crate::usage::{config_error, usage_error};
 
 /// What all the files of a run share.
 pub struct Job<'a> {
@@ -28,185 +31,219 @@ pub struct Job<'a> {
     pub console: &'a Console,
 }
 
+/// One file on its way.
+struct Work<'a> {
+    job: &'a Job<'a>,
+    route: &'a Route,
+    effects: Effects<'a>,
+    destination: Destination<'a>,
+    start: Instant,
+}
+
+struct Files {
+    audio: AudioReader,
+    sidechain: Option<ResamplingReader>,
+}
+
 impl Job<'_> {
     pub fn render(&self, route: &Route) -> anyhow::Result<Outcome> {
         let start = Instant::now();
         let mut progress = self.console.file_progress();
-        let input = open_input(&route.input)?;
-        let spec = input.spec();
-        progress.begin(&input);
-        let config =
-            self.preset.transform.stream_config(f64::from(spec.sample_rate_hz), spec.channels);
-        let config = config.map_err(|cause| config_error(&route.input, cause))?;
-        let sidechain = self.open_sidechain(spec.sample_rate_hz)?;
-        let config = config.with_sidechain(
-            sidechain.as_ref().map_or(0, |reader| reader.source().spec().channels),
-        )?;
-        let output = self.create_output(&route.output, &input)?;
-        let format = output.format();
+        let files = self.open(route)?;
+        let spec = files.audio.spec();
+        progress.begin(&spec);
+        let keys = files.sidechain.as_ref().map_or(0, |reader| reader.source().spec().channels);
+        let effects = Effects::new(self.args, self.preset, &route.input, spec, keys)?;
 
-        let meters = self.args.report.is_some().then(Meters::default);
-        let mut ports = Ports { input, sidechain, output, meters, progress };
-        let exact_error = if self.needs_f64(spec.format) || self.needs_f64(format) {
-            self.process::<f64>(&config, &mut ports)?
-        } else {
-            self.process::<f32>(&config, &mut ports)?
+        let target = self.args.loudness.target();
+        let format = self.args.format.unwrap_or(spec.format);
+        let is_changed = !effects.is_neutral() || target.is_some();
+        let options = WriterOptions::like(&files.audio)
+            .format(format)
+            .bitrate_kbps(self.args.bitrate.map(|kbps| kbps.round() as u32))
+            .overwrite(Overwrite::if_forced(self.args.force))
+            .dither(is_changed || format.bits() < spec.format.bits());
+        let measures_levels = self.args.report.is_some();
+        let destination = Destination { path: &route.output, options, measures_levels };
+        let format = FileType::for_path(&route.output).map_or(format, |t| t.nearest_format(format));
+        let needs_f64 = effects.needs_f64(spec.format) || effects.needs_f64(format);
+
+        let work = Work { job: self, route, effects, destination, start };
+        match target {
+            Some(target) => work.render_to_loudness(files, target, &mut progress),
+            None if needs_f64 => work.render::<f64>(files, &mut progress),
+            None => work.render::<f32>(files, &mut progress),
+        }
+    }
+
+    fn open(&self, route: &Route) -> anyhow::Result<Files> {
+        let holds_video = FileType::for_path(&route.output).is_ok_and(FileType::holds_video);
+        let audio =
+            open_input(&route.input, self.args.track.options().keep_other_tracks(holds_video))?;
+        let Some(path) = &self.args.sidechain else { return Ok(Files { audio, sidechain: None }) };
+        let sidechain = open_input(path, ReaderOptions::new())?;
+        let sidechain = ResamplingReader::new(sidechain, audio.spec().sample_rate_hz)
+            .with_context(|| format!("cannot use {} as the sidechain", path.display()))?;
+        Ok(Files { audio, sidechain: Some(sidechain) })
+    }
+}
+
+impl Files {
+    fn into_inputs<T>(self, levels: Option<Meter>, loudness: Option<LoudnessMeter>) -> Inputs<T> {
+        Inputs { audio: self.audio, sidechain: self.sidechain, levels, loudness, recording: None }
+    }
+}
+
+/// What the writer knows from the start.
+struct Encoding {
+    format: String,
+    codec: Option<&'static str>,
+    omissions: Vec<String>,
+}
+
+impl Work<'_> {
+    /// Starts the output and saves the preset, once the run is known to be valid.
+    fn prepare<T: Sample>(&self, files: &Files) -> anyhow::Result<(Output, Encoding)> {
+        let Job { args, preset, .. } = self.job;
+        self.effects.check::<T>(files.audio.spec().frames)?;
+        if let Some(folder) = self.route.output.parent().filter(|_| args.out_dir.is_some()) {
+            std::fs::create_dir_all(folder)
+                .with_context(|| format!("cannot create {}", folder.display()))?;
+        }
+        let output = self.destination.start()?;
+        // A batch has saved it before its first file.
+        if args.out_dir.is_none() {
+            args.engine.save_preset(preset, args.force)?;
+        }
+        let writer = &output.writer;
+        let (format, omissions) = (writer.format().to_string(), writer.omissions().to_vec());
+        let encoding = Encoding { format, codec: writer.codec(), omissions };
+        Ok((output, encoding))
+    }
+
+    fn input_levels(&self) -> Option<Meter> {
+        self.destination.measures_levels.then(Meter::default)
+    }
+
+    fn render<T: Sample>(
+        &self,
+        files: Files,
+        progress: &mut FileProgress,
+    ) -> anyhow::Result<Outcome> {
+        let (mut output, encoding) = self.prepare::<T>(&files)?;
+        let mut inputs = files.into_inputs::<T>(self.input_levels(), None);
+        let observations = self.effects.run(&mut inputs, &mut |block| {
+            progress.advance(block[0].len());
+            output.write(block)
+        })?;
+        let written = output.close(&inputs.audio)?;
+        self.conclude(inputs, written, encoding, observations, None)
+    }
+
+    /// The gain is known only once all has been processed, so the result waits on disk.
+    fn render_to_loudness(
+        &self,
+        files: Files,
+        target: Target,
+        progress: &mut FileProgress,
+    ) -> anyhow::Result<Outcome> {
+        let (output, encoding) = self.prepare::<f32>(&files)?;
+        let (before, mut meter) =
+            (LoudnessMeter::new(&files.audio)?, LoudnessMeter::new(&files.audio)?);
+        let mut inputs = files.into_inputs(self.input_levels(), Some(before));
+        let mut sources = self.job.args.sidechain.iter().chain([&self.route.input]);
+        let can_read_again = sources.all(|path| !is_pipe(path) && path.is_file());
+        let mut spool = Spool::beside(&self.route.output, can_read_again)?;
+        let mut observations = self.effects.run(&mut inputs, &mut |block| {
+            progress.advance(block[0].len());
+            meter.add(block)?;
+            spool.write(block)
+        })?;
+
+        let mut replay = |sink: Sink<f32>| match spool.is_whole() {
+            true => spool.replay(sink),
+            false => {
+                let mut inputs = self.job.open(self.route)?.into_inputs(None, None);
+                self.effects.run(&mut inputs, sink).map(drop)
+            }
         };
+        let mut master = Master { target, input: &inputs.audio, replay: &mut replay, progress };
+        let (written, mastered) = master.write(&meter, &self.destination, output)?;
+        observations.warnings.extend(target.shortfall(mastered.reading));
+        let before = inputs.loudness.as_ref().map(LoudnessMeter::reading);
+        let report = before.map(|before| LoudnessReport::new(before, mastered));
+        self.conclude(inputs, written, encoding, observations, report)
+    }
 
-        let mut warnings: Vec<_> =
-            ports.input.warnings().iter().map(|flaw| (&*route.input, flaw.to_string())).collect();
-        if let (Some(path), Some(reader)) = (&self.args.sidechain, &ports.sidechain) {
-            warnings.extend(
-                reader.source().warnings().iter().map(|flaw| (path.as_path(), flaw.to_string())),
-            );
+    /// Gives the output its name, and tells what there is to tell.
+    fn conclude<T>(
+        &self,
+        inputs: Inputs<T>,
+        written: Written,
+        encoding: Encoding,
+        observations: Observations,
+        loudness: Option<LoudnessReport>,
+    ) -> anyhow::Result<Outcome> {
+        let (args, Route { input, output }) = (self.job.args, self.route);
+        let (spec, track) = (inputs.audio.spec(), inputs.audio.track());
+        let mut warnings: Vec<(&Path, String)> =
+            input_flaws(&inputs.audio).map(|flaw| (&**input, flaw)).collect();
+        if let (Some(path), Some(reader)) = (&args.sidechain, &inputs.sidechain) {
+            warnings.extend(input_flaws(reader.source()).map(|flaw| (&**path, flaw)));
         }
-        ports.output.update_metadata(&ports.input);
         // Windows cannot replace a file that is open, and the output may be the input.
-        drop((ports.input, ports.sidechain));
+        drop((inputs.audio, inputs.sidechain));
         stop_if_interrupted();
-        let written = ports.output.finish()?;
+        let summary = written.file.commit()?;
 
-        let duration_s = written.frames as f64 / config.sample_rate_hz();
-        if written.clipped_samples > 0 {
-            let count = written.clipped_samples;
-            warnings.push((
-                &route.output,
-                format!("{count} samples clipped; lower --gain, or use --format f32"),
-            ));
+        let duration_s = summary.frames as f64 / f64::from(spec.sample_rate_hz);
+        let omissions = encoding
+            .omissions
+            .iter()
+            .map(|what| format!("{what} does not fit in it, and is left out"));
+        warnings.extend(omissions.chain(observations.warnings).map(|text| (&**output, text)));
+        if summary.clipped_samples > 0 {
+            let count = summary.clipped_samples;
+            let text = format!("{count} samples clipped; lower --gain, or use --format f32");
+            warnings.push((output, text));
         }
-        if self.args.freeze_at.is_some_and(|seconds| seconds >= duration_s) {
-            warnings
-                .push((&route.input, format!("it ends at {duration_s:.2} s, before --freeze-at")));
+        if args.freeze_at.is_some_and(|seconds| seconds >= duration_s) {
+            warnings.push((input, format!("it ends at {duration_s:.2} s, before --freeze-at")));
         }
-        warnings.iter().for_each(|(path, text)| self.console.alert(&warning(path, text)));
+        warnings.iter().for_each(|(path, text)| self.job.console.alert(&warning(path, text)));
 
-        let (transform, elapsed_s) = (config.transform(), start.elapsed().as_secs_f64());
+        let config = &self.effects.config;
+        let (transform, elapsed_s) = (config.transform(), self.start.elapsed().as_secs_f64());
         Ok(Outcome {
-            input: route.input.display().to_string(),
-            output: route.output.display().to_string(),
+            input: input.display().to_string(),
+            output: output.display().to_string(),
+            track: track.number,
+            tracks: track.count,
             sample_rate_hz: spec.sample_rate_hz,
             channels: spec.channels,
-            frames: written.frames,
+            frames: summary.frames,
             duration_s,
-            format: format.to_string(),
-            effects: self.effect_names(),
+            format: encoding.format,
+            codec: encoding.codec,
+            effects: self.effects.names(),
             transform_type: transform.transform_type().to_string(),
             window: transform.window().to_string(),
             window_length: transform.window_length(),
             hop: transform.hop(),
             look_ahead: config.look_ahead(),
-            exact: self.args.exact,
+            exact: args.exact,
             latency_samples: config.latency_samples(),
             latency_ms: config.latency_ms(),
-            levels: ports.meters.map(Levels::from),
-            clipped_samples: written.clipped_samples,
-            exact_error,
+            levels: inputs
+                .levels
+                .zip(written.levels)
+                .map(|(input, output)| Levels::new(&input, &output)),
+            loudness,
+            clipped_samples: summary.clipped_samples,
+            exact_error: observations.exact_error,
             elapsed_s,
             times_real_time: duration_s / elapsed_s,
             warnings: warnings.into_iter().map(|(_, text)| text).collect(),
         })
-    }
-
-    /// Waits until the run is known to be valid. A batch has saved it before its first file.
-    fn save_preset(&self) -> anyhow::Result<()> {
-        match self.args.out_dir {
-            Some(_) => Ok(()),
-            None => self.args.engine.save_preset(self.preset, self.args.force),
-        }
-    }
-
-    /// Near a hop of half the window, the exact inverse can make a small edit dangerously loud.
-    fn warn_if_amplified<T: Sample>(&self, input: &[Vec<T>], output: &[Vec<T>]) {
-        const SUSPICIOUS_RATIO: f64 = 4.0;
-        let peak = |audio: &[Vec<T>]| {
-            audio.iter().flatten().fold(0.0, |peak, sample| sample.as_f64().abs().max(peak))
-        };
-        let (before, after) = (peak(input), peak(output));
-        if after > 1.0 && after > SUSPICIOUS_RATIO * before {
-            self.console.alert(&format!(
-                "fustft: warning: the output peaks at {:+.0} dBFS; unless you asked for that gain, \
-                 --exact needs a smaller --hop or a wider --window",
-                20.0 * after.log10()
-            ));
-        }
-    }
-
-    fn is_neutral(&self) -> bool {
-        self.preset.settings.is_neutral() && self.args.freeze_at.is_none()
-    }
-
-    /// f32 holds 24 bits, but its rounding errors would change the last of them.
-    fn needs_f64(&self, format: SampleFormat) -> bool {
-        matches!(format, SampleFormat::S32 | SampleFormat::F64)
-            || format == SampleFormat::S24 && self.is_neutral()
-    }
-
-    fn effect_names(&self) -> Vec<String> {
-        let settings = &self.preset.settings;
-        let is_on = |group| match group {
-            Group::Freeze => self.args.freeze_at.is_some(),
-            Group::Output => false,
-            group => settings.is_active(group),
-        };
-        let effects = Group::ALL.iter().filter(|group| is_on(**group)).map(|group| group.name());
-        let output =
-            [("delta", Control::Delta), ("mix", Control::MixPercent), ("gain", Control::GainDb)]
-                .into_iter()
-                .filter(|(_, control)| settings.get(*control) != control.info().default)
-                .map(|(name, _)| name);
-        effects.chain(output).map(str::to_lowercase).collect()
-    }
-
-    fn open_sidechain(&self, sample_rate_hz: u32) -> anyhow::Result<Option<ResamplingReader>> {
-        let Some(path) = &self.args.sidechain else { return Ok(None) };
-        let reader = ResamplingReader::new(open_input(path)?, sample_rate_hz);
-        Ok(Some(reader.with_context(|| format!("cannot use {} as the sidechain", path.display()))?))
-    }
-
-    fn create_output(&self, path: &Path, input: &AudioReader) -> anyhow::Result<AudioWriter> {
-        let source_format = input.spec().format;
-        let format = self.args.format.unwrap_or(source_format);
-        let options = WriterOptions::like(input)
-            .format(format)
-            .overwrite(Overwrite::if_forced(self.args.force))
-            .dither(!self.is_neutral() || format.bits() < source_format.bits());
-        Ok(if is_pipe(path) { options.stream(std::io::stdout()) } else { options.create(path) }?)
-    }
-
-    fn process<T: Sample>(
-        &self,
-        config: &StreamConfig,
-        ports: &mut Ports,
-    ) -> anyhow::Result<Option<ExactError>> {
-        let chain = || TimedChain::new(config, self.preset, self.args.freeze_at);
-        let exact = |audio: &Recording<T>| {
-            process_exact(config, &mut chain(), &audio.input, Some(&audio.sidechain))
-        };
-        if self.args.exact {
-            if config.transform().transform_type() == TransformType::Stft {
-                // Here the stream is the exact inverse already, and what it refuses would be as noisy.
-                Solver::<T>::new(config).map_err(usage_error)?;
-            }
-            self.save_preset()?;
-            let recording = ports.read_all()?;
-            let output = exact(&recording)?;
-            self.warn_if_amplified(&recording.input, &output);
-            ports.write(&output)?;
-            return Ok(None);
-        }
-        let mut processor = Processor::<_, T>::new(config, chain()).map_err(usage_error)?;
-        self.save_preset()?;
-        let mut recording = self.args.compare_exact.then(Recording::default);
-        ports.stream(
-            &mut processor,
-            self.args.block.map(|frames| frames as usize),
-            recording.as_mut(),
-        )?;
-        let Some(recording) = recording else { return Ok(None) };
-        Ok(Some(ExactError::measure(
-            &recording.output,
-            &exact(&recording)?,
-            config.transform().window_length(),
-        )))
     }
 }

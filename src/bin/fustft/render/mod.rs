@@ -1,111 +1,42 @@
 //! `fustft render`.
 
+mod args;
 mod batch;
 mod console;
+mod destination;
+mod effects;
 mod engine;
+mod folders;
+mod inputs;
 mod job;
+mod master;
+mod pipeline;
+mod process;
 mod report;
 mod routes;
-mod stream;
+mod spool;
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use fustft::Mode;
-use fustft::io::{FileType, OutputFile, Overwrite, SampleFormat};
+use fustft::io::{FileType, OutputFile, Overwrite};
 
-use crate::options::{EngineOptions, Named};
+use crate::options::Named;
 use crate::paths::is_pipe;
-use crate::usage::{parse_seconds, usage_error};
+use crate::usage::usage_error;
+pub use args::Args;
 use console::Console;
 use job::Job;
 
-const MAX_BLOCK_FRAMES: i64 = 1 << 20;
-
-const EXAMPLES: &str = "\
-Examples:
-  fustft render noisy.wav clean.wav
-  fustft render song.flac out.flac --preset music --eq bell:3000:-2:1
-  fustft render takes/*.wav --out-dir clean --denoise 12 --profile room.json
-  fustft render music.wav ducked.wav --compress -30:4 --sidechain voice.wav
-  ffmpeg -i talk.mkv -f wav - | fustft render - - | lame - talk.mp3";
-
-#[derive(clap::Args)]
-#[command(
-    override_usage = "fustft render [OPTIONS] <IN> <OUT>\n       fustft render [OPTIONS] <IN>... --out-dir <DIR>",
-    after_help = EXAMPLES
-)]
-pub struct Args {
-    /// The input and the output (.wav or .flac), or with --out-dir only inputs. `-` is WAV on a pipe
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-
-    /// Process every file into this folder, across all cores
-    #[arg(long, value_name = "DIR")]
-    out_dir: Option<PathBuf>,
-
-    /// The type of the files in --out-dir [default: flac for .flac inputs, otherwise wav]
-    #[arg(long, requires = "out_dir", value_parser = ["wav", "flac"])]
-    extension: Option<String>,
-
-    /// The output's sample format: u8, s16, s24, s32, f32 or f64 [default: the input's]
-    #[arg(long)]
-    format: Option<SampleFormat>,
-
-    /// Replace outputs that exist
-    #[arg(long)]
-    force: bool,
-
-    /// Print only warnings and errors
-    #[arg(long, short)]
-    quiet: bool,
-
-    /// Let this file drive the gate and the compressor
-    #[arg(long, value_name = "FILE")]
-    sidechain: Option<PathBuf>,
-
-    /// Hold the sound at this time until the end of the file
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = parse_seconds)]
-    freeze_at: Option<f64>,
-
-    /// Feed the engine this many frames at a time, as a host would. The output is the same
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_BLOCK_FRAMES))]
-    block: Option<u32>,
-
-    /// Use the whole-signal inverse, which allows a hop of half the window. Holds the file in memory
-    #[arg(long)]
-    exact: bool,
-
-    /// Write latency, peaks, level change and speed as JSON
-    #[arg(long, value_name = "FILE.json")]
-    report: Option<PathBuf>,
-
-    /// Add the stream's error against the whole-signal inverse to the report. Holds the file in memory
-    #[arg(long, requires = "report", conflicts_with = "exact")]
-    compare_exact: bool,
-
-    #[command(flatten)]
-    engine: EngineOptions,
-}
-
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let routes = match (&args.out_dir, args.files.as_slice()) {
-        (Some(folder), inputs) => routes::routes_into(folder, inputs, args.extension.as_deref())?,
-        (None, [input, output]) => {
-            vec![routes::Route { input: input.clone(), output: output.clone() }]
-        }
-        (None, _) => {
-            return Err(usage_error(
-                "give one input and one output, or any inputs and --out-dir DIR",
-            ));
-        }
-    };
+    let routes::Plan { routes, passed_over } = routes::plan(&args)?;
     routes::check_clashes(&routes, args.sidechain.as_deref(), args.report.as_deref())?;
     let audio = routes.iter().flat_map(|route| [&*route.input, &*route.output]);
     args.engine
         .check_clashes(audio.chain(args.sidechain.as_deref()), args.report.as_deref().as_slice())?;
     for route in &routes {
-        check_output(&route.output, args.format)?;
+        check_output(&route.output, &args)?;
     }
 
     let named = Named { freeze: args.freeze_at.is_some(), sidechain: args.sidechain.is_some() };
@@ -124,6 +55,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let job = Job { args: &args, preset: &preset, console: &console };
     if args.out_dir.is_some() {
         args.engine.save_preset(&preset, args.force)?;
+        if passed_over > 0 {
+            console
+                .inform(&format!("Files passed over, as they are not recordings: {passed_over}"));
+        }
         return batch::render_all(&job, &routes, report_file);
     }
     let outcome = job.render(&routes[0])?;
@@ -134,7 +69,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn check_output(output: &Path, format: Option<SampleFormat>) -> anyhow::Result<()> {
+fn check_output(output: &Path, args: &Args) -> anyhow::Result<()> {
     if is_pipe(output) && std::io::stdout().is_terminal() {
         return Err(usage_error(
             "standard output is a terminal; redirect it, or name an output file",
@@ -145,11 +80,17 @@ fn check_output(output: &Path, format: Option<SampleFormat>) -> anyhow::Result<(
         return Ok(());
     }
     let file_type = FileType::for_path(output).map_err(usage_error)?;
-    match format {
-        Some(format) if file_type.nearest_format(format) != format => Err(usage_error(format!(
-            "{} cannot hold {format} samples; use s24 or less, or .wav",
-            output.display()
-        ))),
-        _ => Ok(()),
-    }
+    let name = output.display();
+    let is_lossy = file_type.needs_ffmpeg() && !file_type.holds_video();
+    Err(usage_error(match args.format {
+        _ if args.bitrate.is_some() && !file_type.needs_ffmpeg() => {
+            format!("{name} is lossless and has no --bitrate; use .mp3, .m4a, .opus or .ogg")
+        }
+        Some(format) if file_type.nearest_format(format) == format => return Ok(()),
+        Some(_) if is_lossy || file_type == FileType::WebM => {
+            format!("{name} is lossy and has no --format; use --bitrate, or .wav")
+        }
+        Some(format) => format!("{name} cannot hold {format} samples; use s24 or less, or .wav"),
+        None => return Ok(()),
+    }))
 }

@@ -3,6 +3,7 @@
 use fustft::Sample;
 use serde::Serialize;
 
+use crate::loudness::Reading;
 use crate::messages::duration;
 
 const FORMAT_VERSION: u32 = 1;
@@ -39,12 +40,6 @@ impl Meter {
     }
 }
 
-#[derive(Default)]
-pub struct Meters {
-    pub input: Meter,
-    pub output: Meter,
-}
-
 /// In JSON, the levels of silence are `null`.
 #[derive(Serialize)]
 pub struct Levels {
@@ -55,8 +50,8 @@ pub struct Levels {
     level_change_db: f64,
 }
 
-impl From<Meters> for Levels {
-    fn from(Meters { input, output }: Meters) -> Self {
+impl Levels {
+    pub fn new(input: &Meter, output: &Meter) -> Self {
         Self {
             input_peak_dbfs: input.peak_dbfs(),
             output_peak_dbfs: output.peak_dbfs(),
@@ -64,6 +59,52 @@ impl From<Meters> for Levels {
             output_rms_dbfs: output.rms_dbfs(),
             level_change_db: output.rms_dbfs() - input.rms_dbfs(),
         }
+    }
+}
+
+/// What it took to meet a loudness target, and what came out.
+#[derive(Clone, Copy)]
+pub struct Mastering {
+    pub reading: Reading,
+    pub gain_db: f64,
+    /// The most that the limiter took off.
+    pub limiting_db: f64,
+}
+
+#[derive(Serialize)]
+pub struct LoudnessReport {
+    input_loudness_lufs: f64,
+    input_true_peak_dbtp: f64,
+    output_loudness_lufs: f64,
+    output_true_peak_dbtp: f64,
+    loudness_gain_db: f64,
+    limiting_db: f64,
+}
+
+impl LoudnessReport {
+    pub fn new(input: Reading, mastering: Mastering) -> Self {
+        Self {
+            input_loudness_lufs: input.lufs,
+            input_true_peak_dbtp: input.true_peak_dbtp,
+            output_loudness_lufs: mastering.reading.lufs,
+            output_true_peak_dbtp: mastering.reading.true_peak_dbtp,
+            loudness_gain_db: mastering.gain_db,
+            limiting_db: mastering.limiting_db,
+        }
+    }
+
+    fn summary(&self) -> String {
+        let limiter = match self.limiting_db {
+            0.05.. => format!(", limited by up to {:.1} dB", self.limiting_db),
+            _ => String::new(),
+        };
+        format!(
+            "\n  loudness {:.1} to {:.1} LUFS, true peak {:.1} to {:.1} dBTP{limiter}",
+            self.input_loudness_lufs,
+            self.output_loudness_lufs,
+            self.input_true_peak_dbtp,
+            self.output_true_peak_dbtp
+        )
     }
 }
 
@@ -104,11 +145,16 @@ impl ExactError {
 pub struct Outcome {
     pub input: String,
     pub output: String,
+    /// The audio track that was read, and how many the input has.
+    pub track: usize,
+    pub tracks: usize,
     pub sample_rate_hz: u32,
     pub channels: usize,
     pub frames: u64,
     pub duration_s: f64,
     pub format: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub codec: Option<&'static str>,
     pub effects: Vec<String>,
     pub transform_type: String,
     pub window: String,
@@ -121,6 +167,8 @@ pub struct Outcome {
     pub latency_ms: f64,
     #[serde(flatten)]
     pub levels: Option<Levels>,
+    #[serde(flatten)]
+    pub loudness: Option<LoudnessReport>,
     pub clipped_samples: u64,
     #[serde(flatten)]
     pub exact_error: Option<ExactError>,
@@ -136,12 +184,17 @@ impl Outcome {
             2 => "stereo".to_owned(),
             count => format!("{count} channels"),
         };
+        let track = match self.tracks {
+            1 => String::new(),
+            count => format!(" from track {} of {count}", self.track),
+        };
+        let loudness = self.loudness.as_ref().map(LoudnessReport::summary).unwrap_or_default();
         format!(
-            "{}: {} of {channels} at {} Hz as {}, with {}, in {} ({:.0}× real time)",
+            "{}: {} of {channels} at {} Hz{track} as {}, with {}, in {} ({:.0}× real time){loudness}",
             if self.output == "-" { "standard output" } else { &self.output },
             duration(self.duration_s),
             self.sample_rate_hz,
-            self.format,
+            self.codec.unwrap_or(&self.format),
             if self.effects.is_empty() { "no effect".to_owned() } else { self.effects.join(" + ") },
             duration(self.elapsed_s),
             self.times_real_time,

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use fustft::io::FileType;
 
+use super::args::{Args, SAME_EXTENSION};
+use super::folders;
 use crate::paths::{identity, is_pipe, same_file};
 use crate::usage::usage_error;
 
@@ -13,25 +15,74 @@ pub struct Route {
     pub output: PathBuf,
 }
 
-/// Each output has its input's name, with `.wav` in place of an extension that cannot be written.
-pub fn routes_into(
-    folder: &Path,
-    inputs: &[PathBuf],
-    extension: Option<&str>,
-) -> anyhow::Result<Vec<Route>> {
-    let route = |input: &PathBuf| {
-        let name = input.file_name().filter(|_| !is_pipe(input));
-        let name = name.ok_or_else(|| {
+#[derive(Default)]
+pub struct Plan {
+    pub routes: Vec<Route>,
+    /// The files in the input folders that are not recordings.
+    pub passed_over: usize,
+}
+
+pub fn plan(args: &Args) -> anyhow::Result<Plan> {
+    let (input, output) = match (&args.out_dir, args.files.as_slice(), &args.output) {
+        (Some(folder), inputs, _) => return plan_into(folder, inputs, args.extension.as_deref()),
+        (None, [input, output], None) | (None, [input], Some(output)) => (input, output),
+        _ => {
+            return Err(usage_error(
+                "give one input and one output, or any files and folders and --out-dir DIR",
+            ));
+        }
+    };
+    let routes = vec![Route { input: input.clone(), output: output.clone() }];
+    Ok(Plan { routes, passed_over: 0 })
+}
+
+fn plan_into(out_dir: &Path, inputs: &[PathBuf], extension: Option<&str>) -> anyhow::Result<Plan> {
+    let mut plan = Plan::default();
+    for input in inputs {
+        if input.is_dir() {
+            let listing = folders::list(input, out_dir)?;
+            plan.passed_over += listing.other_files;
+            let outputs = distinct_names(&listing.recordings, extension);
+            plan.routes.extend(listing.recordings.iter().zip(outputs).map(|(name, output)| {
+                Route { input: input.join(name), output: out_dir.join(output) }
+            }));
+            continue;
+        }
+        let name = input.file_name().filter(|_| !is_pipe(input)).ok_or_else(|| {
             usage_error(format!("{} has no name to use in --out-dir", input.display()))
         })?;
-        let mut output = folder.join(name);
-        let is_writable = output.extension().is_some() && FileType::for_path(&output).is_ok();
-        if let Some(extension) = extension.or((!is_writable).then_some("wav")) {
-            output.set_extension(extension);
+        let output = out_dir.join(output_name(name.as_ref(), extension));
+        plan.routes.push(Route { input: input.clone(), output });
+    }
+    let names: Vec<_> = inputs.iter().map(|input| input.display().to_string()).collect();
+    anyhow::ensure!(!plan.routes.is_empty(), "there is no recording in {}", names.join(" or "));
+    Ok(plan)
+}
+
+/// The input's name. Unless `extension` says otherwise, what is not WAV or FLAC becomes WAV.
+fn output_name(input: &Path, extension: Option<&str>) -> PathBuf {
+    let own_type = FileType::for_path(input).ok().filter(|_| input.extension().is_some());
+    match (extension, own_type) {
+        (Some(SAME_EXTENSION), Some(_)) | (None, Some(FileType::Wav | FileType::Flac)) => {
+            input.to_owned()
         }
-        Ok(Route { input: input.clone(), output })
+        (Some(SAME_EXTENSION) | None, _) => input.with_extension("wav"),
+        (Some(extension), _) => input.with_extension(extension),
+    }
+}
+
+/// Folders often hold one take in two formats. Then `take.mp3` gives `take.mp3.wav`.
+fn distinct_names(inputs: &[PathBuf], extension: Option<&str>) -> Vec<PathBuf> {
+    let key = |name: &Path| name.to_string_lossy().to_lowercase();
+    let mut uses = HashMap::<_, usize>::new();
+    for input in inputs {
+        *uses.entry(key(&output_name(input, extension))).or_default() += 1;
+    }
+    let distinct = |input: &PathBuf| match output_name(input, extension) {
+        name if name == *input || uses[&key(&name)] == 1 => name,
+        name => input.with_added_extension(name.extension().unwrap_or_default()),
     };
-    inputs.iter().map(route).collect()
+    inputs.iter().map(distinct).collect()
 }
 
 /// An output may replace its own input, and nothing else that this run reads or writes.

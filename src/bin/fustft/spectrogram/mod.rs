@@ -5,15 +5,19 @@ mod raster;
 mod source;
 
 use std::io::Write;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::value_parser;
 use fustft::io::{OutputFile, Overwrite};
+use fustft::{Quantity, Unit};
 
 use crate::analysis::input::Recording;
-use crate::paths::{is_pipe, require_extension};
-use crate::usage::usage_error;
+use crate::analysis::recipe::Recipe;
+use crate::paths::{TrackOption, is_pipe, open_input, require_extension};
+use crate::usage::{parse_seconds, usage_error};
+use crate::values::within;
 use raster::{Axis, View};
 use source::{Source, SourceOptions};
 
@@ -36,6 +40,8 @@ pub struct Args {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    track: TrackOption,
+    #[command(flatten)]
     zoom: Zoom,
     #[command(flatten)]
     style: Style,
@@ -47,16 +53,16 @@ pub struct Args {
 #[command(next_help_heading = "Zoom")]
 struct Zoom {
     /// Start at this time
-    #[arg(long, value_name = "SECONDS", value_parser = non_negative, default_value = "0", allow_negative_numbers = true)]
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, default_value = "0", allow_hyphen_values = true)]
     from: f64,
     /// End at this time [default: the end]
-    #[arg(long, value_name = "SECONDS", value_parser = non_negative, allow_negative_numbers = true)]
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, allow_hyphen_values = true)]
     to: Option<f64>,
     /// The lowest frequency [default: 0, or 20 on a logarithmic axis]
-    #[arg(long, value_name = "HZ", value_parser = non_negative, allow_negative_numbers = true)]
+    #[arg(long, value_name = "HZ", value_parser = within(Quantity::Control(Unit::Hertz), 0.0..=1e9), allow_hyphen_values = true)]
     low: Option<f64>,
     /// The highest frequency [default: half the sample rate]
-    #[arg(long, value_name = "HZ", value_parser = non_negative, allow_negative_numbers = true)]
+    #[arg(long, value_name = "HZ", value_parser = within(Quantity::Control(Unit::Hertz), 0.0..=1e9), allow_hyphen_values = true)]
     high: Option<f64>,
     /// Show one channel, counted from 1 [default: the loudest at each point]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
@@ -73,10 +79,10 @@ struct Style {
     #[arg(long, value_enum, default_value = "magma")]
     colors: Colors,
     /// The level of the brightest colour [default: the peak, rounded up]
-    #[arg(long, value_name = "DBFS", value_parser = |text: &str| within(text, -300.0, 300.0), allow_negative_numbers = true)]
+    #[arg(long, value_name = "DBFS", value_parser = within(Quantity::Control(Unit::DecibelsFullScale), -300.0..=300.0), allow_hyphen_values = true)]
     top: Option<f64>,
     /// How far below that the darkest colour lies
-    #[arg(long, value_name = "DB", value_parser = |text: &str| within(text, 1.0, 300.0), default_value = "100")]
+    #[arg(long, value_name = "DB", value_parser = within(Quantity::Control(Unit::Decibels), 1.0..=300.0), default_value = "100")]
     range: f64,
     /// The picture's width
     #[arg(long, value_name = "PIXELS", value_parser = value_parser!(u32).range(400..=8192), default_value = "1280")]
@@ -106,19 +112,20 @@ impl Colors {
     }
 }
 
-fn within(text: &str, min: f64, max: f64) -> Result<f64, String> {
-    let number = text.parse().ok().filter(|number| (min..=max).contains(number));
-    number.ok_or_else(|| format!("use a number from {min} to {max}"))
-}
-
-fn non_negative(text: &str) -> Result<f64, String> {
-    within(text, 0.0, 1e9)
-}
-
 impl Zoom {
+    /// The frames that the picture draws on: a window beyond each side of the view, starting on an even
+    /// frame so that Type III keeps its pattern.
+    fn frames(&self, recipe: &Recipe, sample_rate_hz: u32) -> Range<u64> {
+        let frame = |seconds: f64| (seconds * f64::from(sample_rate_hz)) as u64;
+        let (length, period) = (recipe.window_length as u64, 2 * recipe.hop as u64);
+        let start = frame(self.from).saturating_sub(length) / period * period;
+        start..self.to.map_or(u64::MAX, frame).saturating_add(length).max(start + 1)
+    }
+
     fn view(&self, recording: &Recording<f32>, axis: Axis) -> Result<View> {
         let rate_hz = f64::from(recording.sample_rate_hz);
-        let end_s = self.to.unwrap_or(f64::INFINITY).min(recording.samples() as f64 / rate_hz);
+        let read_s = (recording.first_frame + recording.samples() as u64) as f64 / rate_hz;
+        let end_s = self.to.unwrap_or(f64::INFINITY).min(read_s);
         let high_hz = self.high.unwrap_or(f64::INFINITY).min(rate_hz / 2.0);
         let low_hz = self.low.unwrap_or(if axis == Axis::Log {
             LOWEST_LOG_HZ.min(high_hz / 10.0)
@@ -147,18 +154,22 @@ impl Zoom {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let Args { input, output, force, zoom, style, source } = args;
+    let Args { input, output, force, track, zoom, style, source } = args;
     let mut file = None;
     if !is_pipe(&output) {
         require_extension(&output, "png")?;
         file = Some(OutputFile::create(&output, Overwrite::if_forced(force))?);
     }
-    let recording = Recording::<f32>::read(&input)?;
-    ensure!(recording.samples() > 0, "{} holds no audio to draw", input.display());
+    let reader = open_input(&input, track.options())?;
+    let rate_hz = reader.spec().sample_rate_hz;
+    let recipe = source.recipe(rate_hz)?;
+    let recording = Recording::<f32>::read(&input, reader, zoom.frames(&recipe, rate_hz))?;
+    let has_audio = recording.first_frame > 0 || recording.samples() > 0;
+    ensure!(has_audio, "{} holds no audio to draw", input.display());
 
     let size = (style.width, style.height);
     let mut raster = picture::raster_for(zoom.view(&recording, style.axis)?, size);
-    let source = Source::new(&source, recording.sample_rate_hz, &raster)?;
+    let source = Source::new(&source, recipe, &recording, &raster)?;
     for channel in zoom.channels(&recording)? {
         source.paint(channel, &mut raster)?;
     }

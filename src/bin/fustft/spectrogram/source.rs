@@ -4,12 +4,17 @@ use std::fmt;
 
 use anyhow::Result;
 use fustft::offline::{Frequencies, Grid, Method, Plan, Times};
-use fustft::{Analyzer, Frame, StreamConfig, TransformType, Window};
+use fustft::{Analyzer, Frame, Quantity, StreamConfig, TransformType, Window};
 
-use super::non_negative;
 use super::raster::Raster;
+use crate::analysis::input::Recording;
 use crate::analysis::recipe::{Recipe, RecipeOptions, engine_rate_hz, require_stft};
-use crate::usage::usage_error;
+use crate::usage::{parse_seconds, usage_error};
+use crate::values::within;
+use crate::workload::check_overlap;
+
+/// Products in one spectrum by the direct sum. The modes' windows need a few million.
+const MAX_DIRECT_PRODUCTS: usize = 1 << 25;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum MethodName {
@@ -29,10 +34,10 @@ pub struct SourceOptions {
     #[arg(long, value_enum, help_heading = "Method")]
     method: Option<MethodName>,
     /// The time between spectra. Several, each finer, refine where the spectrum changes (implies --type stft)
-    #[arg(long, value_name = "SECONDS", value_parser = non_negative, value_delimiter = ',', conflicts_with = "hop", help_heading = "Method")]
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, value_delimiter = ',', conflicts_with = "hop", help_heading = "Method")]
     step: Vec<f64>,
     /// The change that calls for a finer step, as a fraction of the loudest spectrum
-    #[arg(long, value_name = "FRACTION", value_parser = non_negative, default_value = "0.1", requires = "step", help_heading = "Method")]
+    #[arg(long, value_name = "FRACTION", value_parser = within(Quantity::Plain, 0.0..=1e9), default_value = "0.1", requires = "step", help_heading = "Method")]
     refine_above: f64,
     #[command(flatten)]
     recipe: RecipeOptions,
@@ -41,6 +46,8 @@ pub struct SourceOptions {
 pub struct Source {
     recipe: Recipe,
     sample_rate_hz: u32,
+    /// The time in the file of the first sample that is painted.
+    offset_s: f64,
     /// Makes a full-scale sine read 0 dB.
     power_scale: f64,
     /// For an STFT.
@@ -48,29 +55,39 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(options: &SourceOptions, sample_rate_hz: u32, raster: &Raster) -> Result<Self> {
-        let mut settings = options.recipe.settings();
-        if options.method.is_some() {
-            require_stft(&mut settings, "--method")?;
+    pub fn new(
+        options: &SourceOptions,
+        recipe: Recipe,
+        recording: &Recording<f32>,
+        raster: &Raster,
+    ) -> Result<Self> {
+        let sample_rate_hz = recording.sample_rate_hz;
+        let rate_hz = f64::from(sample_rate_hz);
+        let finest_step = options.step.last().map(|step_s| (step_s * rate_hz).round() as usize);
+        let (hop, frames) = (finest_step.unwrap_or(recipe.hop), recording.samples() as u64);
+        // The recursive method slides sample by sample whatever the hop.
+        if options.method != Some(MethodName::Recursive) && options.step.len() < 2 {
+            check_overlap(recipe.window_length, hop, recording.channels.len(), Some(frames))?;
         }
-        if !options.step.is_empty() {
-            require_stft(&mut settings, "--step")?;
-        }
-        if options.method == Some(MethodName::Recursive) {
-            settings.window.get_or_insert(Window::Rectangular);
-        }
-        let recipe = options.recipe.resolve(settings, sample_rate_hz)?;
         let window_sum: f64 = recipe.window.samples(recipe.window_length).iter().sum();
         let is_stft = recipe.transform_type == TransformType::Stft;
-        let grid = is_stft.then(|| options.grid(&recipe, f64::from(sample_rate_hz), raster));
-        Ok(Self { recipe, sample_rate_hz, power_scale: (2.0 / window_sum).powi(2), grid })
+        let first_frame = recording.first_frame as f64;
+        let grid = is_stft.then(|| options.grid(&recipe, rate_hz, first_frame, raster));
+        Ok(Self {
+            recipe,
+            sample_rate_hz,
+            offset_s: first_frame / rate_hz,
+            power_scale: (2.0 / window_sum).powi(2),
+            grid: grid.transpose()?,
+        })
     }
 
     pub fn paint(&self, samples: &[f32], raster: &mut Raster) -> Result<()> {
         let Some(grid) = &self.grid else { return self.paint_frames(samples, raster) };
         let frequencies_hz = grid.frequencies_hz::<f32>().map_err(usage_error)?;
         grid.for_each_column(samples, |time_s, column| {
-            raster.add(time_s, &frequencies_hz, |bin| self.power_scale * column[bin].norm_sqr());
+            let power = |bin: usize| self.power_scale * column[bin].norm_sqr();
+            raster.add(self.offset_s + time_s, &frequencies_hz, power);
         })
         .map_err(usage_error)
     }
@@ -85,27 +102,44 @@ impl Source {
                 .collect::<Vec<_>>()
         });
 
-        // A window beyond each side of the view, starting on an even frame so that Type III keeps its pattern.
-        let view_s = &raster.view.time_s;
-        let first = ((view_s.start * rate_hz) as usize).saturating_sub(length) / (2 * plan.hop())
-            * (2 * plan.hop());
-        let end = samples.len().min((view_s.end * rate_hz) as usize + length);
         let mut on_frame = |frame: &mut Frame| {
             let (index, bins) = (frame.index() as usize, frame.channel(0));
-            let center = (first + length / 2) as i64 + plan.frame_start(index);
+            let center = (length / 2) as i64 + plan.frame_start(index);
+            let time_s = self.offset_s + center as f64 / rate_hz;
             let power = |bin: usize| self.power_scale * f64::from(bins[bin].norm_sqr());
-            raster.add(center as f64 / rate_hz, &frequencies_hz[index % 2][..bins.len()], power);
+            raster.add(time_s, &frequencies_hz[index % 2][..bins.len()], power);
         };
         let mut analyzer =
             Analyzer::new(&StreamConfig::new(engine_rate_hz(self.sample_rate_hz), 1, transform)?);
-        analyzer.push(&[&samples[first..end]], &mut on_frame);
+        analyzer.push(&[samples], &mut on_frame);
         analyzer.finish(&mut on_frame);
         Ok(())
     }
 }
 
 impl SourceOptions {
-    fn grid(&self, recipe: &Recipe, rate_hz: f64, raster: &Raster) -> Grid {
+    pub fn recipe(&self, sample_rate_hz: u32) -> Result<Recipe> {
+        let mut settings = self.recipe.settings();
+        if self.method.is_some() {
+            require_stft(&mut settings, "--method")?;
+        }
+        if !self.step.is_empty() {
+            require_stft(&mut settings, "--step")?;
+        }
+        if self.method == Some(MethodName::Recursive) {
+            settings.window.get_or_insert(Window::Rectangular);
+        }
+        self.recipe.resolve(settings, sample_rate_hz)
+    }
+
+    /// Its times count from `first_frame`.
+    fn grid(
+        &self,
+        recipe: &Recipe,
+        rate_hz: f64,
+        first_frame: f64,
+        raster: &Raster,
+    ) -> Result<Grid> {
         let (time_s, band_hz) = (&raster.view.time_s, &raster.view.frequency_hz);
         let pixel_s = (time_s.end - time_s.start) / raster.width as f64;
         let hop_s = recipe.hop as f64 / rate_hz;
@@ -132,6 +166,13 @@ impl SourceOptions {
             Some(_) => {
                 let count =
                     raster.height.max(((band_hz.end - band_hz.start) / bin_hz).ceil() as usize + 1);
+                let is_direct = self.method == Some(MethodName::Direct);
+                if is_direct && count * recipe.window_length > MAX_DIRECT_PRODUCTS {
+                    return Err(usage_error(
+                        "--method direct would take too long with this window: \
+                         narrow --low and --high, or use --method chirp-z",
+                    ));
+                }
                 Frequencies::Band { low_hz: band_hz.start, high_hz: band_hz.end, count }
             }
         };
@@ -139,16 +180,16 @@ impl SourceOptions {
         let grid = Grid::new(rate_hz, recipe.window, recipe.window_length)
             .with_times(times)
             .with_span(
-                (time_s.start * rate_hz).floor() / rate_hz,
-                (time_s.end * rate_hz).ceil() / rate_hz,
+                ((time_s.start * rate_hz).floor() - first_frame) / rate_hz,
+                ((time_s.end * rate_hz).ceil() - first_frame) / rate_hz,
             )
             .with_frequencies(frequencies);
-        match self.method {
+        Ok(match self.method {
             None | Some(MethodName::Fft) => grid,
             Some(MethodName::ChirpZ) => grid.with_method(Method::ChirpZ),
             Some(MethodName::Direct) => grid.with_method(Method::Direct),
             Some(MethodName::Recursive) => grid.with_method(Method::Recursive),
-        }
+        })
     }
 }
 

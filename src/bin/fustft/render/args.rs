@@ -1,0 +1,101 @@
+//! The options of `fustft render`.
+
+use std::path::PathBuf;
+
+use fustft::Quantity;
+use fustft::io::SampleFormat;
+
+use crate::loudness::LoudnessOptions;
+use crate::options::EngineOptions;
+use crate::paths::TrackOption;
+use crate::usage::parse_seconds;
+use crate::values::within;
+
+/// As `--extension`, it keeps each input's own.
+pub const SAME_EXTENSION: &str = "same";
+const EXTENSIONS: [&str; 11] =
+    ["wav", "flac", "mp3", "m4a", "opus", "ogg", "mp4", "mov", "mkv", "webm", SAME_EXTENSION];
+const MAX_BLOCK_FRAMES: i64 = 1 << 20;
+
+const EXAMPLES: &str = "\
+Examples:
+  fustft render noisy.wav clean.wav
+  fustft render song.flac out.flac --preset music --eq bell:3000:-2:1
+  fustft render episode.wav episode.mp3 --loudness -16 --bitrate 128
+  fustft render talk.mp4 clean.mp4
+  fustft render takes --out-dir clean --denoise 12 --profile room.wav
+  fustft render music.wav ducked.wav --compress -30:4 --sidechain voice.wav
+  sox talk.aiff -t wav - | fustft render - - | lame - talk.mp3";
+
+#[derive(clap::Args)]
+#[command(
+    override_usage = "fustft render [OPTIONS] <IN> <OUT>\n       fustft render [OPTIONS] <IN>... --out-dir <DIR>",
+    after_help = EXAMPLES
+)]
+pub struct Args {
+    /// The input and the output, or with --out-dir any files and folders. `-` is WAV on a pipe.
+    /// Outputs are .wav or .flac, and with ffmpeg .mp3, .m4a, .opus, .ogg, .mp4, .mov, .mkv or .webm
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// The output, in place of a second file
+    #[arg(long, short, value_name = "OUT", conflicts_with = "out_dir")]
+    pub output: Option<PathBuf>,
+
+    /// Process every file into this folder, across all cores
+    #[arg(long, value_name = "DIR")]
+    pub out_dir: Option<PathBuf>,
+
+    /// The type of the files in --out-dir [default: flac for .flac inputs, otherwise wav]
+    #[arg(long, requires = "out_dir", value_parser = EXTENSIONS)]
+    pub extension: Option<String>,
+
+    /// The output's sample format: u8, s16, s24, s32, f32 or f64 [default: the input's]
+    #[arg(long)]
+    pub format: Option<SampleFormat>,
+
+    /// The bit rate of a lossy output [default: by its codec and channels]
+    #[arg(long, value_name = "KBPS", value_parser = within(Quantity::Kbps, 6.0..=16_384.0))]
+    pub bitrate: Option<f64>,
+
+    #[command(flatten)]
+    pub track: TrackOption,
+
+    #[command(flatten)]
+    pub loudness: LoudnessOptions,
+
+    /// Replace outputs that exist
+    #[arg(long)]
+    pub force: bool,
+
+    /// Print only warnings and errors
+    #[arg(long, short)]
+    pub quiet: bool,
+
+    /// Let this file drive the gate and the compressor
+    #[arg(long, value_name = "FILE")]
+    pub sidechain: Option<PathBuf>,
+
+    /// Hold the sound at this time until the end of the file
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parse_seconds)]
+    pub freeze_at: Option<f64>,
+
+    /// Feed the engine this many frames at a time, as a host would. The output is the same
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_BLOCK_FRAMES))]
+    pub block: Option<u32>,
+
+    /// Use the whole-signal inverse, which allows a hop of half the window. Holds the file in memory
+    #[arg(long)]
+    pub exact: bool,
+
+    /// Write latency, peaks, level change and speed as JSON
+    #[arg(long, value_name = "FILE.json")]
+    pub report: Option<PathBuf>,
+
+    /// Add the stream's error against the whole-signal inverse to the report. Holds the file in memory
+    #[arg(long, requires = "report", conflicts_with = "exact")]
+    pub compare_exact: bool,
+
+    #[command(flatten)]
+    pub engine: EngineOptions,
+}

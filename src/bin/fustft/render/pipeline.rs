@@ -1,0 +1,87 @@
+//! Decodes, processes and encodes one file on three threads, joined by short queues.
+
+use std::panic::resume_unwind;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::{self, ScopedJoinHandle};
+
+use fustft::Sample;
+
+use super::inputs::{Block, Inputs};
+
+/// Frames in a block: enough that a hand-over costs little, few enough to stay in the cache.
+const BLOCK_FRAMES: usize = 8192;
+/// Samples that may wait in each queue, to even out the bursts of a decoder or an encoder.
+const QUEUE_SAMPLES: usize = 1 << 18;
+
+/// Takes the result, a block at a time and one vector per channel.
+pub type Sink<'a, T> = &'a mut (dyn FnMut(&[Vec<T>]) -> anyhow::Result<()> + Send);
+
+/// Gives `sink` as many frames as `inputs` has, with the engine's latency removed.
+///
+/// `engine` runs on this thread and returns every block, processed in place. Their lengths are
+/// multiples of `frames_multiple`, but for the last. It stops when either of its queues closes.
+pub fn run<T: Sample>(
+    inputs: &mut Inputs<T>,
+    latency_frames: usize,
+    frames_multiple: usize,
+    engine: impl FnOnce(Receiver<Block<T>>, SyncSender<Block<T>>),
+    sink: Sink<T>,
+) -> anyhow::Result<()> {
+    let block_frames = BLOCK_FRAMES.next_multiple_of(frames_multiple);
+    let depth = (QUEUE_SAMPLES / (block_frames * inputs.audio.spec().channels)).max(1);
+    let (to_engine, from_decoder) = sync_channel(depth);
+    let (to_encoder, from_engine) = sync_channel(depth);
+    thread::scope(|scope| {
+        let decoder = thread::Builder::new()
+            .spawn_scoped(scope, || decode(inputs, block_frames, latency_frames, to_engine))?;
+        let encoder = thread::Builder::new()
+            .spawn_scoped(scope, move || encode(from_engine, latency_frames, sink));
+        let encoder = match encoder {
+            Ok(encoder) => encoder,
+            Err(cause) => {
+                // The decoder would wait for room in its queue.
+                drop(from_decoder);
+                return Err(cause.into());
+            }
+        };
+        engine(from_decoder, to_encoder);
+        join(decoder).and(join(encoder))
+    })
+}
+
+fn join<R>(thread: ScopedJoinHandle<R>) -> R {
+    thread.join().unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+/// Follows the input with the silence that brings the last of it out of the engine.
+fn decode<T: Sample>(
+    inputs: &mut Inputs<T>,
+    block_frames: usize,
+    mut silent_frames: usize,
+    blocks: SyncSender<Block<T>>,
+) -> anyhow::Result<()> {
+    loop {
+        let mut block = inputs.read(block_frames)?;
+        let padding = silent_frames.min(block_frames - block.frames());
+        silent_frames -= padding;
+        block.resize(block.frames() + padding);
+        // A closed queue means that the encoder has failed, and it says why.
+        if block.frames() == 0 || blocks.send(block).is_err() {
+            return Ok(());
+        }
+    }
+}
+
+fn encode<T: Sample>(
+    blocks: Receiver<Block<T>>,
+    mut frames_to_drop: usize,
+    sink: Sink<T>,
+) -> anyhow::Result<()> {
+    for mut block in blocks {
+        let dropped = frames_to_drop.min(block.frames());
+        frames_to_drop -= dropped;
+        block.audio.iter_mut().for_each(|channel| drop(channel.drain(..dropped)));
+        sink(&block.audio)?;
+    }
+    Ok(())
+}

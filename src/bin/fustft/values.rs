@@ -1,0 +1,23 @@
+//! Parsers for the options that take a quantity, with or without its unit.
+
+use std::ops::RangeInclusive;
+
+use fustft::{Quantity, Unit};
+
+/// A control's value. Its range is checked when it is set.
+pub fn in_unit(unit: Unit) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        let example = format!("12{}", unit.suffix().trim());
+        unit.parse(text).ok_or_else(|| format!("expected a number, as in 12 or {example}"))
+    }
+}
+
+pub fn within(
+    quantity: Quantity,
+    range: RangeInclusive<f64>,
+) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = quantity.parse(text).filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("use a number from {} to {}", range.start(), range.end()))
+    }
+}
