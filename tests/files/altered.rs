@@ -121,6 +121,48 @@ fn ffmpeg_files_altered() {
     for_variants(&files, 3000, read_and_rewrite);
 }
 
+/// Outside Ogg no checksum stands between a changed byte and the decoder.
+#[test]
+#[ignore = "needs ffmpeg"]
+fn ffmpeg_opus_packets_and_joined_files_altered() {
+    let folder = Folder::with("in.wav", &noise_wav(9000));
+    let made = [
+        "-c:a libopus -movflags +faststart a.mp4",
+        "-c:a libopus -ac 1 -b:a 10k -application voip a.mkv",
+        "-c:a libopus -ac 1 -b:a 24k -application voip -frame_duration 10 b.mkv",
+        "-c:a libopus -ac 6 c.mkv",
+        "-ar 32000 -ac 1 a.mp3",
+        "b.mp3",
+    ];
+    folder.ffmpeg(&format!(
+        "-i in.wav {}",
+        made.map(|it| format!("-fflags +bitexact {it}")).join(" ")
+    ));
+    let mut files = ["a.mp4", "a.mkv", "b.mkv", "c.mkv"].map(|name| folder.read(name)).to_vec();
+    files.push([folder.read("a.mp3"), folder.read("b.mp3")].concat());
+    for_variants(&files, 1000, read_and_rewrite);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn ffmpeg_itself_on_altered_files_gives_a_file_or_an_error() {
+    let folder = Folder::with("in.wav", &noise_wav(9000));
+    let picture = "-f lavfi -i testsrc=s=32x32:d=0.2 -fflags +bitexact";
+    folder.ffmpeg(&format!("-i in.wav {picture} -c:v mpeg4 -movflags +faststart a.mp4"));
+    folder.ffmpeg(&format!("-i in.wav {picture} -c:v mpeg4 -c:a ac3 a.mkv"));
+    folder.ffmpeg("-i in.wav -fflags +bitexact a.wv");
+    let files = ["a.mp4", "a.mkv", "a.wv"].map(|name| folder.read(name));
+    for_variants(&files, 40, |file| {
+        let folder = Folder::with("in", file);
+        let output = folder.fustft("render in out.mkv --preset flat").output().unwrap();
+        match output.status.code() {
+            Some(0) => assert_eq!(folder.names(), ["in", "out.mkv"]),
+            Some(1) => assert_eq!(folder.names(), ["in"]),
+            _ => panic!("{}", stderr(&output)),
+        }
+    });
+}
+
 #[test]
 fn altered_presets_and_profiles() {
     let folder = Folder::with("in.wav", &noise_wav(10_000));

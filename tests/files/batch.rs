@@ -82,3 +82,24 @@ fn any_name_works() {
     }
     assert_eq!(folder.json("r.json")["files"][2]["input"], "録音 ١.wav");
 }
+
+#[test]
+fn a_folder_is_mirrored_without_its_other_files_or_its_own_output() {
+    let folder = Folder::new();
+    for name in ["a.wav", "a.aif", "day 2/B.WAV", "day 2/deep/c.aiff"] {
+        folder.write(Path::new("takes").join(name), noise_wav(100));
+    }
+    for name in ["notes.txt", "day 2/._B.WAV", ".trash/old.wav"] {
+        folder.write(Path::new("takes").join(name), b"not a sound");
+    }
+    for _ in 0..2 {
+        let messages = folder.run("render takes --out-dir takes/clean --force --preset flat");
+        assert_says(&messages, "4 of 4 files written");
+        assert_says(&messages, "not recordings: 1");
+    }
+    for name in ["a.wav", "a.aif.wav", "day 2/B.WAV", "day 2/deep/c.wav"] {
+        assert_eq!(folder.read(Path::new("takes/clean").join(name)), noise_wav(100));
+    }
+    folder.write("empty/notes.txt", b"nothing yet");
+    folder.fails("render empty --out-dir clean", 1, "no recording in empty");
+}

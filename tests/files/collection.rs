@@ -5,16 +5,15 @@ use std::path::Path;
 use crate::support::*;
 
 /// The files that are broken or exotic, and what the message must name.
-const REFUSED: [(&str, &str); 8] = [
+const REFUSED: [(&str, &str); 3] = [
     ("early-eof-no-data", "before its data"),
     ("incomplete-chunk", "before its data"),
-    ("36bit", "36-bit"),
-    ("45bit", "45-bit"),
-    ("53bit", "53-bit"),
-    ("5S-64bit", "64-bit"),
     ("pcmwaveformat-24bit-4byte", "ambiguous"),
-    ("1234Hz", "1234"),
 ];
+/// Integers so wide that only SciPy reads them.
+const WIDE: [&str; 4] = ["36bit", "45bit", "53bit", "5S-64bit"];
+const SCIPY: &str = "import sys, scipy.io.wavfile as wav; \
+                     sys.stdout.buffer.write((wav.read('in')[1] / 2.0**63).tobytes())";
 const WARNED: [&str; 3] = ["early-eof.wav", "inconsistent", "waveformatextensible-24bit-4byte"];
 
 const LIBSNDFILE: &str =
@@ -43,7 +42,8 @@ fn shared_formats_render_to_the_samples_that_other_readers_give() {
             "{name}: {messages}"
         );
 
-        let libsndfile = folder.program("python3", "-c").arg(LIBSNDFILE).output().unwrap();
+        let script = if WIDE.iter().any(|part| name.contains(part)) { SCIPY } else { LIBSNDFILE };
+        let libsndfile = folder.program("python3", "-c").arg(script).output().unwrap();
         assert!(!stderr(&libsndfile).contains("ModuleNotFound"), "pip install soundfile");
         let mut expected = if libsndfile.status.success() && !name.contains("adpcm") {
             floats(&libsndfile.stdout)

@@ -4,14 +4,26 @@
 mod allocations;
 mod altered;
 mod batch;
+#[cfg(unix)]
+mod child;
 mod collection;
+#[path = "../common/mod.rs"]
+mod common;
+mod denoisers;
+mod flac;
 mod learn;
+#[cfg(target_os = "linux")]
+mod limits;
+mod lossy;
+mod loudness;
 mod metadata;
+mod misreads;
 mod other_formats;
 mod render;
 mod render_options;
 mod safety;
 mod support;
 mod values;
+mod video;
 mod wav_input;
 mod writing;

@@ -55,6 +55,12 @@ fn ffmpeg_lossless_files_are_read_exactly() {
         ("a.oga", "-c:a flac", S24),
         ("a.mka", "-c:a flac", S24),
         ("a.mov", "-c:a pcm_s16le", S16),
+        ("a.mov", "-c:a pcm_s16be", S16),
+        ("a.mov", "-c:a pcm_s24be", S24),
+        ("a.mov", "-c:a pcm_s24le", S24),
+        ("a.mov", "-c:a pcm_s32be", S32),
+        ("a.mov", "-c:a pcm_f32be", F32),
+        ("a.mov", "-c:a pcm_f64be", F64),
     ];
     let mut failures = Vec::new();
     for (channels, cases) in [(2, &cases[..]), (1, &cases[..9]), (6, &cases[13..21])] {
@@ -190,7 +196,7 @@ fn ffmpeg_joined_and_headless_streams_are_read_whole() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn ffmpeg_formats_that_are_not_read_are_named() {
+fn ffmpeg_formats_that_are_not_built_in_are_named() {
     let folder = source(6, 48_000);
     let cases = [
         ("a.wv", "WavPack"),
@@ -204,7 +210,10 @@ fn ffmpeg_formats_that_are_not_read_are_named() {
     for (output, cause) in cases {
         folder.ffmpeg(&format!("-i in.wav {output}"));
         let name = output.rsplit(' ').next().unwrap();
-        assert_says(decode(&folder.read(name)).unwrap_err(), cause);
+        let message = folder.without_ffmpeg(1, &format!("render {name} out.wav"));
+        for words in [cause, "needs ffmpeg", "Install it"] {
+            assert_says(&message, words);
+        }
     }
 }
 

@@ -1,11 +1,11 @@
 //! WAV files put together byte by byte, and a folder to run the program in.
 
-use std::ffi::OsStr;
 use std::io::Cursor;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::path::Path;
 
 use fustft::io::{AudioReader, AudioSpec, FileError, ReadWarning};
+
+pub use crate::common::{Folder, assert_says, ends_with, stderr};
 
 pub const INTEGER: u16 = 1;
 pub const FLOAT: u16 = 3;
@@ -136,75 +136,72 @@ pub fn floats(bytes: &[u8]) -> Vec<f64> {
     bytes.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect()
 }
 
-pub fn stderr(output: &Output) -> String {
-    String::from_utf8_lossy(&output.stderr).into_owned()
+/// The frame of `whole` at which `part` fits best, and their correlation there.
+pub fn find(part: &[f64], whole: &[f64]) -> (usize, f64) {
+    let size = (whole.len() + part.len()).next_power_of_two();
+    let mut planner = realfft::RealFftPlanner::<f64>::new();
+    let mut spectrum = |samples: &[f64]| {
+        let fft = planner.plan_fft_forward(size);
+        let (mut padded, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
+        padded[..samples.len()].copy_from_slice(samples);
+        fft.process(&mut padded, &mut bins).unwrap();
+        bins
+    };
+    let mut product: Vec<_> =
+        spectrum(whole).iter().zip(spectrum(part)).map(|(w, p)| w * p.conj()).collect();
+    let mut sums = vec![0.0; size];
+    planner.plan_fft_inverse(size).process(&mut product, &mut sums).unwrap();
+    let best = (0..whole.len()).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap();
+    let energy = |samples: &[f64]| samples.iter().take(part.len()).map(|x| x * x).sum::<f64>();
+    (best, sums[best] / size as f64 / (energy(part) * energy(&whole[best..])).sqrt())
 }
 
-pub struct Folder(tempfile::TempDir);
+/// Noise below about 1 kHz at 48 kHz: every codec keeps it, and no stretch is like another.
+pub fn murmur(seed: u64, frames: usize) -> Vec<f64> {
+    let mut states = [0.0; 2];
+    let smooth = |sample| {
+        states[0] += 0.1 * (sample - states[0]);
+        states[1] += 0.1 * (states[0] - states[1]);
+        states[1]
+    };
+    noise(seed, 1.0, frames).into_iter().map(smooth).collect()
+}
 
 impl Folder {
-    pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    pub fn with(name: &str, bytes: &[u8]) -> Self {
-        let folder = Self::new();
-        folder.write(name, bytes);
-        folder
-    }
-
-    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: impl AsRef<Path>, bytes: &[u8]) {
-        let path = self.path(name);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, bytes).unwrap();
-    }
-
-    pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
-        std::fs::read(self.path(name)).unwrap()
+    /// With `in.wav`, at 48 kHz.
+    pub fn with_sound(channels: &[Vec<f64>]) -> Self {
+        Self::with("in.wav", &float_wav(48_000, channels))
     }
 
     pub fn decode(&self, name: impl AsRef<Path>) -> Decoded {
         decode(&self.read(name)).unwrap()
     }
 
-    pub fn json(&self, name: &str) -> serde_json::Value {
-        serde_json::from_slice(&self.read(name)).unwrap()
+    /// As [`Self::decode`], with ffmpeg's help where the reader wants it.
+    pub fn open(&self, name: &str) -> Decoded {
+        read_all(AudioReader::open(self.path(name)).unwrap()).unwrap()
     }
 
-    /// Everything in the folder, hidden files included.
-    pub fn names(&self) -> Vec<String> {
-        let entries = std::fs::read_dir(self.0.path()).unwrap();
-        let mut names: Vec<_> = entries
-            .map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned())
-            .collect();
-        names.sort();
-        names
+    /// The program on a computer without ffmpeg.
+    pub fn without_ffmpeg(&self, status: i32, arguments: &str) -> String {
+        stderr(&ends_with(
+            status,
+            self.fustft(arguments).env("PATH", "").env_remove("FUSTFT_FFMPEG"),
+        ))
     }
 
-    pub fn program(&self, program: impl AsRef<OsStr>, arguments: &str) -> Command {
-        let mut command = Command::new(program);
-        command.current_dir(self.0.path()).args(arguments.split_whitespace());
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command
+    /// An audio track as a player places it in time, in mono at 48 kHz.
+    pub fn played(&self, name: &str, track: usize) -> Vec<f64> {
+        let timing = "aresample=48000:async=1:min_hard_comp=0.01:first_pts=0";
+        floats(&self.ffmpeg(&format!("-i {name} -map 0:a:{track} -af {timing} -ac 1 -f f64le -")))
     }
 
-    pub fn fustft(&self, arguments: &str) -> Command {
-        self.program(env!("CARGO_BIN_EXE_fustft"), arguments)
-    }
-
-    /// Runs the program, checks its exit status, and returns its messages.
-    pub fn expect(&self, status: i32, arguments: &str) -> String {
-        let output = self.fustft(arguments).output().unwrap();
-        assert_eq!(output.status.code(), Some(status), "{arguments}: {}", stderr(&output));
-        stderr(&output)
-    }
-
-    pub fn run(&self, arguments: &str) -> String {
-        self.expect(0, arguments)
+    /// What ffprobe finds in a file.
+    pub fn probe(&self, name: &str) -> serde_json::Value {
+        let arguments =
+            format!("-v error -of json -show_streams -show_format -show_chapters {name}");
+        serde_json::from_slice(&ends_with(0, &mut self.program("ffprobe", &arguments)).stdout)
+            .unwrap()
     }
 
     /// Returns its standard output. It must not complain.
@@ -218,10 +215,4 @@ impl Folder {
         );
         output.stdout
     }
-}
-
-#[track_caller]
-pub fn assert_says(message: impl ToString, words: &str) {
-    let message = message.to_string();
-    assert!(message.contains(words), "{message:?} lacks {words:?}");
 }

@@ -2,6 +2,8 @@
 
 use fustft::{Control, ControlKind, Quantity, Settings, Unit};
 
+use crate::support::*;
+
 #[test]
 fn a_value_may_carry_its_unit() {
     use Unit::*;
@@ -59,4 +61,20 @@ fn every_control_reads_back_its_own_text_and_unit() {
             assert_eq!(settings.get(control), value, "{text}");
         }
     }
+}
+
+#[test]
+fn options_take_the_same_values() {
+    let folder = Folder::with("in.wav", &noise_wav(30_000));
+    let typed = "--denoise 12dB --gate -50dBFS --compress -30dB:4:1 --attack 0.01s --mix 80% \
+                 --gain -3dB --eq bell:3k:-4dB:1oct@side --eq lowcut:80Hz:24dB/oct --freeze-at 0:00.5";
+    let plain = "--denoise 12 --gate -50 --compress -30:4 --attack 10 --mix 80 --gain -3 \
+                 --eq bell:3000:-4:1 --set eq.band1.channels=side --eq lowcut:80:24 --freeze-at 0.5";
+    folder.run(&format!("render in.wav -o typed.wav {typed}"));
+    folder.run(&format!("render in.wav plain.wav {plain}"));
+    assert!(folder.read("typed.wav") == folder.read("plain.wav"));
+    folder.fails("render in.wav out.wav --gain 3k", 2, "expected a number");
+    folder.fails("render in.wav out.wav --eq bell:3dB:4", 2, "Hz");
+    folder.fails("render in.wav out.wav --eq bell:3k:4@back", 2, "@side");
+    folder.fails("render in.wav out.wav -o other.wav", 2, "one output");
 }

@@ -2,6 +2,9 @@
 
 #[cfg(feature = "cli")]
 mod commands;
+#[cfg(feature = "cli")]
+#[path = "../common/mod.rs"]
+mod common;
 mod dense;
 mod exact;
 mod grid;

@@ -32,6 +32,7 @@ impl FromStr for EqSpec {
     type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, SpecError> {
+        let (text, channels) = text.split_once('@').unwrap_or((text, "all"));
         let mut parts = text.split(':');
         let name = parts.next().unwrap_or_default().trim().to_ascii_lowercase();
         let numbers: Vec<_> = parts.collect();
@@ -61,6 +62,11 @@ impl FromStr for EqSpec {
         for ((control, unit), text) in used.zip(numbers) {
             values.push((control, number(text, unit)?));
         }
+        // Every band takes the same choices, so the first stands for whichever this will be.
+        let choice: Assignment = format!("eq.band1.channels={channels}")
+            .parse()
+            .map_err(|_| SpecError::Layout("@left, @right, @mid or @side after a band"))?;
+        values.push((BandControl::Channels, choice.value));
         Ok(Self { values })
     }
 }

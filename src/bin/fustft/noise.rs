@@ -7,7 +7,7 @@ use anyhow::{Context, bail};
 use fustft::io::AudioReader;
 use fustft::{Analyzer, NoiseProfile, ProfileLearner, StreamConfig, TransformSettings};
 
-use crate::messages::warn_about_input;
+use crate::messages::{say, warn_about_input, warning};
 use crate::usage::config_error;
 use crate::workload::check_overlap;
 
@@ -46,6 +46,11 @@ pub fn learn_profile(
         );
     }
     let profile = learner.finish().with_context(|| format!("cannot learn from {name}"))?;
+    if !learner.is_steady() {
+        let advice = "the sound is not steady, as if it held speech or clatter, so the profile would \
+                      remove too much; choose a stretch of the noise alone with `fustft learn --from --to`";
+        say(&warning(path, advice));
+    }
     Ok((profile, end_s))
 }
 

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use fustft::io::{AudioReader, OutputFile, Overwrite};
 use fustft::{
-    BandControl, Control, EqBandIndex, FactoryPreset, Group, LoadError, Mode, NoiseProfile, Preset,
-    Settings, TransformSettings, TransformType, Unit, Window,
+    BandControl, Control, DenoiseMethod, EqBandIndex, FactoryPreset, Group, LoadError, Mode,
+    NoiseProfile, Preset, Settings, StreamConfig, TransformSettings, TransformType, Unit, Window,
 };
 
 use crate::effect_specs::{Assignment, CompressSpec, EqSpec};
+use crate::messages::say;
 use crate::noise::learn_profile;
 use crate::paths::{is_pipe, same_file};
 use crate::usage::usage_error;
@@ -57,6 +58,14 @@ impl TransformOptions {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Denoiser {
+    /// Keeps voices and removes everything else
+    Neural,
+    /// Removes steady noise from any sound
+    Classic,
+}
+
 /// What a subcommand's own options ask of the effects.
 #[derive(Clone, Copy, Default)]
 pub struct Named {
@@ -75,11 +84,15 @@ pub struct EngineOptions {
     /// Remove noise, by at most this much
     #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::Decibels))]
     denoise: Option<f32>,
+    /// The voice preset is neural; all else, and any profile, is classic. Alone, it means the voice preset
+    #[arg(long, value_enum, value_name = "METHOD")]
+    denoiser: Option<Denoiser>,
     /// Remove the noise in this recording of it alone, or in a profile from `fustft learn`
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
     /// Repeatable: bell:HZ:DB:OCTAVES, lowshelf:HZ:DB, highshelf:HZ:DB, lowcut:HZ[:DB_PER_OCTAVE],
-    /// highcut:HZ[:DB_PER_OCTAVE]. Cuts without a slope are brick walls
+    /// highcut:HZ[:DB_PER_OCTAVE]. Cuts without a slope are brick walls. A band that ends in @left, @right,
+    /// @mid or @side acts on that alone
     #[arg(long, value_name = "BAND")]
     eq: Vec<EqSpec>,
     /// Turn down each frequency while it is below this level in dBFS
@@ -117,8 +130,19 @@ pub struct EngineOptions {
 }
 
 impl EngineOptions {
-    /// The preset with the options laid over it. `default_mode` applies where neither names a mode.
+    /// As [`Self::preset`], and says so if at a usual rate the classic denoiser would take over.
     pub fn resolve(&self, default_mode: Mode, named: Named) -> anyhow::Result<Preset> {
+        const USUAL_RATE_HZ: f64 = 48_000.0;
+        let preset = self.preset(default_mode, named)?;
+        let config = preset.transform.stream_config(USUAL_RATE_HZ, 1).ok();
+        if let Some(notice) = config.and_then(|config| takeover_notice(&config, &preset)) {
+            say(&notice);
+        }
+        Ok(preset)
+    }
+
+    /// The preset with the options laid over it. `default_mode` applies where neither names a mode.
+    pub fn preset(&self, default_mode: Mode, named: Named) -> anyhow::Result<Preset> {
         if self.save_preset.as_deref().is_some_and(is_pipe) {
             return Err(usage_error("--save-preset needs a file name"));
         }
@@ -132,6 +156,14 @@ impl EngineOptions {
         self.apply_effects(&mut preset.settings, named)?;
         if let Some(path) = &self.profile {
             preset.profile = Some(load_profile(path)?);
+        }
+        let uses_profile =
+            preset.profile.is_some() && preset.settings.is_on(Control::DenoiseUseProfile);
+        if uses_profile && self.denoiser == Some(Denoiser::Neural) {
+            preset.settings.switch(Control::DenoiseUseProfile, false);
+            say(
+                "fustft: warning: the noise profile is not used, because --denoiser neural takes none",
+            );
         }
         Ok(preset)
     }
@@ -173,7 +205,13 @@ impl EngineOptions {
     }
 
     fn apply_effects(&self, settings: &mut Settings, named: Named) -> anyhow::Result<()> {
+        let method = match (self.denoiser, &self.profile) {
+            (Some(Denoiser::Neural), _) => Some(DenoiseMethod::Neural),
+            (Some(Denoiser::Classic), _) | (None, Some(_)) => Some(DenoiseMethod::Classic),
+            (None, None) => None,
+        };
         let values = [
+            ("--denoiser", Control::DenoiseMethod, method.map(DenoiseMethod::value)),
             ("--denoise", Control::DenoiseReductionDb, self.denoise),
             ("--profile", Control::DenoiseUseProfile, self.profile.as_ref().map(|_| 1.0)),
             ("--gate", Control::GateThresholdDb, self.gate),
@@ -254,6 +292,22 @@ impl EngineOptions {
         }
         Ok(())
     }
+}
+
+/// What to say if the neural denoiser is asked for, and the classic one will run.
+pub fn takeover_notice(config: &StreamConfig, preset: &Preset) -> Option<String> {
+    let Preset { settings, profile, .. } = preset;
+    let running = |has_profile| DenoiseMethod::in_effect(config, settings, has_profile);
+    if !settings.is_active(Group::Denoise)
+        || running(profile.is_some()) == settings.denoise_method()
+    {
+        return None;
+    }
+    let reason = match running(false) {
+        DenoiseMethod::Classic => "works only with a mode's own streaming transform",
+        _ => "takes no noise profile",
+    };
+    Some(format!("fustft: the classic denoiser is used, because the neural one {reason}"))
 }
 
 /// A profile file, or the profile of a recording.

@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use symphonia::core::errors::Error;
 
 use super::failure::{guarded, translate};
+use super::ogg::Loss;
 use super::packets::{Event, Packets};
 use super::track::TrackReader;
 use crate::io::decoder::{Decoder, Findings};
@@ -55,6 +56,7 @@ pub struct JoinedDecoder {
     packets: Packets,
     track: TrackReader,
     spec: AudioSpec,
+    losses: Vec<Loss>,
     converter: RateConverter,
     /// Whether `track` has had its last packet, and which part follows it.
     part_has_ended: bool,
@@ -64,12 +66,18 @@ pub struct JoinedDecoder {
 }
 
 impl JoinedDecoder {
-    pub fn new(packets: Packets, track: TrackReader, spec: AudioSpec) -> Result<Self> {
+    pub fn new(
+        packets: Packets,
+        track: TrackReader,
+        spec: AudioSpec,
+        losses: Vec<Loss>,
+    ) -> Result<Self> {
         Ok(Self {
             converter: converter(&track, &spec)?,
             packets,
             track,
             spec,
+            losses,
             part_has_ended: false,
             next_part: None,
             ended: false,
@@ -100,7 +108,10 @@ impl JoinedDecoder {
 
     fn read_packet(&mut self, findings: &mut Findings) -> Result<()> {
         match self.packets.next(self.track.id(), self.track.is_mpeg_codec()) {
-            Ok(Event::Packet(packet)) => return self.track.decode(packet, findings),
+            Ok(Event::Packet(packet)) => {
+                let here = Loss { serial: packet.track_id, granule: packet.pts.get() as u64 };
+                return self.track.decode(packet, self.losses.contains(&here), findings);
+            }
             Ok(event) => self.next_part = next_part(&event, &self.packets, &self.track, findings)?,
             Err(Error::IoError(cause)) if cause.kind() == ErrorKind::UnexpectedEof => {
                 self.track.has_hit_end_of_file = true;

@@ -6,6 +6,7 @@ mod flac;
 mod joined;
 mod mp4;
 mod mpeg;
+mod ogg;
 mod opus;
 mod packets;
 mod repair;
@@ -67,7 +68,7 @@ pub(super) fn open(
             track.set_trim(trim);
         }
 
-        let mut spec = track.spec();
+        let (mut spec, mut losses) = (track.spec(), Vec::new());
         let format = container.format_info().format;
         let may_be_joined =
             MPEG_FORMATS.contains(&format) || [FORMAT_ID_OGG, FORMAT_ID_ADTS].contains(&format);
@@ -79,11 +80,14 @@ pub(super) fn open(
             if format == FORMAT_ID_ADTS && mpeg::adts_changes(&mut stream)? {
                 return Err(unsupported("it is AAC that changes its rate or channels midway"));
             }
+            if format == FORMAT_ID_OGG {
+                losses = ogg::losses(&mut stream);
+            }
             stream.rewind()?;
             container = probe(stream, kind)?;
             track = TrackReader::new(container.as_ref(), findings)?;
         }
-        Ok(Box::new(JoinedDecoder::new(Packets::new(container), track, spec)?))
+        Ok(Box::new(JoinedDecoder::new(Packets::new(container), track, spec, losses)?))
     })
 }
 

@@ -12,6 +12,7 @@ const MAX_GAP_S: u64 = 3600;
 const LOOK_AHEAD_PACKETS: usize = 16;
 /// Less than one packet of AAC, MP3 or Opus, and more than rounding and Vorbis's changing blocks explain.
 const MIN_GAP_S: f64 = 0.015;
+const MAX_PAGE_PACKETS: usize = 255;
 /// How far the sound's clock may drift from the container's without a gap being made of it.
 const MAX_DRIFT: f64 = 0.001;
 
@@ -40,6 +41,8 @@ pub struct Timeline {
     /// Frames given out or trimmed, gaps included.
     position: u64,
     has_gaps: bool,
+    /// How many of `pieces` come before a gap whose length is not known yet.
+    open_gap: Option<usize>,
 }
 
 impl Timeline {
@@ -53,6 +56,7 @@ impl Timeline {
             pushed_frames: 0,
             position: 0,
             has_gaps: false,
+            open_gap: None,
         }
     }
 
@@ -81,8 +85,26 @@ impl Timeline {
         Ok(())
     }
 
+    /// Notes that a gap lies here, whose length will be known after the packets of one Ogg page.
+    pub fn expect_gap(&mut self) {
+        self.open_gap = Some(self.pieces.len());
+    }
+
+    /// Adds silence where a gap is expected, or else here.
+    pub fn push_gap(&mut self, frames: u64) -> Result<()> {
+        let place = self.open_gap.take().unwrap_or(self.pieces.len());
+        self.pieces.insert(place, self.silence(frames)?);
+        Ok(())
+    }
+
     /// Appends the next few frames to `output`, or returns `false` if more packets must come first.
     pub fn pop(&mut self, output: &mut Vec<f64>, has_ended: bool) -> Result<bool> {
+        if self.open_gap.is_some_and(|place| self.pieces.len() <= place + MAX_PAGE_PACKETS)
+            && !has_ended
+        {
+            return Ok(false);
+        }
+        self.open_gap = None;
         let is_timed = self.pieces.front().is_some_and(|piece| piece.lag.is_some());
         if is_timed {
             if self.pieces.len() < LOOK_AHEAD_PACKETS && !has_ended {

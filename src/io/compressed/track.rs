@@ -186,7 +186,12 @@ impl TrackReader {
         }
     }
 
-    pub fn decode(&mut self, mut packet: Packet, findings: &mut Findings) -> Result<()> {
+    pub fn decode(
+        &mut self,
+        mut packet: Packet,
+        follows_a_loss: bool,
+        findings: &mut Findings,
+    ) -> Result<()> {
         let (is_ogg, is_mpeg) = (self.format == FORMAT_ID_OGG, MPEG_FORMATS.contains(&self.format));
         // These count frames exactly, so that any jump means lost packets.
         let has_exact_times = is_ogg || self.format == FORMAT_ID_FLAC;
@@ -195,7 +200,10 @@ impl TrackReader {
             let gap = self.next_timestamp.map_or(0, |expected| start.saturating_sub(expected));
             if gap > if is_ogg { self.tolerance_frames() as i64 } else { 0 } {
                 findings.warnings.add(ReadWarning::DamagedAudio);
-                self.timeline.push_silence(gap as u64)?;
+                self.timeline.push_gap(gap as u64)?;
+            }
+            if follows_a_loss {
+                self.timeline.expect_gap();
             }
             self.next_timestamp = Some(start.saturating_add_unsigned(packet.block_dur().get()));
         }

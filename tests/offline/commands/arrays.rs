@@ -86,10 +86,10 @@ fn settings_load_as_scripts_write_their_numbers() {
 #[test]
 fn audio_comes_and_goes_through_pipes() {
     let folder = Folder::with_fixture();
-    let mut source = folder.command("synthesize a.npy -").stdout(Stdio::piped()).spawn().unwrap();
+    let mut source = folder.fustft("synthesize a.npy -").stdout(Stdio::piped()).spawn().unwrap();
     assert!(
         folder
-            .command("analyze - b.npy")
+            .fustft("analyze - b.npy")
             .stdin(source.stdout.take().unwrap())
             .status()
             .unwrap()

@@ -128,7 +128,7 @@ fn an_altered_file_gives_finite_audio_or_an_error() {
                 altered[random.usize(..reach.min(whole.len()))] = byte;
             }
             folder.write(name, &altered);
-            let output = folder.command(SYNTHESIZE).arg("--force").output().unwrap();
+            let output = folder.fustft(SYNTHESIZE).arg("--force").output().unwrap();
             match output.status.code() {
                 Some(0) => assert!(folder.audio("out.wav").concat().iter().all(|x| x.is_finite())),
                 Some(1) => assert!(output.stderr.starts_with(b"fustft: cannot")),

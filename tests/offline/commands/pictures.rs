@@ -141,3 +141,21 @@ fn wrong_usage_is_named() {
     folder.fails("spectrogram in.wav out.png", 1, "already exists");
     Folder::with_audio(&[vec![]], 8000).fails("spectrogram in.wav out.png", 1, "no audio");
 }
+
+#[test]
+fn an_excerpt_looks_the_same_wherever_it_lies_in_the_file() {
+    let burst = |n: usize| f64::from(n / 400 % 2 == 0) * (0.7 * n as f64).sin() / 2.0;
+    let sound: Vec<_> = (0..8000).map(burst).collect();
+    for source in ["--type 3 --window-length 128 --hop 25", "--method fft --window-length 128"] {
+        let [early, late] = [1, 9].map(|start_s| {
+            let audio = [vec![0.0; 8000 * start_s], sound.clone(), vec![0.0; 8000]].concat();
+            let view = format!("--from {start_s}.25 --to 0:0{start_s}.75 {source}");
+            Plot::draw(&Folder::with_audio(&[audio], 8000), &view)
+        });
+        let differing =
+            early.0.iter().flatten().zip(late.0.iter().flatten()).filter(|(a, b)| a != b);
+        let pixels = early.0.iter().flatten().count();
+        assert!(differing.count() < pixels / 20, "{source}");
+        assert!(early.0.iter().flatten().any(|pixel| *pixel != early.0[0][0]));
+    }
+}

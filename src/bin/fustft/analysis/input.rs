@@ -24,7 +24,7 @@ impl<T: Sample> Recording<T> {
     /// As much of `frames` as the file has. `path` is for the messages.
     pub fn read(path: &Path, mut reader: AudioReader, frames: Range<u64>) -> Result<Self> {
         let first_frame = reader.skip(frames.start)?;
-        let mut channels = vec![Vec::new(); reader.spec().channels];
+        let mut channels = vec![Vec::<T>::new(); reader.spec().channels];
         let mut buffer = vec![vec![T::zero(); BUFFER_FRAMES]; channels.len()];
         let mut left = frames.end - frames.start;
         while let read @ 1.. = left.min(reader.read(&mut buffer)? as u64) {

@@ -20,6 +20,8 @@ use crate::workload::{check_memory, check_stream};
 
 /// The whole-signal inverse's sums and results, for each sample.
 const EXACT_BYTES_PER_SAMPLE: usize = 24;
+const MUSIC_ADVICE: &str = "the input sounds like music, and the denoiser for voices has removed much \
+                            of it; use --preset music";
 
 /// What a run found out on the way.
 #[derive(Default)]
@@ -126,6 +128,9 @@ impl<'a> Effects<'a> {
             },
         )?;
         let mut observations = Observations::default();
+        if processor.effect().sounds_like_music() {
+            observations.warnings.push(MUSIC_ADVICE.to_owned());
+        }
         if let Some(input) = inputs.recording.take() {
             let window_length = self.config.transform().window_length();
             observations.exact_error =

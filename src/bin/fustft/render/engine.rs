@@ -24,6 +24,10 @@ impl TimedChain {
         });
         Self { chain, _handle: handle, settings: preset.settings, freeze_frame }
     }
+
+    pub fn sounds_like_music(&self) -> bool {
+        self.chain.sounds_like_music()
+    }
 }
 
 impl<T: Sample> Effect<T> for TimedChain {

@@ -22,6 +22,7 @@ use super::spool::Spool;
 use crate::interrupt::stop_if_interrupted;
 use crate::loudness::{LoudnessMeter, Target};
 use crate::messages::{input_flaws, warning};
+use crate::options::takeover_notice;
 use crate::paths::{is_pipe, open_input};
 
 /// What all the files of a run share.
@@ -114,6 +115,9 @@ impl Work<'_> {
         // A batch has saved it before its first file.
         if args.out_dir.is_none() {
             args.engine.save_preset(preset, args.force)?;
+        }
+        if let Some(notice) = takeover_notice(&self.effects.config, preset) {
+            self.job.console.inform(&notice);
         }
         let writer = &output.writer;
         let (format, omissions) = (writer.format().to_string(), writer.omissions().to_vec());

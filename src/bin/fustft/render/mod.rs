@@ -40,7 +40,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
 
     let named = Named { freeze: args.freeze_at.is_some(), sidechain: args.sidechain.is_some() };
-    let preset = args.engine.resolve(Mode::Studio, named)?;
+    let preset = args.engine.preset(Mode::Studio, named)?;
     if let Some(folder) = &args.out_dir {
         std::fs::create_dir_all(folder).map_err(|cause| {
             anyhow::Error::new(cause).context(format!("cannot create {}", folder.display()))
