@@ -32,8 +32,21 @@ pub enum FileType {
 }
 
 impl FileType {
-    /// The type that an output's extension asks for. No extension means WAV.
+    /// The built-in type, WAV or FLAC, that an output's extension asks for. No extension means WAV.
     pub fn for_path(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        Self::for_path_with_ffmpeg(path).ok().filter(|found| !found.needs_ffmpeg()).ok_or_else(
+            || {
+                let extension = path.extension().unwrap_or_default().display();
+                let reason =
+                    format!(".{extension} is not an output format here; use .wav or .flac");
+                FileError::writing(Some(path), unsupported(reason))
+            },
+        )
+    }
+
+    /// As [`for_path`](Self::for_path), among all the types.
+    pub fn for_path_with_ffmpeg(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         Ok(match extension.as_str() {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::closed::{ClosedAudio, WriteSummary};
 use super::encoder::Encoder;
-use super::error::{FileError, FileErrorKind, Result, unsupported};
+use super::error::{FileError, FileErrorKind, Result};
 use super::ffmpeg::{Encoding, Order, Source};
 use super::file_type::FileType;
 use super::flac::FlacEncoder;
@@ -90,7 +90,7 @@ impl WriterOptions {
     /// until then, and if the writer is dropped, an existing file is untouched.
     pub fn create(self, path: impl AsRef<Path>) -> std::result::Result<AudioWriter, FileError> {
         let path = path.as_ref();
-        let file_type = FileType::for_path(path)?;
+        let file_type = FileType::for_path_with_ffmpeg(path)?;
         if file_type.needs_ffmpeg() {
             return self.start_ffmpeg(file_type, path);
         }
@@ -161,11 +161,8 @@ impl WriterOptions {
             // Whatever can be refused is refused before a file is touched.
             spec.check_limits()?;
             let mut encoder: Box<dyn Encoder> = match file_type {
-                FileType::Wav => Box::new(WavEncoder::new(spec, &self.metadata)),
                 FileType::Flac => Box::new(FlacEncoder::new(spec)?),
-                _ => {
-                    return Err(unsupported("a recording is .wav or .flac, which survive a crash"));
-                }
+                _ => Box::new(WavEncoder::new(spec, &self.metadata)),
             };
             let mut sink = Sink::new(open(self.overwrite)?);
             encoder.start(&self.metadata, &mut sink)?;

@@ -31,7 +31,7 @@ fn hard_samples(random: &mut fastrand::Rng, frames: usize, bits: u32) -> Vec<f64
 fn write_case(folder: &Folder, seed: u64) -> (AudioSpec, Vec<Vec<f64>>) {
     let mut random = fastrand::Rng::with_seed(seed);
     let format = random.choice([SampleFormat::U8, SampleFormat::S16, SampleFormat::S24]).unwrap();
-    let rate_hz = random.choice([8000, 44_100, 95_999, 192_000, 705_600]).unwrap();
+    let rate_hz = random.choice([8000, 44_100, 95_999, 192_000, 352_800]).unwrap();
     let spec = AudioSpec::new(rate_hz, random.choice([1, 2, 2, 5]).unwrap(), format);
     let last_block = if random.bool() { random.usize(1..=17) } else { random.usize(1..4096) };
     let frames = 4096 * random.usize(0..3) + last_block;

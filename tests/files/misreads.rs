@@ -104,8 +104,8 @@ fn ffmpeg_uneven_timestamps_make_no_holes() {
         .map(clicks)
         .collect()]);
     // A browser stamps each packet when it arrives, and Vorbis changes its block size at each click.
-    let jitter = "setts=ts=TS+eq(mod(N\\,5)\\,3)*0.019/TB";
-    folder.ffmpeg(&format!("-i in.wav -c:a libopus -bsf:a {jitter} a.webm -c:a libvorbis b.webm -c:a libvorbis -ar 16000 c.webm"));
+    folder.ffmpeg("-i in.wav even.webm -c:a libvorbis b.webm -c:a libvorbis -ar 16000 c.webm");
+    folder.ffmpeg("-i even.webm -c copy -bsf:a setts=ts=TS+eq(mod(N\\,5)\\,0)*18 a.webm");
     for name in ["a.webm", "b.webm", "c.webm"] {
         assert_eq!(folder.decode(name).warnings, [], "{name}");
     }

@@ -152,7 +152,7 @@ fn wrong_usage_is_status_2_and_failed_work_is_status_1() {
     let cases = [
         (2, "in.wav", "one input and one output"),
         (2, "in.wav a.wav b.wav", "--out-dir"),
-        (2, "in.wav out.mp3", ".wav or .flac"),
+        (2, "in.wav out.wma", ".wav or .flac"),
         (2, "in.wav out.flac --format f32", "cannot hold f32"),
         (2, "in.wav out.wav --block 0", "--block"),
         (2, "in.wav out.wav --freeze-at -1", "seconds"),

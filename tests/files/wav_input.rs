@@ -213,7 +213,7 @@ fn refusals_name_the_cause() {
         (riff(&[chunk(b"data", &DATA)]), "no fmt"),
         (wav(&mono()[..10], &DATA), "too short"),
         (wav(&format(0x31, 1, 8000, 0), &DATA), "GSM"),
-        (wav(&format(INTEGER, 1, 8000, 64), &DATA), "64-bit integers"),
+        (wav(&format(INTEGER, 1, 8000, 72), &DATA), "72-bit integers"),
         (wav(&format(FLOAT, 1, 8000, 16), &DATA), "16-bit floats"),
         (wav(&format(INTEGER, 65, 8000, 16), &DATA), "65 channels"),
         (wav(&format(INTEGER, 0, 8000, 16), &DATA), "0 channels"),

@@ -133,7 +133,9 @@ impl Timeline {
     fn fill_gap(&mut self) -> Result<()> {
         let lag = self.pieces.iter().filter_map(|piece| piece.lag).fold(f64::INFINITY, f64::min);
         let settled = self.settled_lag.unwrap_or(lag);
-        if lag - settled > MIN_GAP_S * self.rate_hz() {
+        // At the very end, too few packets are left to tell a loss from jitter.
+        let is_attested = self.pieces.len() >= LOOK_AHEAD_PACKETS / 4;
+        if is_attested && lag - settled > MIN_GAP_S * self.rate_hz() {
             self.pieces.push_front(self.silence((lag - settled).round() as u64)?);
             (self.settled_lag, self.has_gaps) = (Some(lag), true);
         } else {

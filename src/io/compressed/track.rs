@@ -207,7 +207,11 @@ impl TrackReader {
             }
             self.next_timestamp = Some(start.saturating_add_unsigned(packet.block_dur().get()));
         }
-        let frames = packet.dur.get().saturating_add(packet.trim_end.get());
+        // Symphonia states an MPEG packet's length before trimming, and the others' after it.
+        let frames = match is_mpeg {
+            true => packet.dur.get().saturating_sub(packet.trim_start.get()),
+            false => packet.dur.get().saturating_add(packet.trim_end.get()),
+        };
         if self.timeline.position().saturating_add(frames) < self.wanted_from {
             return self.timeline.push_silence(frames);
         }

@@ -15,7 +15,7 @@ use crate::io::spec::{AudioSpec, SampleFormat};
 use crate::io::wav::{self, Wav};
 
 /// Fills a gap of more than 15 ms with silence, so that what follows stays at its time.
-const KEEP_TIME: &str = "aresample=async=1:min_hard_comp=0.015";
+const KEEP_TIME: &str = "-af aresample=async=1:min_hard_comp=0.015";
 /// What the log says, in the releases from 4 on.
 const FLAWS: [(&str, ReadWarning); 5] = [
     ("Error while decoding", ReadWarning::DamagedAudio),
@@ -55,7 +55,8 @@ pub fn open(
     };
     let mut arguments = Arguments::new("error");
     arguments.recording(file.path());
-    arguments.add(format!("-map 0:{index} -af {KEEP_TIME} -c:a pcm_{pcm}"));
+    let timing = if probe.has_clock { KEEP_TIME } else { "" };
+    arguments.add(format!("-map 0:{index} {timing} -c:a pcm_{pcm}"));
     arguments.add("-map_metadata -1 -map_chapters -1 -f wav pipe:1");
     let (mut process, output) = Process::with_output(&arguments)?;
     let mut piped = Findings::default();

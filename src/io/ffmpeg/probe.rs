@@ -7,6 +7,10 @@ use crate::io::error::{Result, damaged, unsupported};
 use crate::io::metadata::Metadata;
 use crate::io::spec::SampleFormat;
 
+/// The formats that stamp their packets. For the others ffmpeg makes up times, wrongly after a change of rate.
+const CLOCKED_FORMATS: [&str; 11] =
+    ["mov", "matroska", "mpegts", "mpeg", "ogg", "flv", "asf", "avi", "mxf", "nut", "wtv"];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Audio,
@@ -81,6 +85,7 @@ pub struct Probe {
     pub duration_s: Option<f64>,
     /// Broadcast formats, whose time ffmpeg counts from the first of the streams that are in use.
     pub has_floating_start: bool,
+    pub has_clock: bool,
     ffmetadata: String,
 }
 
@@ -120,11 +125,13 @@ impl Probe {
             return Err(unsupported("it has no audio track"));
         }
         let duration = listing.lines().find_map(|line| line.strip_prefix("  Duration: "));
+        let format = listing.split(',').next().unwrap_or_default();
         Ok(Self {
             streams,
+            has_clock: CLOCKED_FORMATS.contains(&format),
             duration_s: duration
                 .and_then(|line| crate::Quantity::Seconds.parse(line.split(',').next()?)),
-            has_floating_start: ["mpegts,", "mpeg,", "ogg,"].iter().any(|f| listing.starts_with(f)),
+            has_floating_start: ["mpegts", "mpeg", "ogg"].contains(&format),
             ffmetadata: String::from_utf8_lossy(&text).into_owned(),
         })
     }

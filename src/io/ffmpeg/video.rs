@@ -48,7 +48,7 @@ impl Video {
         let mut video = Self { file, probe, sound, start_s: 0.0 };
         let mut arguments = Arguments::new("error");
         arguments.recording(video.file.path());
-        arguments.add(format!("-map 0:{sound} -frames:a 1 -f framecrc pipe:1"));
+        arguments.add(format!("-map 0:{sound} -frames:a 2 -f framecrc pipe:1"));
         video.pin_start(0, &mut arguments);
         let (listing, exit) = Process::run(&arguments)?;
         if !exit.status.success() {
@@ -158,10 +158,19 @@ fn description(kind: Kind) -> &'static str {
     }
 }
 
-/// From a listing with `#tb 0: 1/48000`, and then `0, DTS, PTS, …` for each packet.
+/// From a listing with `#tb 0: 1/48000`, and then `0, DTS, PTS, DURATION, …` for each packet.
 fn first_time_s(listing: &str) -> Option<f64> {
-    let base = listing.lines().find_map(|line| line.strip_prefix("#tb 0: "))?.split_once('/')?;
-    let ticks = listing.lines().find(|line| line.starts_with("0,"))?.split(',').nth(2)?;
+    const MAX_PRE_SKIP_S: f64 = 0.015;
     let number = |text: &str| text.trim().parse::<f64>().ok();
-    Some(number(ticks)? * number(base.0)? / number(base.1)?).filter(|time| time.is_finite())
+    let base = listing.lines().find_map(|line| line.strip_prefix("#tb 0: "))?.split_once('/')?;
+    let tick_s = number(base.0)? / number(base.1)?;
+    let seconds = |packet: usize, field: usize| {
+        let line = listing.lines().filter(|line| line.starts_with("0,")).nth(packet)?;
+        Some(number(line.split(',').nth(field)?)? * tick_s).filter(|time| time.is_finite())
+    };
+    let first_s = seconds(0, 2)?;
+    // Some releases cut Opus's pre-skip from the first packet, and leave its time as it was.
+    let implied_s =
+        seconds(1, 2).zip(seconds(0, 3)).map(|(second_s, length_s)| second_s - length_s);
+    Some(implied_s.filter(|time_s| (time_s - first_s).abs() < MAX_PRE_SKIP_S).unwrap_or(first_s))
 }

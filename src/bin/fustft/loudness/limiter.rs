@@ -60,6 +60,16 @@ impl Limiter {
                     *peak = peak.max(peak_between(span, &self.interpolator));
                 }
             }
+            // Some resamplers, and so some meters, take the sound to be mirrored before its start.
+            let frames_done = self.delay - self.frames_to_drop;
+            for frame in (REACH..2 * REACH)
+                .filter(|frame| (frames_done..frames_done + frames).contains(frame))
+            {
+                let sound = &history[self.frames_to_drop..];
+                let span = std::array::from_fn(|at| sound[(frame + 1 + at).abs_diff(2 * REACH)]);
+                let peak = &mut peaks[frame - frames_done];
+                *peak = peak.max(peak_between(&span, &self.interpolator));
+            }
         }
         let reduction =
             |peak: f32| if peak > self.ceiling { 1.0 - self.ceiling / peak } else { 0.0 };

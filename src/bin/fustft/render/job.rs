@@ -66,7 +66,8 @@ impl Job<'_> {
             .dither(is_changed || format.bits() < spec.format.bits());
         let measures_levels = self.args.report.is_some();
         let destination = Destination { path: &route.output, options, measures_levels };
-        let format = FileType::for_path(&route.output).map_or(format, |t| t.nearest_format(format));
+        let format = FileType::for_path_with_ffmpeg(&route.output)
+            .map_or(format, |t| t.nearest_format(format));
         let needs_f64 = effects.needs_f64(spec.format) || effects.needs_f64(format);
 
         let work = Work { job: self, route, effects, destination, start };
@@ -78,7 +79,8 @@ impl Job<'_> {
     }
 
     fn open(&self, route: &Route) -> anyhow::Result<Files> {
-        let holds_video = FileType::for_path(&route.output).is_ok_and(FileType::holds_video);
+        let holds_video =
+            FileType::for_path_with_ffmpeg(&route.output).is_ok_and(FileType::holds_video);
         let audio =
             open_input(&route.input, self.args.track.options().keep_other_tracks(holds_video))?;
         let Some(path) = &self.args.sidechain else { return Ok(Files { audio, sidechain: None }) };

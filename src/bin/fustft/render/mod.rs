@@ -79,7 +79,7 @@ fn check_output(output: &Path, args: &Args) -> anyhow::Result<()> {
         // Left to the writer, so that in a batch it fails this file alone.
         return Ok(());
     }
-    let file_type = FileType::for_path(output).map_err(usage_error)?;
+    let file_type = FileType::for_path_with_ffmpeg(output).map_err(usage_error)?;
     let name = output.display();
     let is_lossy = file_type.needs_ffmpeg() && !file_type.holds_video();
     Err(usage_error(match args.format {

@@ -61,7 +61,8 @@ fn plan_into(out_dir: &Path, inputs: &[PathBuf], extension: Option<&str>) -> any
 
 /// The input's name. Unless `extension` says otherwise, what is not WAV or FLAC becomes WAV.
 fn output_name(input: &Path, extension: Option<&str>) -> PathBuf {
-    let own_type = FileType::for_path(input).ok().filter(|_| input.extension().is_some());
+    let own_type =
+        FileType::for_path_with_ffmpeg(input).ok().filter(|_| input.extension().is_some());
     match (extension, own_type) {
         (Some(SAME_EXTENSION), Some(_)) | (None, Some(FileType::Wav | FileType::Flac)) => {
             input.to_owned()
