@@ -125,7 +125,7 @@ fn wrong_usage_is_named() {
     let folder = Folder::with_audio(&[tone(1000.0, 0.5)], 8000);
     for (options, message) in [
         ("--from 2", "before the end, at 1.000 s"),
-        ("--from -1", "use a number from 0"),
+        ("--from -1", "0 or more"),
         ("--low 5000", "below the highest frequency, 4000 Hz"),
         ("--axis log --low 0", "logarithmic"),
         ("--channel 2", "no channel 2"),
