@@ -64,7 +64,9 @@ fn ffmpeg_videos_get_new_sound_in_sync_and_keep_all_else() {
             assert_eq!(old["disposition"], new["disposition"], "{output} {index}");
         }
         let [old, new] = [&input, &output].map(|name| delay(&folder, name, 1, &voice[4800..]));
-        assert!((new - old).abs() < 200.0, "{output}: {old}, {new}");
+        // ffmpeg 5.1 writes any Opus in Matroska early by its pre-skip, even a track that it copies.
+        let allowance = if new_codec == "opus" { 312.0 } else { 0.0 };
+        assert!((new - old).abs() < 100.0 + allowance, "{output}: {old}, {new}");
         let [old, new] =
             [&input, &output].map(|name| rms_db(&folder.played(name, 1)[SECOND..2 * SECOND]));
         assert!((new - old + 6.0).abs() < 0.3, "{output}: {old}, {new}");
