@@ -13,6 +13,8 @@ mod render;
 mod state;
 mod support;
 mod vst3;
+#[cfg(windows)]
+mod windows;
 
 const RATE_HZ: f64 = 48_000.0;
 const RATES_HZ: [f64; 6] = [44_100.0, 48_000.0, 88_200.0, 96_000.0, 176_400.0, 192_000.0];
