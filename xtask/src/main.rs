@@ -1,6 +1,7 @@
 //! Bundles and installs the plugin.
 
 mod bundle;
+mod dist;
 mod install;
 mod patches;
 mod tree;
@@ -16,6 +17,8 @@ Usage:
   cargo xtask bundle fustft-plugin --release            Build FUSTFT.clap and FUSTFT.vst3 in target/bundled
   cargo xtask bundle-universal fustft-plugin --release  The same for both kinds of Mac at once
   cargo xtask install                                   Copy both to your plugin folders
+  cargo xtask dist [--universal]                        Make the archive for a release in target/dist
+  cargo xtask dist --program FILE --bundles DIR         The same from what is built already
   cargo xtask patched test --workspace                  Run any cargo command with the plugin's patches
 
 Options after the package's name go to `cargo build`.";
@@ -33,6 +36,7 @@ fn main() -> Result<()> {
         ["patched", subcommand, ..] => {
             patches::run_cargo(&enter_workspace()?, subcommand, &arguments[2..])
         }
+        ["dist", ..] => dist::dist(&enter_workspace()?, &arguments[1..]),
         ["install"] => {
             let target_dir = enter_workspace()?;
             let bundled = target_dir.join("bundled");
