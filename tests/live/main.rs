@@ -1,6 +1,8 @@
 //! Runs `fustft live` and `fustft devices` against private sound servers that have no hardware.
 #![cfg(all(target_os = "linux", feature = "cli", feature = "live"))]
 
+#[path = "../common/mod.rs"]
+mod common;
 mod faults;
 #[cfg(feature = "jack")]
 mod jack;

@@ -3,10 +3,12 @@
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
+
+use crate::common::Folder;
 
 pub const FUSTFT: &str = env!("CARGO_BIN_EXE_fustft");
 
@@ -23,15 +25,14 @@ pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 }
 
 pub struct Sandbox {
-    folder: tempfile::TempDir,
+    folder: Folder,
     jack_server: String,
     processes: AtomicUsize,
 }
 
 impl Sandbox {
     pub fn new() -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join("alsa.conf"), "").unwrap();
+        let folder = Folder::with("alsa.conf", b"");
         // JACK has room for eight names, and forgets a server that crashed only when its name comes
         // up again. So each test of each checkout keeps one name.
         let mut hasher = DefaultHasher::new();
@@ -41,21 +42,18 @@ impl Sandbox {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
+        self.folder.path(name)
     }
 
     /// `line` is split at spaces. Relative paths lie in the sandbox.
     pub fn command(&self, program: &str, line: &str) -> Command {
-        let mut command = Command::new(program);
+        let mut command = self.folder.program(program, line);
         command
-            .args(line.split_whitespace())
-            .current_dir(self.folder.path())
-            .stdin(Stdio::null())
             .env_clear()
             .env("PATH", std::env::var_os("PATH").unwrap())
             .env("LANG", "C.UTF-8")
-            .env("HOME", self.folder.path())
-            .env("XDG_RUNTIME_DIR", self.folder.path())
+            .env("HOME", self.path(""))
+            .env("XDG_RUNTIME_DIR", self.path(""))
             .env("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}", self.path("bus").display()))
             .env("DBUS_SYSTEM_BUS_ADDRESS", format!("unix:path={}", self.path("bus").display()))
             .env("PULSE_SERVER", format!("unix:{}", self.path("socket").display()))
@@ -115,7 +113,7 @@ impl Sandbox {
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {
-        serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
+        self.folder.json(name)
     }
 }
 
