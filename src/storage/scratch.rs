@@ -53,6 +53,13 @@ impl ScratchFile {
         Self::listed(|builder| builder.tempfile())
     }
 
+    /// As [`create`](Self::create), with these bytes in it.
+    #[cfg(feature = "io")]
+    pub fn holding(bytes: &[u8]) -> io::Result<Self> {
+        let (mut file, scratch) = Self::create()?;
+        io::Write::write_all(&mut file, bytes).map(|()| scratch)
+    }
+
     fn listed(
         make: impl FnOnce(&tempfile::Builder) -> io::Result<tempfile::NamedTempFile>,
     ) -> io::Result<(File, Self)> {

@@ -95,3 +95,25 @@ fn ffmpeg_videos_stay_in_sync_after_a_gap_or_a_late_picture() {
         assert!((new - old).abs() < 200.0, "{input}: {old}, {new}");
     }
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn ffmpeg_videos_keep_their_cover_and_a_cameras_tags() {
+    let (folder, _) = material();
+    folder.ffmpeg("-f lavfi -i testsrc=s=32x32 -frames:v 1 cover.png");
+    folder.ffmpeg(
+        "-f lavfi -i testsrc=s=32x32:r=5:d=2 -i voice.wav -c:v mpeg4 -c:a aac -attach cover.png \
+         -metadata:s:t mimetype=image/png in.mkv -c:v mpeg4 -timecode 01:00:00:00 \
+         -metadata com.apple.quicktime.make=Phone -movflags use_metadata_tags in.mov",
+    );
+    for [from, to] in ["in.mkv", "1.mkv", "2.mp4", "3.m4a", "4.mka"].array_windows() {
+        folder.run(&format!("render {from} {to} --preset flat"));
+        let found = folder.probe(to);
+        let last = found["streams"].as_array().unwrap().last().unwrap();
+        assert_eq!(last["disposition"]["attached_pic"], 1, "{to}");
+    }
+    folder.run("render in.mov out.mov --preset flat");
+    let found = folder.probe("out.mov");
+    assert_eq!(found["format"]["tags"]["com.apple.quicktime.make"], "Phone");
+    assert_eq!(found["streams"][0]["tags"]["timecode"], "01:00:00:00");
+}

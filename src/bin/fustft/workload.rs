@@ -8,9 +8,9 @@ use crate::usage::usage_error;
 /// Windows that cover each sample. The modes use 4 to 8.
 const MAX_OVERLAP: usize = 1024;
 /// Samples that pass through a window, over all frames and channels, in what counts as a moment's work.
-const QUICK_WORK: f64 = 2e8;
+const QUICK_WORK: f64 = 1e8;
 /// What the engine holds for each sample of a channel's window, apart from the look-ahead.
-const BYTES_PER_WINDOW_SAMPLE: usize = 160;
+const BYTES_PER_WINDOW_SAMPLE: usize = 192;
 
 /// A job that is quick may have any overlap. `frames` is `None` if the length is unknown.
 pub fn check_overlap(

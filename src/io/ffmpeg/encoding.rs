@@ -1,12 +1,12 @@
 //! A file that ffmpeg writes, from WAV that it gets through a pipe.
 
-use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ChildStdin;
 
 use super::arguments::Arguments;
 use super::codec::Codec;
+use super::pictures::PictureFile;
 use super::probe::Probe;
 use super::process::{Process, how_to_install, is_installed};
 use super::source::Source;
@@ -67,12 +67,16 @@ impl Encoding {
         // Without a limit it would wait for megabytes of sound before it so much as tried the output.
         arguments.add("-probesize 32 -f wav -ignore_length 1 -i pipe:0");
         let at = match video {
-            Some(video) => video.map(file_type, &mut arguments, &mut omissions)?,
+            Some(video) => video.map(file_type, &mut arguments, &mut scratch, &mut omissions)?,
             None => map_tags(order, &mut arguments, &mut scratch, &mut omissions).map(|()| 0)?,
         };
         arguments.add(codec.options(at, &spec, layout, order.bitrate_kbps)?);
         let file = OutputFile::open(path, overwrite)?;
-        arguments.add(container_options(file_type)).add("-y").file(file.working_path());
+        let has_camera_tags = video.is_some_and(|video| video.has_camera_tags());
+        arguments
+            .add(container_options(file_type, has_camera_tags))
+            .add("-y")
+            .file(file.working_path());
         if let Some(video) = video {
             video.pin_start(1, &mut arguments);
         }
@@ -107,13 +111,16 @@ impl Encoding {
     }
 }
 
-fn container_options(file_type: FileType) -> &'static str {
+fn container_options(file_type: FileType, has_camera_tags: bool) -> &'static str {
     match file_type {
         // Windows and many players read no later ID3.
         FileType::Mp3 => "-id3v2_version 3 -f mp3",
         FileType::M4a => "-movflags +faststart -f ipod",
         FileType::Opus => "-f opus",
         FileType::Vorbis => "-f ogg",
+        // That form of tag takes any name, but fewer players read it.
+        FileType::Mp4 if has_camera_tags => "-movflags +faststart+use_metadata_tags -f mp4",
+        FileType::Mov if has_camera_tags => "-movflags +faststart+use_metadata_tags -f mov",
         FileType::Mp4 => "-movflags +faststart -f mp4",
         FileType::Mov => "-movflags +faststart -f mov",
         FileType::WebM => "-f webm",
@@ -137,48 +144,39 @@ fn map_tags(
             Err(failure) => return Err(failure),
         }
     }
-    let mut add_input = |format: &str, bytes: &[u8]| -> Result<()> {
-        let (mut file, name) = ScratchFile::create()?;
-        file.write_all(bytes)?;
-        arguments.add("-f").add(format).input(name.path());
-        scratch.push(name);
-        Ok(())
-    };
     let is_ogg = matches!(order.file_type, FileType::Opus | FileType::Vorbis);
     let style = if is_ogg { TagStyle::Comments } else { TagStyle::Separate };
-    add_input("ffmetadata", metadata.to_ffmetadata(&order.spec, style).as_bytes())?;
+    let tags = ScratchFile::holding(metadata.to_ffmetadata(&order.spec, style).as_bytes())?;
+    arguments.add("-f ffmetadata").input(tags.path());
+    scratch.push(tags);
 
-    let holds_pictures = matches!(order.file_type, FileType::Mp3 | FileType::M4a | FileType::Mp4);
-    let mut pictures = 0;
+    let room = match order.file_type {
+        FileType::Mp3 | FileType::M4a | FileType::Mp4 => MAX_PICTURES,
+        FileType::Matroska => 1,
+        _ => 0,
+    };
+    let mut pictures = Vec::new();
     // In Ogg the first is among the comments.
     for bytes in metadata.picture_files(order.spec.sample_rate_hz).iter().skip(is_ogg.into()) {
-        match picture_format(bytes)?.filter(|_| holds_pictures && pictures < MAX_PICTURES) {
-            Some(format) => add_input(format, bytes).map(|()| pictures += 1)?,
+        match if pictures.len() < room { PictureFile::new(bytes)? } else { None } {
+            Some(picture) => pictures.push(picture),
             None => omissions.push("a picture".to_owned()),
         }
     }
-    arguments.add("-map 0:0 -map_metadata 1 -map_chapters 1");
-    for at in 1..=pictures {
-        arguments.add(format!("-map {}:0 -c:{at} copy -disposition:{at} attached_pic", at + 1));
+    if order.file_type == FileType::Matroska {
+        pictures.iter().for_each(|picture| picture.attach(1, arguments));
+        arguments.add("-map 0:0");
+    } else {
+        pictures.iter().for_each(|picture| picture.add_as_input(arguments));
+        arguments.add("-map 0:0");
+        for at in 1..=pictures.len() {
+            arguments.add(format!("-map {}:0 -c:{at} copy -disposition:{at} attached_pic", at + 1));
+        }
+        if !pictures.is_empty() {
+            arguments.add("-metadata:s:1").add_whole("comment=Cover (front)");
+        }
     }
-    if pictures > 0 {
-        arguments.add("-metadata:s:1").add_whole("comment=Cover (front)");
-    }
+    arguments.add("-map_metadata 1 -map_chapters 1");
+    scratch.extend(pictures.into_iter().map(|picture| picture.file));
     Ok(())
-}
-
-/// ffmpeg's name for a JPEG or PNG picture that it can decode. It would fail the whole file on another.
-fn picture_format(bytes: &[u8]) -> Result<Option<&'static str>> {
-    let format = match bytes {
-        [0xff, 0xd8, ..] => "jpeg_pipe",
-        [0x89, b'P', b'N', b'G', ..] => "png_pipe",
-        _ => return Ok(None),
-    };
-    let (mut file, name) = ScratchFile::create()?;
-    file.write_all(bytes)?;
-    let mut arguments = Arguments::new("error");
-    arguments.add("-f").add(format).input(name.path()).add("-frames:v 1 -f framecrc pipe:1");
-    let (listing, exit) = Process::run(&arguments)?;
-    let has_frame = listing.split(|byte| *byte == b'\n').any(|line| line.starts_with(b"0,"));
-    Ok((exit.status.success() && has_frame).then_some(format))
 }

@@ -5,6 +5,7 @@ mod codec;
 mod decoder;
 mod encoding;
 mod file;
+mod pictures;
 mod probe;
 mod process;
 mod source;

@@ -75,7 +75,16 @@ impl Stream {
         self.details.split(", ").skip(1).find_map(format).unwrap_or(SampleFormat::F32)
     }
 
-    pub fn media_type(&self) -> String {
+    /// The file of a cover. A damaged one gives `None`: it is no reason to lose the sound.
+    pub fn picture(&self, file: &MediaFile) -> Result<Option<Vec<u8>>> {
+        let mut arguments = Arguments::new("error");
+        arguments.recording(file.path());
+        arguments.add(format!("-map 0:{} -c copy -frames:v 1 -f image2pipe pipe:1", self.index));
+        let (bytes, exit) = Process::run(&arguments)?;
+        Ok(exit.status.success().then_some(bytes))
+    }
+
+    fn media_type(&self) -> String {
         format!("image/{}", if self.codec == "mjpeg" { "jpeg" } else { &self.codec })
     }
 }
@@ -162,16 +171,16 @@ impl Probe {
         }
         metadata.add_ffmetadata_tags(&self.ffmetadata);
         self.add_chapters_to(metadata);
-        if let Some(cover) = self.of_kind(Kind::Cover).next().filter(|_| !metadata.has_pictures()) {
-            let mut arguments = Arguments::new("error");
-            arguments.recording(file.path());
-            arguments.add(format!("-map 0:{} -c copy -frames:v 1 -f image2pipe", cover.index));
-            let (bytes, exit) = Process::run(arguments.add("pipe:1"))?;
-            // A damaged picture is no reason to lose the sound.
-            if exit.status.success() {
-                metadata.add_cover(&cover.media_type(), &bytes);
-            }
+        if let Some(cover) = self.of_kind(Kind::Cover).next().filter(|_| !metadata.has_pictures())
+            && let Some(bytes) = cover.picture(file)?
+        {
+            metadata.add_cover(&cover.media_type(), &bytes);
         }
         Ok(())
+    }
+
+    /// Whether it has tags such as `com.apple.quicktime.make`, which MP4's usual form has no place for.
+    pub fn has_camera_tags(&self) -> bool {
+        self.ffmetadata.contains("\ncom.")
     }
 }

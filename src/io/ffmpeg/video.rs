@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use super::arguments::Arguments;
 use super::file::MediaFile;
+use super::pictures::PictureFile;
 use super::probe::{Kind, Probe, Stream};
 use super::process::Process;
 use crate::io::error::{Result, unsupported};
 use crate::io::file_type::FileType;
+use crate::storage::ScratchFile;
 
 const TEXT_SUBTITLES: [&str; 6] = ["subrip", "ass", "ssa", "webvtt", "mov_text", "text"];
 const WEBM_CODECS: [&str; 5] = ["vp8", "vp9", "av1", "opus", "vorbis"];
@@ -48,7 +50,7 @@ impl Video {
         let mut video = Self { file, probe, sound, start_s: 0.0 };
         let mut arguments = Arguments::new("error");
         arguments.recording(video.file.path());
-        arguments.add(format!("-map 0:{sound} -frames:a 2 -f framecrc pipe:1"));
+        arguments.add(format!("-map 0:{sound} -frames:a 1 -f framecrc pipe:1"));
         video.pin_start(0, &mut arguments);
         let (listing, exit) = Process::run(&arguments)?;
         if !exit.status.success() {
@@ -83,6 +85,7 @@ impl Video {
         &self,
         file_type: FileType,
         arguments: &mut Arguments,
+        scratch: &mut Vec<ScratchFile>,
         omissions: &mut Vec<String>,
     ) -> Result<usize> {
         // ffmpeg reads on in the input whose stream is furthest behind. Were subtitles in the
@@ -93,7 +96,7 @@ impl Video {
             arguments.recording(self.file.path());
         }
         arguments.add("-map_metadata 1 -map_chapters 1 -copy_unknown -strict experimental");
-        let (mut at, mut sound_at) = (0, 0);
+        let (mut at, mut sound_at, mut covers) = (0, 0, Vec::new());
         for stream in &self.probe.streams {
             let index = stream.index;
             if index == self.sound {
@@ -109,7 +112,9 @@ impl Video {
                 let input = if is_sparse(stream) { 2 } else { 1 };
                 arguments.add(format!("-map {input}:{index} -c:{at} {codec}"));
             } else {
-                if stream.kind != Kind::Derived {
+                if let Some(cover) = self.attachment_for(stream, file_type)? {
+                    covers.push((index, cover));
+                } else if stream.kind != Kind::Derived {
                     omissions.push(format!("{} ({})", description(stream.kind), stream.codec));
                 }
                 continue;
@@ -117,7 +122,24 @@ impl Video {
             arguments.add(format!("-map_metadata:s:{at} 1:s:{index}"));
             at += 1;
         }
+        for (at, (index, cover)) in (at..).zip(covers) {
+            cover.attach(at, arguments);
+            arguments.add(format!("-map_metadata:s:{at} 1:s:{index}"));
+            scratch.push(cover.file);
+        }
         Ok(sound_at)
+    }
+
+    fn attachment_for(&self, stream: &Stream, file_type: FileType) -> Result<Option<PictureFile>> {
+        if (stream.kind, file_type) != (Kind::Cover, FileType::Matroska) {
+            return Ok(None);
+        }
+        stream.picture(&self.file)?.map_or(Ok(None), |bytes| PictureFile::new(&bytes))
+    }
+
+    /// Not beside a cover, which only the usual form of tag can hold.
+    pub fn has_camera_tags(&self) -> bool {
+        self.probe.has_camera_tags() && self.probe.of_kind(Kind::Cover).next().is_none()
     }
 }
 
@@ -132,7 +154,7 @@ fn carried_as(stream: &Stream, file_type: FileType) -> Result<Option<&'static st
                 "WebM cannot hold the input's {codec} track, which is copied untouched; use .mkv"
             )));
         }
-        (Kind::Audio | Kind::Video, _) | (Kind::Cover, Mp4 | Matroska) => Some("copy"),
+        (Kind::Audio | Kind::Video, _) | (Kind::Cover, Mp4) => Some("copy"),
         (Kind::Subtitle, Mp4 | Mov) if is_text && codec != "mov_text" => Some("mov_text"),
         (Kind::Subtitle, WebM) if is_text && codec != "webvtt" => Some("webvtt"),
         (Kind::Subtitle, Matroska) if codec == "mov_text" => Some("subrip"),
@@ -158,19 +180,10 @@ fn description(kind: Kind) -> &'static str {
     }
 }
 
-/// From a listing with `#tb 0: 1/48000`, and then `0, DTS, PTS, DURATION, …` for each packet.
+/// From a listing with `#tb 0: 1/48000`, and then `0, DTS, PTS, …` for each packet.
 fn first_time_s(listing: &str) -> Option<f64> {
-    const MAX_PRE_SKIP_S: f64 = 0.015;
-    let number = |text: &str| text.trim().parse::<f64>().ok();
     let base = listing.lines().find_map(|line| line.strip_prefix("#tb 0: "))?.split_once('/')?;
-    let tick_s = number(base.0)? / number(base.1)?;
-    let seconds = |packet: usize, field: usize| {
-        let line = listing.lines().filter(|line| line.starts_with("0,")).nth(packet)?;
-        Some(number(line.split(',').nth(field)?)? * tick_s).filter(|time| time.is_finite())
-    };
-    let first_s = seconds(0, 2)?;
-    // Some releases cut Opus's pre-skip from the first packet, and leave its time as it was.
-    let implied_s =
-        seconds(1, 2).zip(seconds(0, 3)).map(|(second_s, length_s)| second_s - length_s);
-    Some(implied_s.filter(|time_s| (time_s - first_s).abs() < MAX_PRE_SKIP_S).unwrap_or(first_s))
+    let ticks = listing.lines().find(|line| line.starts_with("0,"))?.split(',').nth(2)?;
+    let number = |text: &str| text.trim().parse::<f64>().ok();
+    Some(number(ticks)? * number(base.0)? / number(base.1)?).filter(|time| time.is_finite())
 }
