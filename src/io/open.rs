@@ -24,6 +24,14 @@ pub struct Request {
     pub keeps_other_tracks: bool,
 }
 
+impl Request {
+    /// What is known before the file is looked at.
+    fn findings(self) -> Findings {
+        let track = TrackChoice { wanted: self.track, ..TrackChoice::default() };
+        Findings { track, ..Findings::default() }
+    }
+}
+
 pub struct Opened {
     pub decoder: Box<dyn Decoder>,
     pub findings: Findings,
@@ -75,8 +83,7 @@ fn media_file(file: MediaFile, request: Request) -> Result<Opened> {
         let is_ogg = attempt.content == Content::BuiltIn(Container::Ogg);
         match Probe::run(&file) {
             Ok(probe) if attempt.yields_to(&probe, request) => {
-                let mut findings = Findings::default();
-                findings.track.wanted = request.track;
+                let mut findings = request.findings();
                 // ffmpeg lists few of a WAV file's chunks, and Ogg's tags only by track.
                 if is_ogg || attempt.content == Content::BuiltIn(Container::Wav) {
                     findings.metadata = attempt.findings.metadata;
@@ -101,8 +108,7 @@ fn media_file(file: MediaFile, request: Request) -> Result<Opened> {
 impl Attempt {
     /// Fails if ffmpeg could do no better. It misreads some WAV files that are refused here.
     fn new(mut input: Input, request: Request) -> Result<Self> {
-        let mut findings = Findings::default();
-        findings.track = TrackChoice { wanted: request.track, ..TrackChoice::default() };
+        let mut findings = request.findings();
         let content = identify(&input.peek(SNIFF_BYTES)?);
         let decoder = match content {
             Content::Empty => return Err(unsupported("it is empty")),

@@ -9,7 +9,7 @@ use crate::support::*;
 fn a_bad_file_does_not_stop_the_rest() {
     let folder = Folder::with("bad.wav", b"not a sound");
     for (name, frames) in [("a.wav", 5000), ("b.aif", 100), ("c", 9000)] {
-        folder.write(name, &noise_wav(frames));
+        folder.write(name, noise_wav(frames));
     }
     let messages = folder
         .expect(1, "render a.wav bad.wav absent.wav b.aif c --out-dir new/clean --report r.json");
@@ -36,7 +36,7 @@ fn a_bad_file_does_not_stop_the_rest() {
 fn two_inputs_never_write_one_output() {
     let folder = Folder::new();
     for name in ["monday/take.wav", "monday/take.mp3", "tuesday/take.wav"] {
-        folder.write(name, &noise_wav(100));
+        folder.write(name, noise_wav(100));
     }
     for inputs in ["monday/take.wav tuesday/take.wav", "monday/take.wav monday/take.mp3"] {
         assert_says(
@@ -50,7 +50,7 @@ fn two_inputs_never_write_one_output() {
 #[test]
 fn existing_outputs_need_force_and_the_extension_can_be_chosen() {
     let folder = Folder::with("a.wav", &noise_wav(100));
-    folder.write("b.wav", &noise_wav(200));
+    folder.write("b.wav", noise_wav(200));
     folder.write("clean/a.flac", b"old");
     assert_says(folder.expect(1, "render a.wav b.wav --out-dir clean --extension flac"), "1 of 2");
     assert_eq!(folder.read("clean/a.flac"), b"old");
@@ -70,7 +70,7 @@ fn any_name_works() {
     let names = [&names[..], &[std::os::unix::ffi::OsStringExt::from_vec(b"caf\xe9.wav".to_vec())]]
         .concat();
     let folder = Folder::new();
-    names.iter().for_each(|name| folder.write(name, &noise_wav(100)));
+    names.iter().for_each(|name| folder.write(name, noise_wav(100)));
     let output = folder
         .fustft("render --out-dir clean --preset flat --report r.json")
         .args(&names)
@@ -100,6 +100,7 @@ fn a_folder_is_mirrored_without_its_other_files_or_its_own_output() {
     for name in ["a.wav", "a.aif.wav", "day 2/B.WAV", "day 2/deep/c.wav"] {
         assert_eq!(folder.read(Path::new("takes/clean").join(name)), noise_wav(100));
     }
+    folder.fails("render takes clean", 1, "--out-dir");
     folder.write("empty/notes.txt", b"nothing yet");
     folder.fails("render empty --out-dir clean", 1, "no recording in empty");
 }

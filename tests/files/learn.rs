@@ -13,7 +13,7 @@ fn the_profile_holds_only_the_chosen_stretch_and_works_at_another_rate() {
     assert_says(folder.run("learn noise.wav hum.json --from 1 --to 2"), "from 1.00 to 2.00 s");
 
     let input = tones(48_000, &[500.0, 1500.0, 3000.0]);
-    folder.write("in.wav", &float_wav(48_000, &[input.clone(), input.clone()]));
+    folder.write("in.wav", float_wav(48_000, &[input.clone(), input.clone()]));
     folder.run("render in.wav out.wav --denoise 20 --profile hum.json");
     for channel in folder.decode("out.wav").channels {
         let change_db = [0, 1, 2]
@@ -29,7 +29,7 @@ fn the_profile_holds_only_the_chosen_stretch_and_works_at_another_rate() {
 fn a_stretch_gives_the_profile_of_a_file_that_holds_it_alone() {
     let samples = noise(1, 0.1, 32_000);
     let folder = Folder::with("whole.wav", &float_wav(16_000, std::slice::from_ref(&samples)));
-    folder.write("part.wav", &float_wav(16_000, &[samples[8000..20_000].to_vec()]));
+    folder.write("part.wav", float_wav(16_000, &[samples[8000..20_000].to_vec()]));
     folder.run("learn whole.wav a.json --from 0.5 --to 1.25");
     folder.run("learn part.wav b.json --to 60");
     assert!(folder.read("a.json") == folder.read("b.json"));

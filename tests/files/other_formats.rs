@@ -227,7 +227,7 @@ fn ffmpeg_reads_what_we_write() {
         folder.ffmpeg(&format!("-i in.wav -c:a pcm_{codec} a.wav"));
         let expected = reference(&folder, "a.wav", "");
         for name in ["b.wav", "b.flac"] {
-            folder.write(name, &convert(&folder.read("a.wav"), name));
+            folder.write(name, convert(&folder.read("a.wav"), name));
             let found = floats(
                 &folder.ffmpeg(&format!("-err_detect crccheck -i {name} -ar {rate_hz} -f f64le -")),
             );

@@ -38,7 +38,7 @@ fn every_length_comes_back_whole_and_aligned() {
 #[test]
 fn the_block_size_changes_no_bit() {
     let folder = Folder::with("in.wav", &noise_wav(20_000));
-    folder.write("side.wav", &float_wav(44_100, &[noise(1, 0.5, 15_000)]));
+    folder.write("side.wav", float_wav(44_100, &[noise(1, 0.5, 15_000)]));
     for format in ["s16", "f32"] {
         let effects = format!(
             "--denoise 12 --compress -30:4 --sidechain side.wav --freeze-at 0.3 --format {format}"
@@ -89,7 +89,7 @@ fn processed_or_shortened_samples_are_dithered() {
     let folder = Folder::with("quiet.wav", &float_wav(48_000, std::slice::from_ref(&quiet)));
     let data: Vec<_> =
         quiet.iter().flat_map(|sample| ((sample * 32768e3) as i16).to_le_bytes()).collect();
-    folder.write("loud.wav", &wav(&format(INTEGER, 1, 48_000, 16), &data));
+    folder.write("loud.wav", wav(&format(INTEGER, 1, 48_000, 16), &data));
     for arguments in [
         "quiet.wav out.wav --format s16",
         "loud.wav out.wav --gain -30 --mix 100 --eq bell:1000:-30:4",
@@ -148,7 +148,7 @@ fn pipes_carry_wav_of_unknown_length() {
 #[test]
 fn wrong_usage_is_status_2_and_failed_work_is_status_1() {
     let folder = Folder::with("in.wav", &noise_wav(100));
-    folder.write("slow.wav", &wav(&format(INTEGER, 1, 1234, 16), &[0; 8]));
+    folder.write("slow.wav", wav(&format(INTEGER, 1, 1234, 16), &[0; 8]));
     let cases = [
         (2, "in.wav", "one input and one output"),
         (2, "in.wav a.wav b.wav", "--out-dir"),

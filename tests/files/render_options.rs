@@ -14,7 +14,7 @@ fn a_sidechain_of_any_rate_length_and_channel_count_ducks_at_the_right_time() {
         let mut sidechain =
             vec![if channels == 3 { vec![0.0; burst.len()] } else { burst.clone() }; channels];
         sidechain[channels - 1] = burst;
-        folder.write("side.wav", &float_wav(rate_hz, &sidechain));
+        folder.write("side.wav", float_wav(rate_hz, &sidechain));
         folder.run("render in.wav out.wav --force --compress -30:10 --sidechain side.wav");
 
         for channel in folder.decode("out.wav").channels {

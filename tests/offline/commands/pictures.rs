@@ -144,7 +144,7 @@ fn wrong_usage_is_named() {
 
 #[test]
 fn an_excerpt_looks_the_same_wherever_it_lies_in_the_file() {
-    let burst = |n: usize| f64::from(n / 400 % 2 == 0) * (0.7 * n as f64).sin() / 2.0;
+    let burst = |n: usize| f64::from((n / 400).is_multiple_of(2)) * (0.7 * n as f64).sin() / 2.0;
     let sound: Vec<_> = (0..8000).map(burst).collect();
     for source in ["--type 3 --window-length 128 --hop 25", "--method fft --window-length 128"] {
         let [early, late] = [1, 9].map(|start_s| {

@@ -32,6 +32,11 @@ pub fn plan(args: &Args) -> anyhow::Result<Plan> {
             ));
         }
     };
+    let name = input.display();
+    anyhow::ensure!(
+        !input.is_dir(),
+        "{name} is a directory; --out-dir DIR renders all that it holds"
+    );
     let routes = vec![Route { input: input.clone(), output: output.clone() }];
     Ok(Plan { routes, passed_over: 0 })
 }
