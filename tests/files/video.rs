@@ -102,7 +102,7 @@ fn ffmpeg_videos_keep_their_cover_and_a_cameras_tags() {
     let (folder, _) = material();
     folder.ffmpeg("-f lavfi -i testsrc=s=32x32 -frames:v 1 cover.png");
     folder.ffmpeg(
-        "-f lavfi -i testsrc=s=32x32:r=5:d=2 -i voice.wav -c:v mpeg4 -c:a aac -attach cover.png \
+        "-f lavfi -i testsrc=s=32x32:r=25:d=2 -i voice.wav -c:v mpeg4 -c:a aac -attach cover.png \
          -metadata:s:t mimetype=image/png in.mkv -c:v mpeg4 -timecode 01:00:00:00 \
          -metadata com.apple.quicktime.make=Phone -movflags use_metadata_tags in.mov",
     );
