@@ -12,7 +12,7 @@ pub const MAX_STRAY_BYTES: u64 = 512;
 pub enum Doubt {
     /// AAC at a low rate may be the core of HE-AAC, which need not declare itself.
     HighEfficiency,
-    /// The file has edits, fragments or tracks that the decoder passes over.
+    /// The file has edits, fragments, tracks or coding tools that the decoder passes over.
     Structure,
 }
 

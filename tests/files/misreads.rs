@@ -120,6 +120,7 @@ fn ffmpeg_decodes_what_is_not_built_in_from_a_file_or_a_pipe() {
     let cases = [
         ("-c:a aac a.m4a", F32),
         ("a.ogg", F32),
+        ("-ac 2 -profile:a aac_main -aac_pred 1 a.aac", F32),
         ("-mapping_family 255 a.opus", F32),
         ("-c:a pcm_s24be a.mov", S24),
         ("-ac 2 -c:a alac -sample_fmt s16p b.mov", S16),

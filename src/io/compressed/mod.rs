@@ -19,12 +19,13 @@ use symphonia::core::formats::FormatReader;
 use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_OGG};
 use symphonia::core::io::MediaSourceStream;
 
-use super::decoder::{Decoder, Findings};
+use super::decoder::{Decoder, Doubt, Findings};
 use super::error::{ReadWarning, Result, unsupported};
 use super::input::Input;
 use super::sniff::Container;
 use failure::{guarded, translate_header};
 use joined::{JoinedDecoder, widest_spec};
+use mpeg::Adts;
 use packets::Packets;
 use timeline::Trim;
 use track::{MPEG_FORMATS, TrackReader};
@@ -77,8 +78,16 @@ pub(super) fn open(
             spec = widest_spec(&mut packets, track, findings)?;
             let mut stream = packets.container.into_inner();
             stream.rewind()?;
-            if format == FORMAT_ID_ADTS && mpeg::adts_changes(&mut stream)? {
-                return Err(unsupported("it is AAC that changes its rate or channels midway"));
+            if format == FORMAT_ID_ADTS {
+                match mpeg::survey_adts(&mut stream)? {
+                    Adts::LowComplexity => {}
+                    Adts::OtherProfile => findings.doubt = Some(Doubt::Structure),
+                    Adts::Changing => {
+                        return Err(unsupported(
+                            "it is AAC that changes its rate or channels midway",
+                        ));
+                    }
+                }
             }
             if format == FORMAT_ID_OGG {
                 losses = ogg::losses(&mut stream);

@@ -38,8 +38,17 @@ impl MpegKind {
     }
 }
 
-/// Whether a run of ADTS frames changes its profile, rate or channels, as joined files may.
-pub fn adts_changes(bytes: impl Read + Seek) -> io::Result<bool> {
+/// What a run of ADTS frames holds.
+pub enum Adts {
+    LowComplexity,
+    /// Symphonia decodes it as AAC-LC, which is right only if it is mislabelled.
+    OtherProfile,
+    /// Its profile, rate or channels change, as those of joined files may.
+    Changing,
+}
+
+pub fn survey_adts(bytes: impl Read + Seek) -> io::Result<Adts> {
+    const LOW_COMPLEXITY: u8 = 1;
     const HEADER_BYTES: usize = 10;
     let mut bytes = BufReader::new(bytes);
     let (mut header, mut first) = ([0; HEADER_BYTES], None);
@@ -48,7 +57,7 @@ pub fn adts_changes(bytes: impl Read + Seek) -> io::Result<bool> {
             [0xff, 0xf0 | 0xf1 | 0xf8 | 0xf9, third, fourth, fifth, sixth, ..] => {
                 let kind = (third & 0xfd, fourth >> 6);
                 if *first.get_or_insert(kind) != kind {
-                    return Ok(true);
+                    return Ok(Adts::Changing);
                 }
                 i64::from(u32::from_be_bytes([0, fourth & 3, fifth, sixth]) >> 5)
             }
@@ -63,5 +72,6 @@ pub fn adts_changes(bytes: impl Read + Seek) -> io::Result<bool> {
         }
         bytes.seek_relative(length - HEADER_BYTES as i64)?;
     }
-    Ok(false)
+    let is_usual = first.is_none_or(|(third, _)| third >> 6 == LOW_COMPLEXITY);
+    Ok(if is_usual { Adts::LowComplexity } else { Adts::OtherProfile })
 }
