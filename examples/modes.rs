@@ -40,31 +40,48 @@ fn spurs_db(config: &StreamConfig, settings: &Settings, hz: i32) -> Result<f64, 
     Ok(10.0 * (2.0 * rest).log10())
 }
 
+/// The worst spurs near each of the three filters.
+fn row(config: &StreamConfig) -> Result<Vec<f64>, Box<dyn Error>> {
+    let worst = |(shape, centre_hz): (EqShape, i32)| {
+        let settings = filter(shape, centre_hz as f32);
+        (-8..=8).try_fold(f64::MIN, |worst, step| {
+            Ok(worst.max(spurs_db(config, &settings, centre_hz + 11 * step)?))
+        })
+    };
+    [(EqShape::Bell, 1000), (EqShape::Bell, 150), (EqShape::LowWall, 1000)]
+        .into_iter()
+        .map(worst)
+        .collect()
+}
+
+fn stft(mode: Mode, window: Window, overlap: usize) -> Result<StreamConfig, Box<dyn Error>> {
+    let mut settings = TransformSettings::from(mode);
+    settings.hop = Some(settings.transform(RATE_HZ)?.window_length() / overlap);
+    (settings.transform_type, settings.window) = (Some(TransformType::Stft), Some(window));
+    Ok(settings.stream_config(RATE_HZ, 1)?)
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     println!(
         "| Mode | Transform | Latency | Bell at 1 kHz | Bell at 150 Hz | Brick wall at 1 kHz |\n|---|---|---|---|---|---|"
     );
     for &mode in Mode::ALL {
-        let own = TransformSettings::from(mode);
-        let mut plain = own;
-        plain.transform_type = Some(TransformType::Stft);
-        plain.window = Some(Window::Hann);
-        plain.hop = Some(own.transform(RATE_HZ)?.window_length() / 4);
-        for (name, transform) in [("FUSTFT", own), ("STFT, Hann, hop L/4", plain)] {
-            let config = transform.stream_config(RATE_HZ, 1)?;
-            print!("| `{mode}` | {name} | {:.1} ms |", config.latency_ms());
-            for (shape, centre_hz) in
-                [(EqShape::Bell, 1000), (EqShape::Bell, 150), (EqShape::LowWall, 1000)]
-            {
-                let settings = filter(shape, centre_hz as f32);
-                let tones =
-                    (-8..=8).map(|step| spurs_db(&config, &settings, centre_hz + 11 * step));
-                print!(
-                    " {:.0} dB |",
-                    tones.collect::<Result<Vec<_>, _>>()?.into_iter().fold(f64::MIN, f64::max)
-                );
-            }
-            println!();
+        let mut transforms = vec![
+            ("FUSTFT", TransformSettings::from(mode).stream_config(RATE_HZ, 1)?),
+            ("STFT, Kaiser 14, hop L/8", stft(mode, Window::Kaiser { beta: 14.0 }, 8)?),
+            ("STFT, Hann, hop L/4", stft(mode, Window::Hann, 4)?),
+        ];
+        // The next cheaper hop that divides the window, with the Kaiser window that suits it best.
+        if mode != Mode::LowLatency {
+            transforms.insert(
+                2,
+                ("STFT, Kaiser 10, hop L/6", stft(mode, Window::Kaiser { beta: 10.0 }, 6)?),
+            );
+        }
+        for (name, config) in transforms {
+            let figures: String =
+                row(&config)?.iter().map(|spurs_db| format!(" {spurs_db:.0} dB |")).collect();
+            println!("| `{mode}` | {name} | {:.1} ms |{figures}", config.latency_ms());
         }
     }
     Ok(())

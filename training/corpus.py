@@ -30,7 +30,7 @@ AUDIO_SUFFIXES = {".wav", ".flac", ".opus", ".ogg", ".mp3", ".aif", ".aiff"}
 
 @dataclass
 class Clip:
-    """A recording at RATE with an active level of 1. `kind` is a noise's kind, or the collection that speech is from."""
+    """A recording at RATE with an active level of 1. `kind` is a noise's kind, or speech's collection."""
 
     name: str
     kind: str

@@ -38,7 +38,7 @@ def spectral(powers: Powers) -> Array:
     voice, output = powers.voice + 1e-7, powers.output + 1e-7
     wanted, got = voice**0.15, output**0.15
     agreement = (powers.cross + 1e-7) * jax.lax.rsqrt(voice * output)
-    errors = (got - wanted) ** 2 + 0.3 * jax.nn.relu(wanted - got) ** 2 + 0.3 * got * wanted * (1 - agreement)
+    errors = (got - wanted) ** 2 + 0.1 * jax.nn.relu(wanted - got) ** 2 + 0.3 * got * wanted * (1 - agreement)
     return (errors * np.minimum(WIDTHS_HZ / UNIT_HZ, 8) ** 0.5).mean()
 
 
@@ -98,4 +98,4 @@ def envelope_mismatch(powers: Powers) -> Array:
 
 
 TERMS = (spectral, error_level, disturbance, envelope_mismatch)
-WEIGHTS = (25.0, 0.3, 0.6, 2.0)
+WEIGHTS = (18.0, 0.3, 1.0, 4.0)

@@ -142,7 +142,7 @@ class SceneMaker:
         speed = self.random.choice(SPEEDS + (42, 45, 48) * (clip.kind in WANTED_KINDS))
         source = stretch(clip, length * speed // 64, self.random)
         for _ in range(self.random.choice([0, 0, 1, 2])):
-            self._silence(source, self.random.integers(len(source)), int(self.random.uniform(0.1, 0.9) * RATE))
+            self._silence(source, int(self.random.integers(len(source))), int(self.random.uniform(0.1, 0.9) * RATE))
         voice = self._shaped(source, length, channel * self._curve(2.5, (-1.5, 1.5)), room_odds, (0.02, 0.4))
         if self.random.random() < 0.03:
             limit = self.random.uniform(0.8, 3)
@@ -152,7 +152,7 @@ class SceneMaker:
     def _silence(self, samples: Samples, start: int, length: int) -> None:
         part = samples[start : start + length]
         places = np.arange(len(part), dtype="f4")
-        fade = self.random.choice([100, 300, 1000])
+        fade = self.random.choice([1, 1, 100, 300, 1000])
         part *= np.clip(1 - np.minimum(places if start else np.inf, places[::-1]) / fade, 0, 1)
 
     def _one_noise(self, length: int, channel: Samples) -> Samples:

@@ -1,85 +1,91 @@
-//! The engine's speed against its peers. Every figure is a ratio within this run.
+//! The engine's speed against its peers. Every figure is a ratio within this run. `scripts/bench` runs it.
 //!
 //! Contenders take turns in short rounds, so that a change of clock speed or load hits them all alike.
 
 mod contenders;
+mod round;
+mod stft;
 mod timing;
 
+use std::f32::consts::TAU;
 use std::time::Instant;
 
-use contenders::{CHANNELS, RATE_HZ, fft_floor, fustft_with_gains, noise, stft_helper};
+use contenders::{fft_floor, fustft_with_effects, fustft_with_gains, native_stft_helper, rnnoise};
 use fustft::{
-    BandControl, Chain, Control, EqBandIndex, Group, Mode, Processor, Seams, Settings,
+    BandControl, Chain, Control, EqBandIndex, FactoryPreset, Group, Mode, Processor, Settings,
     StreamConfig, TransformSettings,
 };
-use fustft::{FactoryPreset, Transform, TransformType, Window};
-use timing::{nanoseconds_per_call, quantile};
+use round::timed;
+use stft::{BLOCK_FRAMES, BLOCKS, CHANNELS, noise, stft_helper};
+use timing::{medians, quantile};
 
-const BLOCK_FRAMES: usize = 512;
+const RATE_HZ: f64 = 48_000.0;
 
 fn main() {
-    against_peers();
-    smooth_against_stepped();
-    studio_against_stft();
-    slowest_block();
+    modes_against_peers();
+    neural_against_rnnoise();
+    Mode::ALL.iter().copied().for_each(slowest_block);
     silence_against_sound();
 }
 
-fn mode_config(mode: Mode) -> StreamConfig {
-    TransformSettings::from(mode).stream_config(RATE_HZ, CHANNELS).unwrap()
+fn mode_config(mode: Mode, channels: usize) -> StreamConfig {
+    TransformSettings::from(mode).stream_config(RATE_HZ, channels).unwrap()
 }
 
-fn against_peers() {
+fn modes_against_peers() {
     println!(
-        "Stereo, blocks of {BLOCK_FRAMES}, Hann, a gain for each bin. Nanoseconds for each hop of one channel."
+        "Stereo, blocks of {BLOCK_FRAMES}, a gain for each bin. The cheapest STFT is that with spurs of -90 dB."
     );
     println!(
-        "    L   engine  StftHelper  FFT pair | StftHelper/engine  engine/FFT pair  StftHelper at L/2 / engine"
+        "                ns a hop | StftHelper / engine | cheapest STFT / engine | engine / FFT pair"
     );
-    for length in [512, 2048, 8192] {
-        let transform =
-            Transform::new(TransformType::II, Window::Hann, length, length / 4).unwrap();
-        let config = StreamConfig::new(RATE_HZ, CHANNELS, transform).unwrap();
-        // One call is a whole number of hops for every contender.
-        let blocks = (length / BLOCK_FRAMES).max(4);
-        let hops = CHANNELS * blocks * BLOCK_FRAMES / transform.hop();
-        let [engine, helper, helper_half, floor] = nanoseconds_per_call([
-            &mut fustft_with_gains(&config, BLOCK_FRAMES, blocks),
-            &mut stft_helper(length, 4, BLOCK_FRAMES, blocks),
-            &mut stft_helper(length, 2, BLOCK_FRAMES, blocks),
-            &mut fft_floor(length / 4, hops),
-        ])
-        .map(|time| time / hops as f64);
+    println!("                         |  portable    native |                 native |");
+    // The overlaps are those that examples/modes.rs finds.
+    for (mode, cheapest_overlap) in [(Mode::LowLatency, 8), (Mode::Voice, 8), (Mode::Studio, 6)] {
+        let config = mode_config(mode, CHANNELS);
+        let (length, hop) = (config.transform().window_length(), config.transform().hop());
+        let hops = CHANNELS * BLOCKS * BLOCK_FRAMES / hop;
+        let [engine, portable, native, cheapest, floor] = medians([
+            &mut timed(fustft_with_gains(&config)),
+            &mut timed(stft_helper(length, length / hop)),
+            &mut native_stft_helper(length, length / hop),
+            &mut native_stft_helper(length, cheapest_overlap),
+            &mut timed(fft_floor(length / 4, hops)),
+        ]);
+        let [portable, native, cheapest] = [portable, native, cheapest].map(|time| time / engine);
         println!(
-            "{length:5} {engine:8.0} {helper:11.0} {floor:9.0} | {:17.2} {:16.2} {:27.2}",
-            helper / engine,
-            engine / floor,
-            helper_half / engine
+            "{mode:12} {:11.0} | {portable:9.2} {native:9.2} | {cheapest:22.2} | {:17.2}",
+            engine / hops as f64,
+            engine / floor
         );
     }
 }
 
-fn smooth_against_stepped() {
-    let config = mode_config(Mode::Voice);
-    let [smooth, stepped] = nanoseconds_per_call([
-        &mut fustft_with_gains(&config, BLOCK_FRAMES, 3),
-        &mut fustft_with_gains(&config.with_seams(Seams::Stepped), BLOCK_FRAMES, 3),
+fn neural_against_rnnoise() {
+    const SAMPLES: usize = 3840;
+    let vowel =
+        |n: usize| (1..12).map(|k| (TAU * (k * n) as f32 / 320.0).sin() / k as f32).sum::<f32>();
+    let source: Vec<_> =
+        noise(SAMPLES).iter().enumerate().map(|(n, hiss)| 0.05 * vowel(n) + 0.02 * hiss).collect();
+    let (config, neural) = (mode_config(Mode::Voice, 1), FactoryPreset::Voice.preset().settings);
+    let classic = neural.with(Control::DenoiseMethod, 0.0).unwrap();
+    let [peer, neural, classic] = medians([
+        &mut timed(rnnoise(&source)),
+        &mut timed(fustft_with_effects(&config, &neural, source.clone())),
+        &mut timed(fustft_with_effects(&config, &classic, source.clone())),
     ]);
-    println!("\nSmooth seams / stepped seams (voice mode): {:.2}", smooth / stepped);
-}
-
-fn studio_against_stft() {
-    let config = mode_config(Mode::Studio);
-    let length = config.transform().window_length();
-    let [engine, helper] = nanoseconds_per_call([
-        &mut fustft_with_gains(&config, BLOCK_FRAMES, length / BLOCK_FRAMES),
-        &mut stft_helper(length, 4, BLOCK_FRAMES, length / BLOCK_FRAMES),
-    ]);
-    println!("StftHelper (Hann, L = {length}, hop L/4) / studio mode: {:.2}", helper / engine);
+    println!();
+    for (name, time_ns) in [("neural", neural), ("classic", classic)] {
+        let speed = SAMPLES as f64 / RATE_HZ / (time_ns * 1e-9);
+        println!(
+            "nnnoiseless / {name} denoiser (mono, voice mode): {:.2}, at {speed:.0} times real time",
+            peer / time_ns
+        );
+    }
 }
 
 fn every_effect() -> Settings {
-    let mut settings = Settings::default();
+    let mut settings = FactoryPreset::Voice.preset().settings;
     Group::ALL
         .iter()
         .filter_map(|group| group.switch())
@@ -91,15 +97,15 @@ fn every_effect() -> Settings {
     settings.with(Control::MixPercent, 90.0).unwrap()
 }
 
-fn slowest_block() {
+fn slowest_block(mode: Mode) {
     const FRAMES: usize = 64;
-    let config = mode_config(Mode::Studio);
+    let config = mode_config(mode, CHANNELS);
     let (chain, handle) = Chain::new(&config, &every_effect());
     handle.watch_spectrum(true);
     let mut processor = Processor::new(&config, chain).unwrap();
     let source = noise(RATE_HZ as usize);
     let mut times_ns = Vec::new();
-    for input in std::iter::repeat_n(source.chunks_exact(FRAMES * CHANNELS), 300).flatten() {
+    for input in std::iter::repeat_n(source.chunks_exact(FRAMES * CHANNELS), 200).flatten() {
         let mut block: [[f32; FRAMES]; CHANNELS] =
             std::array::from_fn(|c| input[c * FRAMES..][..FRAMES].try_into().unwrap());
         let start = Instant::now();
@@ -108,35 +114,19 @@ fn slowest_block() {
     }
     let percent = 100.0 * quantile(&mut times_ns, 0.999) * 1e-9 * RATE_HZ / FRAMES as f64;
     println!(
-        "99.9th percentile block ({FRAMES} frames, studio mode, every effect): {percent:.1}% of its duration"
+        "99.9th percentile block ({FRAMES} frames, {mode} mode, every effect): {percent:.1}% of its duration"
     );
 }
 
 fn silence_against_sound() {
-    let voice = FactoryPreset::Voice.preset().settings;
-    let everything = every_effect().with(Control::FreezeHold, 0.0).unwrap();
-    for (name, mode, settings) in
-        [("voice preset", Mode::Voice, voice), ("studio, all but freeze", Mode::Studio, everything)]
-    {
-        let config = mode_config(mode);
-        let contender = |source: Vec<f32>| {
-            let mut processor = Processor::new(&config, Chain::new(&config, &settings).0).unwrap();
-            let mut block = [(); CHANNELS].map(|()| noise(source.len()));
-            processor.process(&mut block);
-            move || {
-                block.iter_mut().for_each(|samples| samples.copy_from_slice(&source));
-                processor.process(std::hint::black_box(&mut block));
-            }
-        };
-        let length = 2 * config.transform().window_length();
-        let [silence, sound] = nanoseconds_per_call([
-            &mut contender(vec![0.0; length]),
-            &mut contender(noise(length)),
-        ]);
-        let speed = length as f64 / RATE_HZ / (sound * 1e-9);
-        println!(
-            "Silence after a burst / sound ({name}): {:.2}, at {speed:.0} times real time",
-            silence / sound
-        );
-    }
+    let (config, settings) = (
+        mode_config(Mode::Studio, CHANNELS),
+        every_effect().with(Control::FreezeHold, 0.0).unwrap(),
+    );
+    let length = 2 * config.transform().window_length();
+    let [silence, sound] = medians([
+        &mut timed(fustft_with_effects(&config, &settings, vec![0.0; length])),
+        &mut timed(fustft_with_effects(&config, &settings, noise(length))),
+    ]);
+    println!("Silence after a burst / sound (studio mode, all but freeze): {:.2}", silence / sound);
 }

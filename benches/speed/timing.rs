@@ -1,9 +1,6 @@
 //! Times several contenders in turns.
 
-use std::time::Instant;
-
-const ROUNDS: usize = 3000;
-const CALLS_PER_ROUND: usize = 3;
+const ROUNDS: usize = 1000;
 
 pub fn quantile(values: &mut [f64], share: f64) -> f64 {
     values.sort_by(f64::total_cmp);
@@ -11,18 +8,15 @@ pub fn quantile(values: &mut [f64], share: f64) -> f64 {
 }
 
 /// Each contender's median over the rounds.
-pub fn nanoseconds_per_call<const COUNT: usize>(
-    mut contenders: [&mut dyn FnMut(); COUNT],
+pub fn medians<const COUNT: usize>(
+    mut contenders: [&mut dyn FnMut() -> f64; COUNT],
 ) -> [f64; COUNT] {
     let mut times_ns = [(); COUNT].map(|()| Vec::with_capacity(ROUNDS));
     for _ in 0..ROUNDS {
-        for (call, times_ns) in contenders.iter_mut().zip(&mut times_ns) {
-            // The first call only refills the caches.
-            call();
-            let start = Instant::now();
-            (0..CALLS_PER_ROUND).for_each(|_| call());
-            times_ns.push(start.elapsed().as_nanos() as f64 / CALLS_PER_ROUND as f64);
-        }
+        contenders
+            .iter_mut()
+            .zip(&mut times_ns)
+            .for_each(|(round, times_ns)| times_ns.push(round()));
     }
     times_ns.map(|mut times_ns| quantile(&mut times_ns, 0.5))
 }

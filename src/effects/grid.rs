@@ -31,6 +31,8 @@ pub(super) struct Grid {
     pub noise_bandwidth_bins: f32,
     /// How many bins to either side hold nearly all the power of a sine.
     pub lobe_radius_bins: usize,
+    /// The same for all of a sine's main lobe.
+    pub foot_radius_bins: usize,
     /// From a bin's squared size to its power.
     pub power_scale: f32,
 }
@@ -48,6 +50,7 @@ impl Grid {
         // A matched pair's lobe is wide at its foot, but three bins hold a sine's power. Five would raise the level of noise.
         let lobe_share =
             if config.synthesis_window() == SynthesisWindow::Matched { 0.6 } else { 0.9 };
+        let radius = |share: f64| 2 * (share * noise_bandwidth).round() as usize / layout.step;
         Self {
             config: *config,
             layout,
@@ -56,7 +59,8 @@ impl Grid {
             step_hz: config.frequency_hz(layout.step),
             hop_ms: config.hop_ms() as f32,
             noise_bandwidth_bins: (noise_bandwidth / layout.step as f64) as f32,
-            lobe_radius_bins: 2 * (lobe_share * noise_bandwidth).round() as usize / layout.step,
+            lobe_radius_bins: radius(lobe_share),
+            foot_radius_bins: radius(0.9),
             power_scale: (4.0 * layout.step as f64 / energy) as f32,
         }
     }

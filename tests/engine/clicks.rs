@@ -1,8 +1,8 @@
 //! Changing a setting while audio runs never clicks.
 
-use fustft::{BandControl, Control, Mode, Seams, Settings};
+use fustft::{BandControl, Control, Mode, Seams, Settings, TransformType};
 
-use crate::setup::{config, config_at, render_changes, settings};
+use crate::setup::{config, config_at, render_changes, settings, typed_config};
 use crate::signals::{clicks, peak_db, samples, sine, sine_at};
 
 #[test]
@@ -36,16 +36,16 @@ fn no_control_clicks_when_it_jumps_across_its_range() {
 #[test]
 fn smooth_seams_remove_the_ticks_of_a_fade() {
     let changes = [(0, settings("output.gain_db=-20")), (samples(0.2), Settings::default())];
-    let tick_db = |seams| {
-        let output = render_changes(
-            &config(Mode::Voice, 1).with_seams(seams),
-            &changes,
-            &sine(213.0, 0.0, samples(0.5)),
-        );
+    let tick_db = |config| {
+        let output = render_changes(&config, &changes, &sine(213.0, 0.0, samples(0.5)));
         peak_db(&clicks(&output[samples(0.1)..samples(0.4)]))
     };
-    let [stepped_db, smooth_db] = [Seams::Stepped, Seams::Smooth].map(tick_db);
-    println!("ticks: {stepped_db:.0} dB stepped, {smooth_db:.0} dB smooth");
+    let [stepped_db, smooth_db] = [Seams::Stepped, Seams::Smooth]
+        .map(|seams| tick_db(typed_config(Mode::Voice, TransformType::II, 1).with_seams(seams)));
+    let matched_db = tick_db(config(Mode::Voice, 1));
+    println!(
+        "ticks: {stepped_db:.0} dB stepped, {smooth_db:.0} dB smooth, {matched_db:.0} dB matched"
+    );
     assert!(stepped_db > -60.0, "the measurement sees a tick");
-    assert!(smooth_db < -110.0);
+    assert!(smooth_db < -110.0 && matched_db < -110.0);
 }

@@ -1,27 +1,14 @@
-//! The denoiser, on made signals.
-
-use std::f32::consts::PI;
+//! The classic denoiser, on made signals.
 
 use fustft::{Analyzer, Chain, Control, LearnError, Mode, Processor, ProfileLearner, Settings};
 
 use crate::setup::{
     config, config_at, engine, every_config, learn, render, render_with_profile, settings,
 };
-use crate::signals::{assert_near, error_db, noise, rms_db, samples, sine, sum, tone};
+use crate::signals::{assert_near, error_db, noise, rms_db, samples, sine, sum, syllables, tone};
 
 fn denoise(more: &str) -> Settings {
     settings(&format!("denoise.enabled {more}"))
-}
-
-/// A vowel-like sound of 0.3 s, once in every 0.5 s from sample 0 on.
-fn syllables(seconds: f64) -> Vec<f32> {
-    let harmonic =
-        |number: u8| sine(170.0 * f64::from(number), -22.0 - f64::from(number), samples(seconds));
-    let vowel = (2..16).map(harmonic).fold(harmonic(1), |total, harmonic| sum(&total, &harmonic));
-    let envelope = |n: usize| {
-        (PI * ((n % samples(0.5)) as f32 / samples(0.3) as f32).min(1.0)).sin().abs().sqrt()
-    };
-    vowel.iter().enumerate().map(|(n, sample)| sample * envelope(n)).collect()
 }
 
 #[test]
@@ -102,7 +89,7 @@ fn a_held_note_is_kept_and_endless_hum_is_not() {
                 (mode, percent),
             );
             assert_near(
-                tone(523.0, &output[samples(10.5)..samples(11.5)]).peak_db,
+                tone(523.0, &output[samples(6.5)..samples(7.5)]).peak_db,
                 late_db,
                 1.0,
                 (mode, percent),
@@ -155,20 +142,20 @@ fn linked_channels_keep_the_image_and_unlinked_ones_are_independent() {
     let left = sum(&syllables(2.0), &noise(38, -35.0, samples(2.0)));
     let right = noise(39, -45.0, left.len());
     let config = config(Mode::Voice, 2);
-    let run = |more, input| render_with_profile(&config, &denoise(more), None, input);
+    let run =
+        |more: &str, input: [&[f32]; 2]| render_with_profile(&config, &denoise(more), None, input);
 
-    // With one gain for both, turning the stereo image before or after comes to the same.
-    let turned = |[a, b]: [&[f32]; 2]| {
-        [(0.8, 0.6), (-0.6, 0.8)]
-            .map(|(x, y)| a.iter().zip(b).map(|(a, b)| x * a + y * b).collect::<Vec<f32>>())
+    // A weaker copy of the voice is in far more noise, and still gets the same gain.
+    let clean = syllables(2.0);
+    let weaker: Vec<_> =
+        clean.iter().zip(&right).map(|(voice, noise)| 0.05 * voice + noise).collect();
+    let balance_db = |more| {
+        let [left, right] = run(more, [&left, &weaker]);
+        let level_db = |output: &[f32]| tone(1700.0, &output[samples(1.55)..samples(1.75)]).peak_db;
+        level_db(&left) - level_db(&right)
     };
-    let (plain, turned_input) = (run("", [&left, &right]), turned([&left, &right]));
-    assert!(
-        error_db(
-            &run("", [&turned_input[0], &turned_input[1]])[1],
-            &turned([&plain[0], &plain[1]])[1]
-        ) < -70.0
-    );
+    assert_near(balance_db(""), 26.0, 0.7, "linked");
+    assert!(balance_db("denoise.link_percent=0") > balance_db("") + 0.5);
 
     let alone = render(&crate::setup::config(Mode::Voice, 1), &denoise(""), &right);
     assert!(error_db(&run("denoise.link_percent=0", [&left, &right])[1], &alone) < -100.0);

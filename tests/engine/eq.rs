@@ -1,21 +1,9 @@
 //! The equaliser's curves, and the aliasing that they cause.
 
-use fustft::{Mode, Settings, StreamConfig};
+use fustft::Mode;
 
-use crate::setup::{config, config_at, every_config, render, settings};
-use crate::signals::{RATE_HZ, Tone, assert_near, error_db, samples, sine_at, tone_at};
-
-fn band(shape: &str, hz: f64, more: &str) -> Settings {
-    let parts = format!("enabled shape={shape} frequency_hz={hz} {more}");
-    settings(&parts.split_whitespace().map(|part| format!("eq.band1.{part} ")).collect::<String>())
-}
-
-/// What becomes of a full-scale sine, away from its ends.
-fn response(config: &StreamConfig, settings: &Settings, hz: f64) -> Tone {
-    let rate_hz = config.sample_rate_hz();
-    let output = render(config, settings, &sine_at(rate_hz, hz, 0.0, (0.9 * rate_hz) as usize));
-    tone_at(rate_hz, hz, &output[(0.3 * rate_hz) as usize..(0.6 * rate_hz) as usize])
-}
+use crate::setup::{band, config, config_at, every_config, render, response};
+use crate::signals::{RATE_HZ, assert_near, error_db, samples};
 
 #[test]
 fn each_shape_has_its_curve() {

@@ -78,7 +78,8 @@ mod subnormals {
     fn none_is_met_in_the_silence_after_a_burst() {
         const RATE: usize = 8000;
         for &mode in Mode::ALL {
-            for frozen_seconds in [0, 1] {
+            for (frozen_seconds, method) in [(0, 0.0), (1, 0.0), (0, 1.0)] {
+                let every_effect = || every_effect().with(Control::DenoiseMethod, method).unwrap();
                 let mut engine = engine(&config_at(RATE as f64, mode, 2), &every_effect());
                 let mut burst = [noise(14, -6.0, RATE), noise(15, -6.0, RATE)];
                 engine.process(&mut burst);

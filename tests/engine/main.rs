@@ -1,5 +1,6 @@
 //! The streaming engine, its effects and its settings, measured from outside.
 
+mod bass;
 mod blocks;
 mod clicks;
 mod denoise;
@@ -8,14 +9,20 @@ mod eq;
 mod freeze;
 mod hygiene;
 mod inverse;
+mod matched;
+mod neural;
 mod output;
 #[cfg(feature = "cli")]
 mod program;
 mod realtime;
 #[cfg(feature = "cli")]
 mod recordings;
+mod routes;
 mod setup;
 mod signals;
+mod situations;
 mod stored;
 mod tame;
 mod validation;
+#[cfg(feature = "cli")]
+mod voices;

@@ -6,19 +6,36 @@ use std::process::Command;
 use fustft::io::AudioReader;
 use fustft::{Chain, FactoryPreset, Mode, NoiseProfile, Preset, Processor};
 
-use crate::setup::{config_at, learn, settings};
-use crate::signals::{error_db, noise, rms_db, sum};
+use crate::setup::{config_at, denoisers, engine, learn, settings};
+use crate::signals::{RATE_HZ, at_level, error_db, noise, rms_db, sum};
 
 const MUSIC: [&str; 3] =
     ["music/drums_compus.flac", "music/mix_vibe_ace.flac", "music/piano_chopin.flac"];
 
-fn shared(path: &str) -> PathBuf {
+pub fn shared(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(path)
 }
 
 fn load(name: &str) -> (f64, Vec<Vec<f32>>) {
     let mut reader = AudioReader::open(shared("audio").join(name)).unwrap();
     (reader.spec().sample_rate_hz.into(), reader.read_to_end().unwrap())
+}
+
+/// In mono at 48 kHz.
+pub fn recording(path: &str) -> Vec<f32> {
+    decoded(&shared(path))
+}
+
+pub fn decoded(path: &Path) -> Vec<f32> {
+    let options = ["-ac", "1", "-ar", "48000", "-f", "f32le", "-"];
+    let output = Command::new("ffmpeg")
+        .args(["-v", "error", "-i"])
+        .arg(path)
+        .args(options)
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()
 }
 
 /// All channels, one after the other.
@@ -48,14 +65,37 @@ fn shared_clean_music_is_barely_changed_by_the_music_preset() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn shared_sustained_piano_keeps_its_level_under_the_default_denoiser() {
+fn shared_sustained_piano_keeps_its_level_under_the_classic_denoiser() {
     let (rate_hz, clean) = load(MUSIC[2]);
     for (mode, most_db) in [(Mode::Voice, 3.0), (Mode::Studio, 1.0)] {
         let mut preset = FactoryPreset::Voice.preset();
         preset.transform = mode.into();
+        preset.settings = settings("denoise.enabled");
         let loss_db = rms_db(&clean[0]) - rms_db(&render(&preset, None, rate_hz, &clean));
         println!("piano in {mode} mode loses {loss_db:.2} dB");
         assert!(loss_db < most_db);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_music_that_the_voice_preset_harms_is_noticed_and_noisy_speech_is_not() {
+    let judge = |rate_hz: f64, mut clip: Vec<Vec<f32>>| {
+        let config = config_at(rate_hz, Mode::Voice, clip.len());
+        let (mut engine, before_db) = (engine(&config, &denoisers()[0]), rms_db(&clip.concat()));
+        engine.process_clip(&mut clip);
+        (engine.effect().sounds_like_music(), before_db - rms_db(&clip.concat()))
+    };
+    for name in MUSIC {
+        let (rate_hz, clip) = load(name);
+        let (is_noticed, loss_db) = judge(rate_hz, clip);
+        println!("{name} loses {loss_db:.1} dB");
+        assert!(is_noticed || loss_db < 2.0, "{name}");
+    }
+    let talk = recording("audio/speech/m_vctk_p286.flac");
+    for name in ["changing_babble", "changing_keyboard", "changing_traffic", "steady_rain"] {
+        let noise = at_level(&recording(&format!("audio/noise/{name}.flac")), rms_db(&talk) + 3.0);
+        assert!(!judge(RATE_HZ, vec![sum(&talk, &noise)]).0, "{name}");
     }
 }
 
@@ -106,10 +146,20 @@ fn score(options: &str) -> [f64; 3] {
 #[test]
 #[ignore = "needs ../shared, and Python with pesq and pystoi"]
 fn shared_speech_scores_hold() {
-    let ([pesq, stoi, clean_pesq], [low_latency_pesq, ..]) =
-        (score(""), score("--mode low-latency"));
+    let [[pesq, stoi, clean_pesq], [low_latency_pesq, ..]] = ["", "--mode low-latency"].map(score);
     println!(
         "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
     );
-    assert!(pesq >= 1.82 && stoi >= 0.890 && clean_pesq >= 4.2 && low_latency_pesq >= 1.62);
+    assert!(pesq >= 2.15 && stoi >= 0.925 && clean_pesq >= 4.4 && low_latency_pesq >= pesq - 0.2);
+}
+
+#[test]
+#[ignore = "needs ../shared, and Python with pesq and pystoi"]
+fn shared_speech_scores_of_the_classic_method_hold() {
+    let [[pesq, stoi, clean_pesq], [low_latency_pesq, ..]] =
+        ["--denoise 20 --mode voice", "--denoise 20 --mode low-latency"].map(score);
+    println!(
+        "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
+    );
+    assert!(pesq >= 1.829 && stoi >= 0.890 && clean_pesq >= 4.2 && low_latency_pesq >= 1.742);
 }

@@ -1,15 +1,17 @@
 //! Short ways to build and run the engine.
 
 use fustft::{
-    Analyzer, Chain, Control, Mode, NoiseProfile, Processor, ProfileLearner, Settings,
-    StreamConfig, TransformSettings, TransformType,
+    Analyzer, Chain, Control, DenoiseMethod, FactoryPreset, Mode, NoiseProfile, Processor,
+    ProfileLearner, Settings, StreamConfig, TransformSettings, TransformType,
 };
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::signals::RATE_HZ;
+use crate::signals::{RATE_HZ, Tone, sine_at, tone_at};
 
 pub const TYPES: [TransformType; 4] =
     [TransformType::I, TransformType::II, TransformType::III, TransformType::Stft];
+
+pub const SHORT_MODES: [Mode; 2] = [Mode::LowLatency, Mode::Voice];
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
@@ -29,11 +31,14 @@ pub fn typed_config(mode: Mode, transform_type: TransformType, channels: usize) 
     settings.stream_config(RATE_HZ, channels).unwrap()
 }
 
-/// Every mode with every type.
+/// Every mode with every type, and the short modes as they are.
 pub fn every_config(channels: usize) -> impl Iterator<Item = StreamConfig> {
-    Mode::ALL.iter().flat_map(move |&mode| {
-        TYPES.map(|transform_type| typed_config(mode, transform_type, channels))
-    })
+    Mode::ALL
+        .iter()
+        .flat_map(move |&mode| {
+            TYPES.map(|transform_type| typed_config(mode, transform_type, channels))
+        })
+        .chain(SHORT_MODES.map(|mode| config(mode, channels)))
 }
 
 /// From `id=value` pairs. An id without a value is a switch to turn on.
@@ -46,11 +51,31 @@ pub fn settings(text: &str) -> Settings {
     settings
 }
 
+/// The first band of the equaliser, with `more` of its controls as `name=value`.
+pub fn band(shape: &str, hz: f64, more: &str) -> Settings {
+    let parts = format!("enabled shape={shape} frequency_hz={hz} {more}");
+    settings(&parts.split_whitespace().map(|part| format!("eq.band1.{part} ")).collect::<String>())
+}
+
+/// What becomes of a full-scale sine, away from its ends.
+pub fn response(config: &StreamConfig, settings: &Settings, hz: f64) -> Tone {
+    let rate_hz = config.sample_rate_hz();
+    let output = render(config, settings, &sine_at(rate_hz, hz, 0.0, (0.9 * rate_hz) as usize));
+    tone_at(rate_hz, hz, &output[(0.4 * rate_hz) as usize..(0.7 * rate_hz) as usize])
+}
+
 pub fn every_effect() -> Settings {
     settings(
         "denoise.enabled gate.enabled gate.threshold_db=-70 tame.enabled compressor.enabled eq.band3.enabled \
          eq.band3.gain_db=6 eq.band12.enabled eq.band12.shape=highcut output.mix_percent=90",
     )
+}
+
+/// The `voice` preset with each method.
+pub fn denoisers() -> [Settings; 2] {
+    let voice = FactoryPreset::Voice.preset().settings;
+    [DenoiseMethod::Neural, DenoiseMethod::Classic]
+        .map(|method| voice.with(Control::DenoiseMethod, method.value()).unwrap())
 }
 
 pub fn random_value(control: Control, random: &mut fastrand::Rng) -> f32 {

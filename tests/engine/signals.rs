@@ -37,6 +37,63 @@ pub fn sum(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
 }
 
+/// Harmonics of a pitch that follows `pitch_hz` of the time in seconds, each of the size that `size` gives its number.
+pub fn harmonics(
+    seconds: f64,
+    count: u8,
+    pitch_hz: impl Fn(f64) -> f64,
+    size: impl Fn(f64) -> f64,
+) -> Vec<f32> {
+    let (mut phase, sizes): (_, Vec<_>) = (0.0, (1..=count).map(|k| size(k.into())).collect());
+    let sample = |n: usize| {
+        phase += TAU * pitch_hz(n as f64 / RATE_HZ) / RATE_HZ;
+        (1..).zip(&sizes).map(|(k, size)| size * (f64::from(k) * phase + 1.0).sin()).sum::<f64>()
+            as f32
+    };
+    (0..samples(seconds)).map(sample).collect()
+}
+
+/// A vowel-like sound of 0.3 s, once in every 0.5 s from sample 0 on.
+pub fn syllables(seconds: f64) -> Vec<f32> {
+    let vowel = harmonics(seconds, 15, |_| 170.0, |number| amplitude(-22.0 - number));
+    let envelope = |n: usize| {
+        (0.5 * TAU * ((n % samples(0.5)) as f64 / samples(0.3) as f64).min(1.0)).sin().abs().sqrt()
+    };
+    vowel.iter().enumerate().map(|(n, sample)| sample * envelope(n) as f32).collect()
+}
+
+pub fn silence(seconds: f64) -> Vec<f32> {
+    vec![0.0; samples(seconds)]
+}
+
+pub fn span(from_s: f64, to_s: f64) -> std::ops::Range<usize> {
+    samples(from_s)..samples(to_s)
+}
+
+pub fn scaled(signal: &[f32], gain: f64) -> Vec<f32> {
+    signal.iter().map(|sample| sample * gain as f32).collect()
+}
+
+pub fn at_level(signal: &[f32], dbfs: f64) -> Vec<f32> {
+    scaled(signal, amplitude(dbfs - rms_db(signal)))
+}
+
+pub fn in_hiss(signal: &[f32], dbfs: f64) -> Vec<f32> {
+    sum(signal, &noise(signal.len() as u64, dbfs, signal.len()))
+}
+
+/// How much weaker the output is than the input.
+pub fn reduction_db(output: &[f32], input: &[f32], stretch: std::ops::Range<usize>) -> f64 {
+    rms_db(&input[stretch.clone()]) - rms_db(&output[stretch])
+}
+
+/// How much weaker the wanted sound is in the output, whatever else is there.
+pub fn loss_db(output: &[f32], wanted: &[f32], stretch: std::ops::Range<usize>) -> f64 {
+    let with_wanted =
+        |signal: &[f32]| -> f64 { stretch.clone().map(|n| f64::from(signal[n] * wanted[n])).sum() };
+    -20.0 * (with_wanted(output) / with_wanted(wanted)).max(1e-6).log10()
+}
+
 pub fn rms_db<T: Copy + Into<f64>>(signal: &[T]) -> f64 {
     10.0 * (signal.iter().map(|&x| x.into().powi(2)).sum::<f64>() / signal.len() as f64).log10()
 }

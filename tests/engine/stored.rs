@@ -33,6 +33,27 @@ fn a_version_1_preset_opens_whole() {
 }
 
 #[test]
+fn a_version_2_preset_opens_whole() {
+    let expected = settings(
+        "denoise.enabled denoise.method=neural denoise.reduction_db=30 compressor.enabled compressor.channels=mid \
+         eq.band1.enabled eq.band1.gain_db=3 eq.band1.channels=side",
+    );
+    let preset = Preset::from_toml(include_str!("fixtures/preset-v2.toml")).unwrap();
+    assert_eq!((preset.transform.mode, preset.settings), (Some(Mode::Voice), expected));
+}
+
+#[test]
+fn a_preset_is_written_in_the_oldest_version_that_holds_it() {
+    let old = Preset::from_toml(PRESET_V1).unwrap().to_toml();
+    assert!(
+        old.starts_with("format_version = 1")
+            && !old.contains("method")
+            && !old.contains("channels =")
+    );
+    assert!(FactoryPreset::Voice.preset().to_toml().starts_with("format_version = 2"));
+}
+
+#[test]
 fn a_version_1_profile_means_the_same_noise() {
     // The fixture is white noise with RMS levels of −40 and −60 dB at 48 kHz.
     let profile = NoiseProfile::from_json(PROFILE_V1).unwrap();
@@ -128,7 +149,7 @@ fn a_fault_in_a_preset_is_named() {
         ("[eq.band13]\ngain_db = 1", "eq.band13.gain_db"),
         ("[freeze]\nhold = true", "freeze.hold is an action"),
         ("\n\n[gate", "line 3"),
-        ("format_version = 2\n[future]", "newer release"),
+        ("format_version = 3\n[future]", "newer release"),
     ] {
         let message = Preset::from_toml(text).unwrap_err().to_string();
         assert!(message.contains(expected), "\"{message}\" lacks \"{expected}\"");

@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use fustft::{
-    BandControl, Control, ControlKind, Group, Mode, Preset, Settings, Solver, StreamConfig,
+    BandControl, Control, ControlKind, DenoiseMethod, Group, Mode, Preset, Settings, Solver,
+    StreamConfig, SynthesisWindow,
 };
 use serde_json::{Value, json};
 
@@ -69,6 +70,10 @@ fn bin_spacing_hz(config: &StreamConfig) -> f64 {
     config.sample_rate_hz() * transform.bin_grid(0).step as f64 / transform.window_length() as f64
 }
 
+fn synthesis_name(config: &StreamConfig) -> &'static str {
+    if config.synthesis_window() == SynthesisWindow::Matched { "matched" } else { "least-squares" }
+}
+
 fn as_json(preset: &Preset, config: &StreamConfig, rate_hz: u32) -> Value {
     let transform = config.transform();
     let setting = |control: Control| {
@@ -82,6 +87,7 @@ fn as_json(preset: &Preset, config: &StreamConfig, rate_hz: u32) -> Value {
         "mode": preset.transform.mode,
         "type": transform.transform_type(),
         "window": transform.window(),
+        "synthesis_window": synthesis_name(config),
         "window_length": transform.window_length(),
         "hop": transform.hop(),
         "look_ahead": config.look_ahead(),
@@ -129,6 +135,7 @@ fn write_summary(
         transform.window_length(),
         transform.hop()
     )?;
+    writeln!(out, "Synthesis   {} window", synthesis_name(config))?;
     writeln!(out, "Bins        {}, {:.1} Hz apart", transform.bins(), bin_spacing_hz(config))?;
     if let Some(profile) = &preset.profile {
         writeln!(out, "Profile     {} channel(s)", profile.channels())?;
@@ -136,6 +143,8 @@ fn write_summary(
     if settings.is_neutral() {
         return writeln!(out, "Effects     none: the sound is unchanged");
     }
+    let method = DenoiseMethod::in_effect(config, settings, preset.profile.is_some());
+    let settings = &settings.with(Control::DenoiseMethod, method.value()).unwrap_or(*settings);
     for group in active_groups(settings) {
         writeln!(out, "\n{}", group.name())?;
         let is_used = |control: &Control| match *control {
@@ -143,7 +152,7 @@ fn write_summary(
                 settings.is_on(Control::Eq(band, BandControl::Enabled))
                     && settings.eq_shape(band).uses(part)
             }
-            other => !other.is_momentary(),
+            other => !other.is_momentary() && (group != Group::Denoise || method.uses(other)),
         };
         let controls =
             Control::all().filter(|control| control.info().group == group).filter(is_used);

@@ -7,11 +7,13 @@ use multiversion::multiversion;
 
 use crate::effects::grid::{Grid, MIN_POWER};
 use crate::effects::math::{clamp, lerp, max, settled, sum_of};
-use crate::transform::Buffer;
+use crate::transform::{Buffer, Planes};
 
 /// The common gain lets some of a channel's power through. With up to the first of these shares of that
 /// being what its own gain keeps too, it is on its own; from the second it is linked.
 const KEPT_SHARES: [f32; 2] = [0.08, 0.3];
+/// The same for the ratio of that power to the noise that comes through with it.
+const NOISE_RATIOS: [f32; 2] = [2.0, 4.5];
 const RELEASE_MS: f32 = 80.0;
 const JUDGING_MS: f32 = 8.0;
 
@@ -41,8 +43,15 @@ impl Link {
         self.belonging.fill(0.0);
     }
 
-    /// Moves each channel's `open` up to `share` of the way to the most open of all.
-    pub fn apply(&mut self, power: &[Buffer<f32>], share: f32, open: &mut [Buffer<f32>]) {
+    /// Moves each channel's `open` up to `share` of the way to the most open of all. `noise` is each channel's
+    /// noise power, if whatever stands above that is wanted.
+    pub fn apply(
+        &mut self,
+        power: &[Buffer<f32>],
+        noise: Option<&Planes<f32>>,
+        share: f32,
+        open: &mut [Buffer<f32>],
+    ) {
         let [first, second, others @ ..] = open else { return };
         if share == 0.0 {
             return;
@@ -51,14 +60,15 @@ impl Link {
         others.iter().for_each(|other| raise(other, 1.0, &mut self.common));
         let judges = self.frames_left == 0;
         self.frames_left = if judges { self.frames_per_judgement } else { self.frames_left } - 1;
-        for ((open, power), belonging) in open.iter_mut().zip(power).zip(&mut self.belonging) {
+        for (index, (open, belonging)) in open.iter_mut().zip(&mut self.belonging).enumerate() {
             if judges {
-                let [least, full] = KEPT_SHARES;
-                let now = clamp(
-                    (kept_share(power, open, &self.common) - least) / (full - least),
-                    0.0,
-                    1.0,
-                );
+                let (value, [least, full]) = match noise {
+                    Some(noise) => {
+                        (passed_ratio(&power[index], &noise[index], &self.common), NOISE_RATIOS)
+                    }
+                    None => (kept_share(&power[index], open, &self.common), KEPT_SHARES),
+                };
+                let now = clamp((value - least) / (full - least), 0.0, 1.0);
                 *belonging = max(now, settled(lerp(*belonging, now, self.release_step)));
             }
             raise(&self.common, share * *belonging, open);
@@ -78,6 +88,13 @@ fn raise(limits: &[f32], share: f32, values: &mut [f32]) {
         .iter_mut()
         .zip(limits)
         .for_each(|(value, &limit)| *value += share * max(limit - *value, 0.0));
+}
+
+#[multiversion(targets = "simd")]
+fn passed_ratio(power: &[f32], noise: &[f32], common: &[f32]) -> f32 {
+    let (bins, noise, common) = (power.len(), &noise[..power.len()], &common[..power.len()]);
+    let weight = |k: usize| common[k] * common[k] + 1e-6;
+    sum_of(bins, |k| power[k] * weight(k)) / max(sum_of(bins, |k| noise[k] * weight(k)), MIN_POWER)
 }
 
 #[multiversion(targets = "simd")]

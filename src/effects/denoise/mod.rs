@@ -93,7 +93,8 @@ impl Stage for Denoiser {
                 }
             }
         }
-        self.link.apply(input.power, controls.share(Control::DenoiseLinkPercent), open);
+        let noise = (neural_share == 0.0).then(|| self.classic.noise_power());
+        self.link.apply(input.power, noise, controls.share(Control::DenoiseLinkPercent), open);
         open.iter_mut().for_each(|open| limit_reduction(floor, open));
         followers.iter_mut().for_each(|follower| follower.copy_from_slice(&open[0]));
     }

@@ -18,10 +18,10 @@ const HUM_MS: f32 = 2000.0;
 const BEAT_LOOKS: Range<usize> = 15..104;
 const LEAST_LOOKS: u64 = 100;
 /// Correlations that speech in noise does not reach.
-const NOTE_CORRELATION: f64 = 0.25;
-const BEAT_CORRELATION: f64 = 0.42;
-/// A loss of 1.5 dB.
-const HARMED_POWER_SHARE: f64 = 0.7;
+const NOTE_CORRELATION: f64 = 0.2;
+const BEAT_CORRELATION: f64 = 0.35;
+/// A loss of 1 dB.
+const HARMED_POWER_SHARE: f64 = 0.8;
 
 #[derive(Clone, Copy)]
 struct Totals {
@@ -107,14 +107,6 @@ impl MusicListener {
         let Totals { looks, power, kept_power, notes, beats, .. } = &self.totals;
         let has_notes = notes[0] > NOTE_CORRELATION * notes[1];
         let has_beat = beats[BEAT_LOOKS].iter().any(|&beat| beat > BEAT_CORRELATION * beats[0]);
-        if std::env::var_os("TUNE_MUSIC").is_some() {
-            eprintln!(
-                "MUSIC {:.2} {:.2} {:.2}",
-                notes[0] / notes[1],
-                beats[BEAT_LOOKS].iter().fold(0.0_f64, |a, &b| a.max(b)) / beats[0],
-                kept_power / power
-            );
-        }
         *looks >= LEAST_LOOKS && *kept_power < HARMED_POWER_SHARE * power && (has_notes || has_beat)
     }
 

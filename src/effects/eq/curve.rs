@@ -61,9 +61,18 @@ impl Band {
             EqShape::LowCut | EqShape::HighCut => (self.slope_db_per_octave / 4.0).clamp(5.0, 16.0),
             EqShape::LowWall | EqShape::HighWall => 5.0,
         };
+        // Whatever its frequency, a gentle band may still be changing within the lowest bin.
+        let mut lowest_db = [0.0; 2];
+        add_band_db(
+            self,
+            &[0.15, 1.0].map(|bins| octaves_from_1_khz(bins * config.frequency_hz(2))),
+            &mut lowest_db,
+        );
+        let [bottom_db, top_db] = lowest_db.map(|db| db.max(-35.0));
+        let is_unresolved = bins < needed_bins || (top_db - bottom_db).abs() > 2.0;
         // Nearer to Nyquist a recursive filter's curve is the more distorted of the two.
         let is_low = f64::from(hz) < 0.25 * config.sample_rate_hz();
-        config.synthesis_window() == SynthesisWindow::Matched && bins < needed_bins && is_low
+        config.synthesis_window() == SynthesisWindow::Matched && is_unresolved && is_low
     }
 
     /// The bands that leave only what this one acts on.

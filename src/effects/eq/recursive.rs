@@ -57,9 +57,14 @@ impl Filter {
         filter
     }
 
+    /// While a band is dragged, its filter rings on. The state of a very different one would be a loud burst.
     fn can_inherit_state_of(&self, other: &Self) -> bool {
-        let layout = |filter: &Self| filter.band.map(|band| (band.shape, band.route, filter.count));
-        layout(self) == layout(other)
+        self.band.zip(other.band).is_some_and(|(new, old)| {
+            (new.shape, new.route, self.count) == (old.shape, old.route, other.count)
+                && (new.octaves - old.octaves).abs() < 0.5
+                && (new.gain_db - old.gain_db).abs() < 6.0
+                && (0.7..1.4).contains(&(new.width_octaves / old.width_octaves))
+        })
     }
 
     #[inline]

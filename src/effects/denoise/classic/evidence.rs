@@ -38,7 +38,7 @@ const NOISE_JUMP: f32 = 5.0;
 /// What is left of the history after one, in case some of it was a signal.
 const DOUBTFUL_HISTORY_DB: f32 = 6.0;
 
-const OFFSET_DB: f32 = -15.2;
+const OFFSET_DB: f32 = -16.0;
 const BIN_WEIGHT: f32 = 0.88;
 const NEAR_WEIGHT: f32 = -0.41;
 const KEPT_WEIGHT: f32 = 0.16;
@@ -56,8 +56,8 @@ const CERTAIN_WEIGHT: f32 = 0.4;
 const SUSTAINED_CERTAIN_WEIGHT: f32 = 1.5;
 /// Sibilants are too brief and rare to build up a history, so in the treble a region that stands this far
 /// above the noise counts for more.
-const TREBLE_HZ: Range<f32> = 5000.0..8000.0;
-const SIBILANT_DB: f32 = 2.0;
+const TREBLE_HZ: Range<f32> = 7000.0..9000.0;
+const SIBILANT_DB: f32 = 4.0;
 const SIBILANT_WEIGHT: f32 = 3.5;
 
 // The odds that a signal is present, which stop the noise tracker, from the sum and three of its terms.

@@ -7,7 +7,7 @@
 use multiversion::multiversion;
 
 use crate::effects::grid::Grid;
-use crate::effects::math::{min, sum_of};
+use crate::effects::math::{lerp, min, sum_of};
 use crate::transform::Buffer;
 
 /// Codecs leave little above this to judge by.
@@ -15,11 +15,13 @@ const HIGHEST_HZ: f32 = 8000.0;
 /// Each bin's ratio of power to noise counts up to this. Noise alone then has a mean of about 0.9.
 const RATIO_LIMIT: f32 = 3.0;
 const EDGE_RATIO: f32 = 0.4;
-const STEADY_RATIO: f32 = 1.5;
+const STEADY_RATIO: f32 = 2.0;
+const SMOOTHING_MS: f32 = 25.0;
 /// Noise that has been alone for this long is worth remembering.
 const STEADY_MS: f32 = 100.0;
-/// In a gap, the estimate has lost 10 dB in most bins. The noise is back when most bins are within 8 dB of it.
-const GAP: (f32, f32) = (0.1, 0.2);
+const LONGEST_VOWEL_MS: f32 = 3.0 * STEADY_MS;
+/// In a gap, most bins are 11 dB below the noise. The noise is back when most bins are within 8 dB of it.
+const GAP: (f32, f32) = (0.08, 0.25);
 const RETURN: (f32, f32) = (0.16, 0.72);
 /// A gap that is not silent and lasts longer is the new state of things.
 const LONGEST_GAP_MS: f32 = 60_000.0;
@@ -36,15 +38,19 @@ pub(super) enum Verdict<'a> {
 struct Times {
     edge_ms: f32,
     steady_ms: f32,
-    /// None unless the tracker has fallen far below what is remembered.
+    /// None unless the sound has fallen far below what is remembered.
     gap_ms: Option<f32>,
     has_memory: bool,
+    has_fallen: bool,
+    has_heard_noise_alone: bool,
 }
 
 pub(super) struct Interruptions {
     bins: usize,
     hop_ms: f32,
     window_ms: f32,
+    smoothing_step: f32,
+    smoothed_ratio: f32,
     times: Times,
     remembered: Buffer<f32>,
 }
@@ -55,13 +61,20 @@ impl Interruptions {
             bins: grid.bins_between(0.0..HIGHEST_HZ).end.max(1),
             hop_ms: grid.hop_ms,
             window_ms: grid.window_ms(),
+            smoothing_step: grid.step_for_ms(SMOOTHING_MS),
+            smoothed_ratio: 1.0,
             times: Times::default(),
             remembered: grid.buffer(),
         }
     }
 
     pub fn reset(&mut self) {
-        self.times = Times::default();
+        (self.times, self.smoothed_ratio) = (Times::default(), 1.0);
+    }
+
+    /// Whether the sound has matched the estimate in a pause, or for longer than a spoken vowel would.
+    pub fn has_heard_noise_alone(&self) -> bool {
+        self.times.has_heard_noise_alone
     }
 
     pub fn note_silence(&mut self) {
@@ -72,7 +85,7 @@ impl Interruptions {
         let (times, power) = (&mut self.times, &power[..self.bins]);
         if let Some(gap_ms) = times.gap_ms {
             if share_above(power, &self.remembered, RETURN.0) > RETURN.1 {
-                *times = Times { has_memory: true, ..Times::default() };
+                *times = Times { edge_ms: 0.0, steady_ms: 0.0, gap_ms: None, ..*times };
                 return Verdict::Back(&self.remembered);
             }
             times.gap_ms = Some(gap_ms + self.hop_ms).filter(|&gap_ms| gap_ms < LONGEST_GAP_MS);
@@ -85,13 +98,21 @@ impl Interruptions {
         if times.edge_ms > 0.0 && times.edge_ms <= self.window_ms {
             return Verdict::Edge;
         }
-        let is_steady = (EDGE_RATIO..STEADY_RATIO).contains(&ratio);
+        self.smoothed_ratio = lerp(self.smoothed_ratio, ratio, self.smoothing_step);
+        times.has_fallen |= times.edge_ms > 0.0;
+        let is_steady =
+            (EDGE_RATIO..super::knob("steady", STEADY_RATIO)).contains(&self.smoothed_ratio);
         times.steady_ms = if is_steady { times.steady_ms + self.hop_ms } else { 0.0 };
-        if times.has_memory && share_above(&noise[..self.bins], &self.remembered, GAP.0) < GAP.1 {
+        if times.has_memory
+            && times.edge_ms > 0.0
+            && share_above(power, &self.remembered, GAP.0) < GAP.1
+        {
             times.gap_ms = Some(0.0);
-        } else if times.steady_ms >= STEADY_MS {
+        } else if times.steady_ms % STEADY_MS < self.hop_ms && times.steady_ms >= STEADY_MS {
             self.remembered.copy_from_slice(noise);
-            (times.steady_ms, times.has_memory) = (0.0, true);
+            times.has_memory = true;
+            times.has_heard_noise_alone |= times.has_fallen || times.steady_ms >= LONGEST_VOWEL_MS;
+            times.steady_ms = times.steady_ms.min(LONGEST_VOWEL_MS);
         }
         Verdict::Usual
     }
@@ -100,7 +121,7 @@ impl Interruptions {
 #[multiversion(targets = "simd")]
 fn mean_ratio(power: &[f32], noise: &[f32]) -> f32 {
     let noise = &noise[..power.len()];
-    sum_of(power.len(), |k| min(power[k] / noise[k], RATIO_LIMIT)) / power.len() as f32
+    1e-6 + sum_of(power.len(), |k| min(power[k] / noise[k], RATIO_LIMIT)) / power.len() as f32
 }
 
 /// The share of the values that exceed their reference times `scale`.

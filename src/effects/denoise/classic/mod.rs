@@ -10,7 +10,7 @@ mod tracker;
 use multiversion::multiversion;
 
 use crate::effects::grid::{Grid, MIN_POWER, is_silent};
-use crate::effects::math::{db_to_gain, lerp, max};
+use crate::effects::math::{db_to_gain, max};
 use crate::effects::stage::StageInput;
 use crate::settings::{Control, Route};
 use crate::stream::SynthesisWindow;
@@ -33,8 +33,6 @@ pub(super) fn knob(name: &str, default: f32) -> f32 {
 
 /// Gains well below this are squared, which sinks the flickering peaks of noise into the steady floor.
 const EXPANSION_KNEE: f32 = 0.1;
-/// The older of two frames' share in their mean. The gain serves the newer and the one after it.
-const OLDER_SHARE: f32 = 0.3;
 
 /// What is known about one channel.
 struct Channel {
@@ -61,8 +59,7 @@ pub(super) struct Classic {
 
 impl Classic {
     pub fn new(grid: &Grid) -> Self {
-        let skips_frames =
-            grid.config.synthesis_window() == SynthesisWindow::Matched && knob("skip", 1.0) > 0.0;
+        let skips_frames = grid.config.synthesis_window() == SynthesisWindow::Matched;
         let mut grid = grid.clone();
         grid.hop_ms *= if skips_frames { 2.0 } else { 1.0 };
         let channel = |_| Channel {
@@ -177,7 +174,12 @@ impl Channel {
             }
         }
         let has_settled = self.tracker.has_settled();
-        let tracked = self.tracker.bound(&self.power, music, neighbours);
+        let tracked = self.tracker.bound(
+            &self.power,
+            music,
+            self.interruptions.has_heard_noise_alone(),
+            neighbours,
+        );
         self.note_guard.limit(grid, tracked, keep_notes, scale, neighbours, noise);
         if tracked.trust < 1.0 {
             let share = scale * (1.0 - music).powi(4);
@@ -214,8 +216,7 @@ fn weighted_sum([first, second]: [&[f32]; 2], weights: [f32; 2], sums: &mut [f32
 
 #[multiversion(targets = "simd")]
 fn average(newer: &[f32], older: &mut [f32]) {
-    let share = knob("older", OLDER_SHARE);
-    older.iter_mut().zip(newer).for_each(|(older, &newer)| *older = lerp(newer, *older, share));
+    older.iter_mut().zip(newer).for_each(|(older, &newer)| *older = 0.5 * (newer + *older));
 }
 
 #[multiversion(targets = "simd")]

@@ -10,7 +10,7 @@ use multiversion::multiversion;
 
 use super::interruption::share_above;
 use super::neighbours::Neighbours;
-use super::tracker::Tracked;
+use super::tracker::{LAG_MS, Tracked};
 use crate::effects::grid::{Grid, MIN_POWER};
 use crate::effects::math::{clamp, db_to_gain, max, min};
 use crate::transform::Buffer;
@@ -23,7 +23,7 @@ const MOST_HEADROOM_DB: f32 = 100.0;
 /// The longest note with the control at 50%. At 100% there is no limit.
 const LONGEST_NOTE_MS: f32 = 5000.0;
 /// How fast the protection of a longer peak is withdrawn.
-const WITHDRAWAL_DB_PER_MS: f32 = 0.25;
+const WITHDRAWAL_DB_PER_MS: f32 = 0.06;
 /// Below this a peak is taken for rumble, unless there is other evidence of music.
 const LOWEST_NOTE_HZ: f32 = 160.0;
 /// A jump is this many times the headroom. Slower rises, of up to 9 dB a second, are followed.
@@ -106,7 +106,7 @@ impl NoteGuard {
         self.since_refresh_ms = Some(if elapsed_ms < REFRESH_MS { elapsed_ms } else { 0.0 });
         if elapsed_ms >= REFRESH_MS {
             // The tracker spreads a peak by one independent bin to either side.
-            let radius = grid.lobe_radius_bins + 2 / grid.layout.step;
+            let radius = grid.foot_radius_bins + 2 / grid.layout.step;
             neighbours.load(tracked.noise).minimum(radius, &mut self.ceiling);
             // A bass note fills the shortened windows at the bottom, so they count as the first whole one.
             // So does rumble, which is the likelier of the two unless the control says music.
@@ -124,6 +124,7 @@ impl NoteGuard {
             let limits = Limits {
                 longest_ms: LONGEST_NOTE_MS * keep_notes / (1.0 - keep_notes),
                 jump: JUMP_OVER_HEADROOM * headroom(keep_notes),
+                lag_ms: if tracked.trust < 1.0 { 0.0 } else { LAG_MS },
                 elapsed_ms,
             };
             let heard = ..grid.bins_between(0.0..HIGHEST_NOTE_HZ).end.max(1);
@@ -133,7 +134,6 @@ impl NoteGuard {
             }
             guard(
                 tracked.noise,
-                tracked.smoothed,
                 limits,
                 &mut self.before,
                 &mut self.peak_age_ms,
@@ -171,6 +171,8 @@ struct Limits {
     longest_ms: f32,
     /// A rise of the estimate by this factor is the start of a note.
     jump: f32,
+    /// How long a note has been sounding when the estimate takes it up.
+    lag_ms: f32,
     elapsed_ms: f32,
 }
 
@@ -178,21 +180,18 @@ struct Limits {
 #[multiversion(targets = "simd")]
 fn guard(
     tracked: &[f32],
-    present: &[f32],
-    Limits { longest_ms, jump, elapsed_ms }: Limits,
+    Limits { longest_ms, jump, lag_ms, elapsed_ms }: Limits,
     before: &mut [f32],
     ages_ms: &mut [f32],
     ceiling: &mut [f32],
 ) {
     let bins = ceiling.len();
-    let (tracked, present, before, ages_ms) =
-        (&tracked[..bins], &present[..bins], &mut before[..bins], &mut ages_ms[..bins]);
+    let (tracked, before, ages_ms) = (&tracked[..bins], &mut before[..bins], &mut ages_ms[..bins]);
     let (creep, longest_jump_ms) =
         (1.0 + CREEP_PER_MS * elapsed_ms, min(longest_ms, LONGEST_JUMP_MS));
     for k in 0..bins {
-        // A note's age counts from its start, which the tracker learns of only seconds later.
-        let stands_out = max(tracked[k], present[k]) > min(ceiling[k], jump * before[k]);
-        ages_ms[k] = if stands_out { ages_ms[k] + elapsed_ms } else { 0.0 };
+        let stands_out = tracked[k] > min(ceiling[k], jump * before[k]);
+        ages_ms[k] = if stands_out { max(ages_ms[k], lag_ms) + elapsed_ms } else { 0.0 };
         let has_jumped = tracked[k] > jump * before[k];
         let followed = if has_jumped { before[k] } else { min(tracked[k], creep * before[k]) };
         before[k] = if ages_ms[k] > longest_jump_ms { tracked[k] } else { followed };

@@ -16,6 +16,8 @@ const SMOOTHING_MS: f32 = 11.0;
 /// The minimum is taken over this many spans and the current one.
 const SPANS: usize = 4;
 const SPAN_MS: f32 = 375.0;
+/// How late the estimate is for a sound that starts and goes on.
+pub(super) const LAG_MS: f32 = SPANS as f32 * SPAN_MS;
 /// Music goes longer without a gap than speech.
 const MUSIC_SPAN_MS: f32 = 2000.0;
 /// The noise lies between these multiples of the minimum.
@@ -25,6 +27,13 @@ const UPPER_BOUND: f32 = 25.0;
 const MUSIC_UPPER_BOUND: f32 = 15.0;
 /// The minimum of steady noise, against its mean.
 const USUAL_MINIMUM: f32 = 0.2;
+/// Lossy codecs leave holes in the treble of a noise, which would pass for its minimum. A slower mean bridges them,
+/// and the minimum counts as no less than a share of that mean's own floor.
+const LOWEST_HOLE_HZ: f32 = 2500.0;
+const BRIDGING_MS: f32 = 120.0;
+const BRIDGE_SHARE: f32 = 0.33;
+const MUSIC_BRIDGE_SHARE: f32 = 0.1;
+const BRIDGE_RISE_PER_MS: f32 = 0.0012;
 /// A mean that falls this far under its lower bound belongs to an earlier, quieter noise. It starts again from
 /// this multiple of the bound, a little under where steady noise lies.
 const STALE_SHARE: f32 = 0.25;
@@ -34,6 +43,8 @@ const SETTLING_MS: f32 = 28.0;
 /// A stream may start on a word, so the first estimate is trusted only gradually.
 const TRUST_MS: f32 = 550.0;
 const MUSIC_TRUST_MS: f32 = 2000.0;
+/// Until there has been a pause, the estimate may be the quietest of the speech.
+const UNCONFIRMED_TRUST_MS: f32 = 2500.0;
 const FIRST_DISTRUST_DB: f32 = 30.0;
 
 /// The tracker's estimate, and the share of it that can be relied on yet.
@@ -67,6 +78,11 @@ pub(super) struct Tracker {
     /// The least of `span_minima`.
     past_minimum: Buffer<f32>,
     spread_power: Buffer<f32>,
+    first_hole_bin: usize,
+    bridging_step: f32,
+    bridged: Buffer<f32>,
+    /// Zero below the lowest hole.
+    bridged_floor: Buffer<f32>,
 }
 
 impl Tracker {
@@ -83,6 +99,10 @@ impl Tracker {
             span_minima: Planes::new(SPANS, grid.bins()),
             past_minimum: grid.buffer(),
             spread_power: grid.buffer(),
+            first_hole_bin: grid.bins_between(0.0..LOWEST_HOLE_HZ).end,
+            bridging_step: grid.step_for_ms(BRIDGING_MS),
+            bridged: grid.buffer(),
+            bridged_floor: grid.buffer(),
         }
     }
 
@@ -103,6 +123,8 @@ impl Tracker {
     pub fn restart_from(&mut self, noise: &[f32]) {
         self.noise.copy_from_slice(noise);
         self.smoothed.copy_from_slice(noise);
+        self.bridged.copy_from_slice(noise);
+        self.bridged_floor[self.first_hole_bin..].copy_from_slice(&noise[self.first_hole_bin..]);
         let minima =
             self.span_minima.iter_mut().chain([&mut self.current_minimum, &mut self.past_minimum]);
         for minima in minima {
@@ -110,8 +132,15 @@ impl Tracker {
         }
     }
 
-    /// Takes a frame into the minimum, and gives the noise within its bounds. `music` goes from 0 to 1.
-    pub fn bound(&mut self, power: &[f32], music: f32, neighbours: &mut Neighbours) -> Tracked<'_> {
+    /// Takes a frame into the minimum, and gives the noise within its bounds. `music` goes from 0 to 1,
+    /// and `is_confirmed` says that the noise has been heard alone.
+    pub fn bound(
+        &mut self,
+        power: &[f32],
+        music: f32,
+        is_confirmed: bool,
+        neighbours: &mut Neighbours,
+    ) -> Tracked<'_> {
         neighbours.load(power).smooth(&mut self.spread_power);
         if self.whole_frames() == 0 {
             self.smoothed.copy_from_slice(&self.spread_power);
@@ -125,19 +154,50 @@ impl Tracker {
             self.noise.fill(0.0);
         }
 
+        let (step, treble) = (self.early_step(self.bridging_step), self.first_hole_bin..);
+        // The floor starts with the first full mean.
+        let rise = if step > self.bridging_step {
+            None
+        } else {
+            Some(1.0 + BRIDGE_RISE_PER_MS * self.hop_ms)
+        };
+        let [bridged, floor] =
+            [&mut self.bridged, &mut self.bridged_floor].map(|all| &mut all[treble.clone()]);
+        bridge_holes(&self.spread_power[treble], step, rise, bridged, floor);
+
         let step = self.early_step(self.smoothing_step);
         let bounds = [
             lerp(super::knob("lower", LOWER_BOUND), MUSIC_LOWER_BOUND, music),
             lerp(super::knob("upper", UPPER_BOUND), MUSIC_UPPER_BOUND, music),
+            lerp(BRIDGE_SHARE, super::knob("mb", MUSIC_BRIDGE_SHARE), music),
         ];
-        let Self { spread_power, smoothed, current_minimum, past_minimum, noise, .. } = self;
-        follow_minimum(spread_power, step, bounds, past_minimum, smoothed, current_minimum, noise);
+        let Self {
+            spread_power,
+            smoothed,
+            current_minimum,
+            past_minimum,
+            bridged_floor,
+            noise,
+            ..
+        } = self;
+        follow_minimum(
+            spread_power,
+            step,
+            bounds,
+            [past_minimum, bridged_floor],
+            smoothed,
+            current_minimum,
+            noise,
+        );
         self.clock.span_ms += self.hop_ms;
         if self.clock.span_ms >= lerp(SPAN_MS, MUSIC_SPAN_MS, music) {
             self.close_span();
         }
 
-        let distrust = (1.0 - age_ms / lerp(TRUST_MS, MUSIC_TRUST_MS, music)).max(0.0);
+        let trust_ms = lerp(TRUST_MS, MUSIC_TRUST_MS, music);
+        let trust_ms =
+            if is_confirmed { trust_ms } else { super::knob("unconf", UNCONFIRMED_TRUST_MS) };
+        let distrust = (1.0 - age_ms / trust_ms).max(0.0);
         let trust = db_to_gain(-2.0 * distrust * FIRST_DISTRUST_DB);
         Tracked { noise: &self.noise, smoothed: &self.smoothed, trust }
     }
@@ -180,19 +240,21 @@ impl Tracker {
 fn follow_minimum(
     power: &[f32],
     step: f32,
-    [lower_bound, upper_bound]: [f32; 2],
-    past_minimum: &[f32],
+    [lower_bound, upper_bound, bridge_share]: [f32; 3],
+    [past_minimum, bridged_floor]: [&[f32]; 2],
     smoothed: &mut [f32],
     current_minimum: &mut [f32],
     noise: &mut [f32],
 ) {
     let bins = noise.len();
     let (power, past_minimum) = (&power[..bins], &past_minimum[..bins]);
+    let bridged_floor = &bridged_floor[..bins];
     let (smoothed, current_minimum) = (&mut smoothed[..bins], &mut current_minimum[..bins]);
     for k in 0..bins {
         smoothed[k] = max(lerp(smoothed[k], power[k], step), MIN_POWER);
         current_minimum[k] = min(current_minimum[k], smoothed[k]);
-        let minimum = min(current_minimum[k], past_minimum[k]);
+        let minimum =
+            max(min(current_minimum[k], past_minimum[k]), bridge_share * bridged_floor[k]);
         let lowest = lower_bound * minimum;
         // Zero marks the first frames, whose minimum is hardly one yet.
         let is_stale = (noise[k] < STALE_SHARE * lowest) & (noise[k] > 0.0);
@@ -201,6 +263,20 @@ fn follow_minimum(
         } else {
             clamp(noise[k], lowest, upper_bound * minimum)
         };
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn bridge_holes(
+    power: &[f32],
+    step: f32,
+    rise: Option<f32>,
+    bridged: &mut [f32],
+    floor: &mut [f32],
+) {
+    for ((bridged, floor), &power) in bridged.iter_mut().zip(floor).zip(power) {
+        *bridged = max(lerp(*bridged, power, step), MIN_POWER);
+        *floor = rise.map_or(*bridged, |rise| min(*bridged, rise * *floor));
     }
 }
 
