@@ -5,6 +5,7 @@
 use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG10_2};
 use std::f64::consts::TAU;
 
+use multiversion::multiversion;
 use num_complex::Complex;
 
 /// Decibels of power in one unit of `log2`.
@@ -56,6 +57,11 @@ pub(super) fn sum_of(count: usize, term: impl Fn(usize) -> f32) -> f32 {
         }
     }
     sums.into_iter().chain((count / LANES * LANES..count).map(term)).sum()
+}
+
+#[multiversion(targets = "simd")]
+pub(super) fn total(values: &[f32]) -> f32 {
+    sum_of(values.len(), |k| values[k])
 }
 
 /// For positive, normal numbers. The absolute error is below 3·10⁻⁶, plus the rounding of the result.

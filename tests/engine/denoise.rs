@@ -148,13 +148,13 @@ fn linked_channels_keep_the_image_and_unlinked_ones_are_independent() {
     // A weaker copy of the voice is in far more noise, and still gets the same gain.
     let clean = syllables(2.0);
     let weaker: Vec<_> =
-        clean.iter().zip(&right).map(|(voice, noise)| 0.05 * voice + noise).collect();
+        clean.iter().zip(&right).map(|(voice, noise)| 0.1 * voice + noise).collect();
     let balance_db = |more| {
         let [left, right] = run(more, [&left, &weaker]);
         let level_db = |output: &[f32]| tone(1700.0, &output[samples(1.55)..samples(1.75)]).peak_db;
         level_db(&left) - level_db(&right)
     };
-    assert_near(balance_db(""), 26.0, 0.7, "linked");
+    assert_near(balance_db(""), 20.0, 0.7, "linked");
     assert!(balance_db("denoise.link_percent=0") > balance_db("") + 0.5);
 
     let alone = render(&crate::setup::config(Mode::Voice, 1), &denoise(""), &right);

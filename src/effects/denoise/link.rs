@@ -13,7 +13,7 @@ use crate::transform::{Buffer, Planes};
 /// being what its own gain keeps too, it is on its own; from the second it is linked.
 const KEPT_SHARES: [f32; 2] = [0.08, 0.3];
 /// The same for the ratio of that power to the noise that comes through with it.
-const NOISE_RATIOS: [f32; 2] = [2.0, 4.5];
+const NOISE_RATIOS: [f32; 2] = [1.7, 3.5];
 const RELEASE_MS: f32 = 80.0;
 const JUDGING_MS: f32 = 8.0;
 

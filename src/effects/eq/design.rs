@@ -73,7 +73,11 @@ impl Design {
             }
             EqShape::LowCut | EqShape::HighCut => {
                 let order = f64::from(band.slope_db_per_octave / (2.0 * DB_PER_DOUBLING));
-                design.add_cut(side, (order.round() as usize).clamp(1, MAX_ORDER));
+                if order < 0.85 {
+                    design.add_stairs(side, band.slope_db_per_octave.into());
+                } else {
+                    design.add_cut(side, (order.round() as usize).min(MAX_ORDER));
+                }
                 design.correct(band, [-side * 2.5 / order, side * (10.0 / order).min(7.0)]);
             }
             EqShape::LowWall | EqShape::HighWall => design.add_cut(side, WALL_ORDER),
@@ -136,15 +140,33 @@ impl Design {
         let step_db = gain_db / steps.len() as f64;
         let order = (FIRST_ORDER_OCTAVES.hypot(step_db / 7.0) / width_octaves).round() as usize;
         let order = order.clamp(1, MAX_ORDER);
+        steps.iter().for_each(|step| self.add_step(side, step * spread, step_db, order));
+    }
+
+    /// A slope below that of one pole is a staircase of first-order shelves.
+    fn add_stairs(&mut self, side: f64, slope_db_per_octave: f64) {
+        const STAIR_OCTAVES: f64 = 1.5;
+        for stair in 0..8 {
+            let place = side * (f64::from(stair) + 0.5) * STAIR_OCTAVES;
+            if self.centre * place.exp2() < HIGHEST {
+                self.add_step(side, place, -slope_db_per_octave * STAIR_OCTAVES, 1);
+            }
+        }
+    }
+
+    /// A Butterworth shelf, `place` octaves from the centre.
+    fn add_step(&mut self, side: f64, place: f64, gain_db: f64, order: usize) {
         // How far each zero lies from its pole. A high shelf is the opposite low one, scaled to 1 at the bottom.
-        let ratio = 10_f64.powf(-side * step_db / (20 * order) as f64);
+        let ratio = 10_f64.powf(-side * gain_db / (20 * order) as f64);
         let scaled =
             |terms: [f64; 3]| terms.map(|term| if side < 0.0 { term } else { term / terms[2] });
-        for step in steps {
-            let pair = |damping| scaled([1.0, damping * ratio, ratio * ratio]);
-            let warped = self.warp(step * spread) / ratio.sqrt();
-            self.add_poles(warped, order, pair, scaled([1.0, 1.0 + ratio, ratio]));
-        }
+        let pair = |damping| scaled([1.0, damping * ratio, ratio * ratio]);
+        self.add_poles(
+            self.warp(place) / ratio.sqrt(),
+            order,
+            pair,
+            scaled([1.0, 1.0 + ratio, ratio]),
+        );
     }
 
     /// Adds bells from one to the other of `span`, in octaves from the centre, with gains by least squares.

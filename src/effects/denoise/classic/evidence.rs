@@ -13,7 +13,7 @@ use multiversion::multiversion;
 
 use super::neighbours::Neighbours;
 use crate::effects::grid::Grid;
-use crate::effects::math::{clamp, lerp, logistic2, max, min, power_to_db, settled, sum_of};
+use crate::effects::math::{clamp, lerp, logistic2, max, min, power_to_db, settled, total};
 use crate::transform::{Buffer, Planes, buffer_from};
 
 // The spans. docs/effects.md says how these and the weights were chosen.
@@ -38,7 +38,7 @@ const NOISE_JUMP: f32 = 5.0;
 /// What is left of the history after one, in case some of it was a signal.
 const DOUBTFUL_HISTORY_DB: f32 = 6.0;
 
-const OFFSET_DB: f32 = -16.0;
+const OFFSET_DB: f32 = -15.2;
 const BIN_WEIGHT: f32 = 0.88;
 const NEAR_WEIGHT: f32 = -0.41;
 const KEPT_WEIGHT: f32 = 0.16;
@@ -58,6 +58,8 @@ const SUSTAINED_CERTAIN_WEIGHT: f32 = 1.5;
 /// above the noise counts for more.
 const TREBLE_HZ: Range<f32> = 7000.0..9000.0;
 const SIBILANT_DB: f32 = 4.0;
+/// A region of three bins swings further by chance.
+const SIBILANT_IN_FEW_BINS_DB: f32 = 8.0;
 const SIBILANT_WEIGHT: f32 = 3.5;
 
 // The odds that a signal is present, which stop the noise tracker, from the sum and three of its terms.
@@ -173,7 +175,8 @@ impl Evidence {
         measure_bins(power, noise, steps.bin, &mut work.ratio, bin, &mut work.bin_db);
         neighbours.load(&work.ratio).smooth(&mut work.near_db);
         cast_votes(&mut work.near_db, neighbours.values_mut());
-        let band_db = mean(&neighbours.values_mut()[self.speech_bins.clone()]);
+        let band_db = total(&neighbours.values_mut()[self.speech_bins.clone()])
+            / self.speech_bins.len().max(1) as f32;
         neighbours.mean(self.region_radius_bins, &mut work.region_db);
         self.slow_band_db = settled(lerp(self.slow_band_db, band_db, steps.slow_band));
 
@@ -183,7 +186,17 @@ impl Evidence {
             + SLOW_BAND_WEIGHT * slow_band_db;
         let Workspace { ratio, near_db, region_db, bin_db, verdict } = work;
         let spans: [&[f32]; 5] = [bin_db, near_db, region_db, kept, &self.treble];
-        add_up(steps, offset_db, leaning, spans, history_db, slow_region_db, verdict);
+        let sibilant_db =
+            if self.region_radius_bins > 1 { SIBILANT_DB } else { SIBILANT_IN_FEW_BINS_DB };
+        add_up(
+            steps,
+            [offset_db, sibilant_db],
+            leaning,
+            spans,
+            history_db,
+            slow_region_db,
+            verdict,
+        );
         let presence_offset_db = PRESENCE_OFFSET_DB + PRESENCE_BAND_WEIGHT * band_db;
         decide(steps, presence_offset_db, [ratio, bin_db, near_db], verdict, kept, gain);
     }
@@ -243,14 +256,9 @@ fn cast_votes(near: &mut [f32], votes_db: &mut [f32]) {
 }
 
 #[multiversion(targets = "simd")]
-fn mean(values: &[f32]) -> f32 {
-    sum_of(values.len(), |k| values[k]) / values.len().max(1) as f32
-}
-
-#[multiversion(targets = "simd")]
 fn add_up(
     steps: Steps,
-    offset_db: f32,
+    [offset_db, sibilant_db]: [f32; 2],
     leaning: Leaning,
     spans: [&[f32]; 5],
     history_db: &mut [f32],
@@ -259,11 +267,12 @@ fn add_up(
 ) {
     let bins = sum_db.len();
     let onset_weight = ONSET_WEIGHT * (2.0 * leaning.onsets - 1.0);
-    let certain_weight = lerp(CERTAIN_WEIGHT, SUSTAINED_CERTAIN_WEIGHT, leaning.sustain);
+    let certain_weight =
+        lerp(super::knob("cw", CERTAIN_WEIGHT), SUSTAINED_CERTAIN_WEIGHT, leaning.sustain);
     let (bin_db, near_db, region_db, kept) =
         (&spans[0][..bins], &spans[1][..bins], &spans[2][..bins], &spans[3][..bins]);
     let treble = &spans[4][..bins];
-    let (sw, sd) = (super::knob("sw", SIBILANT_WEIGHT), super::knob("sd", SIBILANT_DB));
+    let (sw, sd) = (super::knob("sw", SIBILANT_WEIGHT), sibilant_db);
     let (history_db, slow_region_db) = (&mut history_db[..bins], &mut slow_region_db[..bins]);
     for k in 0..bins {
         history_db[k] = settled(lerp(history_db[k], near_db[k], steps.history));

@@ -4,10 +4,12 @@
 //! Digital silence never reaches it, nor do the frames at a gap's edges. If a gap has a faint sound of its own,
 //! the tracker does follow it down, and gets its old estimate back when the noise returns.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 
 use crate::effects::grid::Grid;
-use crate::effects::math::{lerp, min, sum_of};
+use crate::effects::math::{lerp, max, min, sum_of, total};
 use crate::transform::Buffer;
 
 /// Codecs leave little above this to judge by.
@@ -15,11 +17,16 @@ const HIGHEST_HZ: f32 = 8000.0;
 /// Each bin's ratio of power to noise counts up to this. Noise alone then has a mean of about 0.9.
 const RATIO_LIMIT: f32 = 3.0;
 const EDGE_RATIO: f32 = 0.4;
-const STEADY_RATIO: f32 = 2.0;
-const SMOOTHING_MS: f32 = 25.0;
-/// Noise that has been alone for this long is worth remembering.
+const STEADY_RATIO: f32 = 2.5;
+/// The sound is steady while its power in this band, so smoothed, stays within this factor.
+const SPEECH_HZ: Range<f32> = 100.0..4000.0;
+const SMOOTHING_MS: f32 = 30.0;
+const STEADY_RANGE: f32 = 4.0;
+/// A sound that has been steady for this long is worth remembering. It is noise if it is also far below the
+/// loudest so far, or goes on for longer than a spoken vowel.
 const STEADY_MS: f32 = 100.0;
-const LONGEST_VOWEL_MS: f32 = 3.0 * STEADY_MS;
+const PAUSE_SHARE: f32 = 0.04;
+const LONGEST_VOWEL_MS: f32 = 320.0;
 /// In a gap, most bins are 11 dB below the noise. The noise is back when most bins are within 8 dB of it.
 const GAP: (f32, f32) = (0.08, 0.25);
 const RETURN: (f32, f32) = (0.16, 0.72);
@@ -38,11 +45,36 @@ pub(super) enum Verdict<'a> {
 struct Times {
     edge_ms: f32,
     steady_ms: f32,
+    remembered_at_ms: f32,
     /// None unless the sound has fallen far below what is remembered.
     gap_ms: Option<f32>,
     has_memory: bool,
-    has_fallen: bool,
     has_heard_noise_alone: bool,
+}
+
+/// The power in the speech band, and how far it has strayed.
+#[derive(Default)]
+struct Level {
+    smoothed: f32,
+    loudest: f32,
+    /// The least and the most since it was last unsteady.
+    range: [f32; 2],
+}
+
+impl Level {
+    fn follow(&mut self, power: f32, step: f32) -> f32 {
+        if !self.is_steady() || self.loudest == 0.0 {
+            self.range = [f32::MAX, 0.0];
+        }
+        self.smoothed = if self.loudest == 0.0 { power } else { lerp(self.smoothed, power, step) };
+        self.loudest = max(self.loudest, self.smoothed);
+        self.range = [min(self.range[0], self.smoothed), max(self.range[1], self.smoothed)];
+        self.smoothed
+    }
+
+    fn is_steady(&self) -> bool {
+        self.range[1] <= super::knob("range", STEADY_RANGE) * self.range[0]
+    }
 }
 
 pub(super) struct Interruptions {
@@ -50,7 +82,8 @@ pub(super) struct Interruptions {
     hop_ms: f32,
     window_ms: f32,
     smoothing_step: f32,
-    smoothed_ratio: f32,
+    speech_bins: Range<usize>,
+    level: Level,
     times: Times,
     remembered: Buffer<f32>,
 }
@@ -62,17 +95,18 @@ impl Interruptions {
             hop_ms: grid.hop_ms,
             window_ms: grid.window_ms(),
             smoothing_step: grid.step_for_ms(SMOOTHING_MS),
-            smoothed_ratio: 1.0,
+            speech_bins: grid.bins_between(SPEECH_HZ),
+            level: Level::default(),
             times: Times::default(),
             remembered: grid.buffer(),
         }
     }
 
     pub fn reset(&mut self) {
-        (self.times, self.smoothed_ratio) = (Times::default(), 1.0);
+        (self.times, self.level) = Default::default();
     }
 
-    /// Whether the sound has matched the estimate in a pause, or for longer than a spoken vowel would.
+    /// Whether the sound has been steady in a pause, or for longer than a spoken vowel would.
     pub fn has_heard_noise_alone(&self) -> bool {
         self.times.has_heard_noise_alone
     }
@@ -99,20 +133,28 @@ impl Interruptions {
             return Verdict::Edge;
         }
         self.smoothed_ratio = lerp(self.smoothed_ratio, ratio, self.smoothing_step);
-        times.has_fallen |= times.edge_ms > 0.0;
-        let is_steady =
-            (EDGE_RATIO..super::knob("steady", STEADY_RATIO)).contains(&self.smoothed_ratio);
-        times.steady_ms = if is_steady { times.steady_ms + self.hop_ms } else { 0.0 };
         if times.has_memory
             && times.edge_ms > 0.0
             && share_above(power, &self.remembered, GAP.0) < GAP.1
         {
             times.gap_ms = Some(0.0);
-        } else if times.steady_ms % STEADY_MS < self.hop_ms && times.steady_ms >= STEADY_MS {
+            return Verdict::Usual;
+        }
+        let level = self.level.follow(total(&power[self.speech_bins.clone()]), self.smoothing_step);
+        let is_steady = self.level.is_steady();
+        times.steady_ms = if is_steady { times.steady_ms + self.hop_ms } else { 0.0 };
+        let is_pause = times.steady_ms >= STEADY_MS && level < PAUSE_SHARE * self.level.loudest;
+        times.has_heard_noise_alone |= is_pause || times.steady_ms >= LONGEST_VOWEL_MS;
+        if times.steady_ms >= STEADY_MS + times.remembered_at_ms
+            && (EDGE_RATIO..STEADY_RATIO).contains(&ratio)
+        {
             self.remembered.copy_from_slice(noise);
             times.has_memory = true;
-            times.has_heard_noise_alone |= times.has_fallen || times.steady_ms >= LONGEST_VOWEL_MS;
             times.steady_ms = times.steady_ms.min(LONGEST_VOWEL_MS);
+            times.remembered_at_ms = times.steady_ms;
+        }
+        if !is_steady {
+            times.remembered_at_ms = 0.0;
         }
         Verdict::Usual
     }
@@ -121,7 +163,7 @@ impl Interruptions {
 #[multiversion(targets = "simd")]
 fn mean_ratio(power: &[f32], noise: &[f32]) -> f32 {
     let noise = &noise[..power.len()];
-    1e-6 + sum_of(power.len(), |k| min(power[k] / noise[k], RATIO_LIMIT)) / power.len() as f32
+    sum_of(power.len(), |k| min(power[k] / noise[k], RATIO_LIMIT)) / power.len() as f32
 }
 
 /// The share of the values that exceed their reference times `scale`.

@@ -170,6 +170,7 @@ impl Channel {
                 Verdict::Back(before) => {
                     self.tracker.restart_from(before);
                     self.note_guard.reset();
+                    self.evidence.reset();
                 }
             }
         }

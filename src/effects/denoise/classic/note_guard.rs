@@ -23,7 +23,7 @@ const MOST_HEADROOM_DB: f32 = 100.0;
 /// The longest note with the control at 50%. At 100% there is no limit.
 const LONGEST_NOTE_MS: f32 = 5000.0;
 /// How fast the protection of a longer peak is withdrawn.
-const WITHDRAWAL_DB_PER_MS: f32 = 0.06;
+const WITHDRAWAL_DB_PER_MS: f32 = 0.25;
 /// Below this a peak is taken for rumble, unless there is other evidence of music.
 const LOWEST_NOTE_HZ: f32 = 160.0;
 /// A jump is this many times the headroom. Slower rises, of up to 9 dB a second, are followed.
@@ -146,7 +146,12 @@ impl NoteGuard {
 
 /// How far the estimate may stand above its floor, as a ratio of powers.
 fn headroom(keep_notes: f32) -> f32 {
-    db_to_gain(2.0 * min(LEAST_HEADROOM_DB / (keep_notes * keep_notes), MOST_HEADROOM_DB))
+    db_to_gain(
+        2.0 * min(
+            super::knob("head", LEAST_HEADROOM_DB) / (keep_notes * keep_notes),
+            MOST_HEADROOM_DB,
+        ),
+    )
 }
 
 /// The share of the tracked power that lies more than `headroom` above the floor.

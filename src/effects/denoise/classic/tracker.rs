@@ -32,7 +32,6 @@ const USUAL_MINIMUM: f32 = 0.2;
 const LOWEST_HOLE_HZ: f32 = 2500.0;
 const BRIDGING_MS: f32 = 120.0;
 const BRIDGE_SHARE: f32 = 0.33;
-const MUSIC_BRIDGE_SHARE: f32 = 0.1;
 const BRIDGE_RISE_PER_MS: f32 = 0.0012;
 /// A mean that falls this far under its lower bound belongs to an earlier, quieter noise. It starts again from
 /// this multiple of the bound, a little under where steady noise lies.
@@ -169,7 +168,7 @@ impl Tracker {
         let bounds = [
             lerp(super::knob("lower", LOWER_BOUND), MUSIC_LOWER_BOUND, music),
             lerp(super::knob("upper", UPPER_BOUND), MUSIC_UPPER_BOUND, music),
-            lerp(BRIDGE_SHARE, super::knob("mb", MUSIC_BRIDGE_SHARE), music),
+            (1.0 - music) * BRIDGE_SHARE,
         ];
         let Self {
             spread_power,
@@ -253,16 +252,13 @@ fn follow_minimum(
     for k in 0..bins {
         smoothed[k] = max(lerp(smoothed[k], power[k], step), MIN_POWER);
         current_minimum[k] = min(current_minimum[k], smoothed[k]);
-        let minimum =
-            max(min(current_minimum[k], past_minimum[k]), bridge_share * bridged_floor[k]);
-        let lowest = lower_bound * minimum;
+        let minimum = min(current_minimum[k], past_minimum[k]);
+        let lowest = lower_bound * max(minimum, bridge_share * bridged_floor[k]);
+        let highest = upper_bound * max(minimum, BRIDGE_SHARE * bridged_floor[k]);
         // Zero marks the first frames, whose minimum is hardly one yet.
         let is_stale = (noise[k] < STALE_SHARE * lowest) & (noise[k] > 0.0);
-        noise[k] = if is_stale {
-            RESTART_MULTIPLE * lowest
-        } else {
-            clamp(noise[k], lowest, upper_bound * minimum)
-        };
+        noise[k] =
+            if is_stale { RESTART_MULTIPLE * lowest } else { clamp(noise[k], lowest, highest) };
     }
 }
 

@@ -12,7 +12,7 @@ use std::f32::consts::{LOG2_E, LOG10_2};
 use multiversion::multiversion;
 
 use crate::effects::grid::{Grid, is_silent};
-use crate::effects::math::{clamp, log2, logistic2, sum_of};
+use crate::effects::math::{clamp, log2, logistic2, total};
 use crate::effects::stage::StageInput;
 use crate::settings::{Control, Mode};
 use crate::transform::{Buffer, Planes};
@@ -123,7 +123,7 @@ impl Neural {
             open_bins(&channel.curves, shift, power, covered);
             if !above.is_empty() {
                 let top = &covered[self.bands.top_bins()];
-                above.fill(sum_of(top.len(), |k| top[k]) / top.len() as f32);
+                above.fill(total(top) / top.len() as f32);
             }
         }
     }
@@ -145,11 +145,6 @@ impl Neural {
             std::array::from_fn(|band| [logit[band], slope[band], level[band], floor[band]]);
         spread(&self.bands, &per_band, curves, &mut self.noise[index]);
     }
-}
-
-#[multiversion(targets = "simd")]
-fn total(power: &[f32]) -> f32 {
-    sum_of(power.len(), |k| power[k])
 }
 
 #[multiversion(targets = "simd")]
