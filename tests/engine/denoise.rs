@@ -89,7 +89,7 @@ fn a_held_note_is_kept_and_endless_hum_is_not() {
                 (mode, percent),
             );
             assert_near(
-                tone(523.0, &output[samples(6.5)..samples(7.5)]).peak_db,
+                tone(523.0, &output[samples(7.0)..samples(8.0)]).peak_db,
                 late_db,
                 1.0,
                 (mode, percent),

@@ -21,12 +21,14 @@ const STEADY_RATIO: f32 = 2.5;
 /// The sound is steady while its power in this band, so smoothed, stays within this factor.
 const SPEECH_HZ: Range<f32> = 100.0..4000.0;
 const SMOOTHING_MS: f32 = 30.0;
-const STEADY_RANGE: f32 = 4.0;
+const STEADY_RANGE: f32 = 2.5;
 /// A sound that has been steady for this long is worth remembering. It is noise if it is also far below the
 /// loudest so far, or goes on for longer than a spoken vowel.
 const STEADY_MS: f32 = 100.0;
 const PAUSE_SHARE: f32 = 0.04;
 const LONGEST_VOWEL_MS: f32 = 320.0;
+/// So was the start of the stream, if what follows is this much louder.
+const FOREGROUND_RISE: f32 = 3.0;
 /// In a gap, most bins are 11 dB below the noise. The noise is back when most bins are within 8 dB of it.
 const GAP: (f32, f32) = (0.08, 0.25);
 const RETURN: (f32, f32) = (0.16, 0.72);
@@ -57,17 +59,22 @@ struct Times {
 struct Level {
     smoothed: f32,
     loudest: f32,
+    age_ms: f32,
+    loudest_at_start: f32,
     /// The least and the most since it was last unsteady.
     range: [f32; 2],
 }
 
 impl Level {
-    fn follow(&mut self, power: f32, step: f32) -> f32 {
+    fn follow(&mut self, power: f32, step: f32, hop_ms: f32) -> f32 {
         if !self.is_steady() || self.loudest == 0.0 {
             self.range = [f32::MAX, 0.0];
         }
         self.smoothed = if self.loudest == 0.0 { power } else { lerp(self.smoothed, power, step) };
         self.loudest = max(self.loudest, self.smoothed);
+        if self.age_ms < LONGEST_VOWEL_MS {
+            (self.age_ms, self.loudest_at_start) = (self.age_ms + hop_ms, self.loudest);
+        }
         self.range = [min(self.range[0], self.smoothed), max(self.range[1], self.smoothed)];
         self.smoothed
     }
@@ -106,7 +113,7 @@ impl Interruptions {
         (self.times, self.level) = Default::default();
     }
 
-    /// Whether the sound has been steady in a pause, or for longer than a spoken vowel would.
+    /// Whether some of the sound so far was plainly background.
     pub fn has_heard_noise_alone(&self) -> bool {
         self.times.has_heard_noise_alone
     }
@@ -132,7 +139,6 @@ impl Interruptions {
         if times.edge_ms > 0.0 && times.edge_ms <= self.window_ms {
             return Verdict::Edge;
         }
-        self.smoothed_ratio = lerp(self.smoothed_ratio, ratio, self.smoothing_step);
         if times.has_memory
             && times.edge_ms > 0.0
             && share_above(power, &self.remembered, GAP.0) < GAP.1
@@ -140,11 +146,17 @@ impl Interruptions {
             times.gap_ms = Some(0.0);
             return Verdict::Usual;
         }
-        let level = self.level.follow(total(&power[self.speech_bins.clone()]), self.smoothing_step);
+        let level = self.level.follow(
+            total(&power[self.speech_bins.clone()]),
+            self.smoothing_step,
+            self.hop_ms,
+        );
         let is_steady = self.level.is_steady();
         times.steady_ms = if is_steady { times.steady_ms + self.hop_ms } else { 0.0 };
         let is_pause = times.steady_ms >= STEADY_MS && level < PAUSE_SHARE * self.level.loudest;
-        times.has_heard_noise_alone |= is_pause || times.steady_ms >= LONGEST_VOWEL_MS;
+        times.has_heard_noise_alone |= is_pause
+            || level > super::knob("rise", FOREGROUND_RISE) * self.level.loudest_at_start
+            || times.steady_ms >= LONGEST_VOWEL_MS;
         if times.steady_ms >= STEADY_MS + times.remembered_at_ms
             && (EDGE_RATIO..STEADY_RATIO).contains(&ratio)
         {

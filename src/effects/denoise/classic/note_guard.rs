@@ -18,7 +18,7 @@ use crate::transform::Buffer;
 /// The noise changes slowly, so its floor need not be found in every frame.
 const REFRESH_MS: f32 = 30.0;
 /// How far the estimate may stand above its floor with the control at 100%. At 50% it is four times this.
-const LEAST_HEADROOM_DB: f32 = 3.0;
+const LEAST_HEADROOM_DB: f32 = 2.5;
 const MOST_HEADROOM_DB: f32 = 100.0;
 /// The longest note with the control at 50%. At 100% there is no limit.
 const LONGEST_NOTE_MS: f32 = 5000.0;

@@ -28,7 +28,7 @@ const MUSIC_UPPER_BOUND: f32 = 15.0;
 /// The minimum of steady noise, against its mean.
 const USUAL_MINIMUM: f32 = 0.2;
 /// Lossy codecs leave holes in the treble of a noise, which would pass for its minimum. A slower mean bridges them,
-/// and the minimum counts as no less than a share of that mean's own floor.
+/// and the minimum counts as no less than a share of that mean's own floor. Not in music, whose drums it would bridge too.
 const LOWEST_HOLE_HZ: f32 = 2500.0;
 const BRIDGING_MS: f32 = 120.0;
 const BRIDGE_SHARE: f32 = 0.33;
@@ -252,13 +252,16 @@ fn follow_minimum(
     for k in 0..bins {
         smoothed[k] = max(lerp(smoothed[k], power[k], step), MIN_POWER);
         current_minimum[k] = min(current_minimum[k], smoothed[k]);
-        let minimum = min(current_minimum[k], past_minimum[k]);
-        let lowest = lower_bound * max(minimum, bridge_share * bridged_floor[k]);
-        let highest = upper_bound * max(minimum, BRIDGE_SHARE * bridged_floor[k]);
+        let minimum =
+            max(min(current_minimum[k], past_minimum[k]), bridge_share * bridged_floor[k]);
+        let lowest = lower_bound * minimum;
         // Zero marks the first frames, whose minimum is hardly one yet.
         let is_stale = (noise[k] < STALE_SHARE * lowest) & (noise[k] > 0.0);
-        noise[k] =
-            if is_stale { RESTART_MULTIPLE * lowest } else { clamp(noise[k], lowest, highest) };
+        noise[k] = if is_stale {
+            RESTART_MULTIPLE * lowest
+        } else {
+            clamp(noise[k], lowest, upper_bound * minimum)
+        };
     }
 }
 
