@@ -111,7 +111,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("weights", type=Path, help="the weights file to write")
     parser.add_argument("--work", type=Path, default=Path("target/training"), help="for the decoded corpus")
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
-    parser.add_argument("--minutes", type=float, default=82, help="of processor time, in all")
+    parser.add_argument("--minutes", type=float, default=74, help="of processor time, in all")
     parser.add_argument("--rate", type=float, default=0.004, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=0.7, help="the last share of the run, in which it falls")
     parser.add_argument("--terms", type=float, nargs=len(losses.TERMS), default=losses.WEIGHTS, help="loss weights")

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::math::{db_to_gain, lerp, max};
+use super::math::{db_to_gain, lerp};
 use crate::transform::Planes;
 
 /// Changes smaller than this are finished at once, so that no gain decays into subnormal numbers.
@@ -19,7 +19,7 @@ pub(super) fn link_to_largest(values: &mut Planes<f32>, share: f32, largest: &mu
         largest
             .iter_mut()
             .zip(channel.iter())
-            .for_each(|(largest, &value)| *largest = max(*largest, value));
+            .for_each(|(largest, &value)| *largest = largest.max(value));
     }
     for channel in values.iter_mut() {
         channel

@@ -2,6 +2,7 @@
 //!
 //! Nothing here uses fused multiply-add, so every instruction set gives the same bits.
 
+use std::array::from_fn;
 use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG10_2};
 use std::f64::consts::TAU;
 
@@ -12,6 +13,9 @@ use num_complex::Complex;
 pub(super) const DB_PER_DOUBLING: f32 = 10.0 * LOG10_2;
 
 /// Unlike `f32::max` this ignores NaN's rules, and so is one instruction. A NaN in `a` gives `b`.
+///
+/// To raise a value in place, prefer `f32::max`: this one compiles to a masked store there, which some processors
+/// run very slowly.
 #[inline(always)]
 pub(super) fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
@@ -46,22 +50,24 @@ pub(super) fn logistic2(exponent: f32) -> f32 {
     1.0 / (1.0 + exp2(clamp(-exponent, -23.0, 23.0)))
 }
 
-/// The sum of `term` over the indices below `count`, in an order that vectorises.
+/// The sum of `term` over the values that some slices hold at each index, in an order that vectorises.
 #[inline(always)]
-pub(super) fn sum_of(count: usize, term: impl Fn(usize) -> f32) -> f32 {
-    const LANES: usize = 16;
+pub(super) fn sum_of<const N: usize>(slices: [&[f32]; N], term: impl Fn([f32; N]) -> f32) -> f32 {
+    const LANES: usize = 8;
+    let count = slices[0].len();
+    let chunks = slices.map(|values| values[..count].as_chunks::<LANES>().0);
     let mut sums = [0.0; LANES];
-    for chunk in 0..count / LANES {
-        for (lane, sum) in sums.iter_mut().enumerate() {
-            *sum += term(chunk * LANES + lane);
-        }
+    for index in 0..count / LANES {
+        let chunk: [[f32; LANES]; N] = from_fn(|slice| chunks[slice][index]);
+        sums = from_fn(|lane| sums[lane] + term(from_fn(|slice| chunk[slice][lane])));
     }
-    sums.into_iter().chain((count / LANES * LANES..count).map(term)).sum()
+    let rest = (count / LANES * LANES..count).map(|k| term(slices.map(|values| values[k])));
+    sums.into_iter().sum::<f32>() + rest.sum::<f32>()
 }
 
 #[multiversion(targets = "simd")]
 pub(super) fn total(values: &[f32]) -> f32 {
-    sum_of(values.len(), |k| values[k])
+    sum_of([values], |[value]| value)
 }
 
 /// For positive, normal numbers. The absolute error is below 3·10⁻⁶, plus the rounding of the result.

@@ -32,7 +32,8 @@ fn the_demo_cleans_its_clip_and_runs_twice() {
     assert!(
         run(folder.path(), "demo").status.success() && run(folder.path(), "demo").status.success()
     );
-    assert_eq!(folder.path().read_dir().unwrap().count(), 4);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 6);
+    assert!(std::fs::read(folder.path().join("fustft-demo.png")).unwrap().starts_with(b"\x89PNG"));
     let [before, after] = ["before", "after"].map(|name| {
         let mut reader =
             AudioReader::open(folder.path().join(format!("fustft-demo-{name}.wav"))).unwrap();

@@ -62,11 +62,14 @@ impl Link {
         self.frames_left = if judges { self.frames_per_judgement } else { self.frames_left } - 1;
         for (index, (open, belonging)) in open.iter_mut().zip(&mut self.belonging).enumerate() {
             if judges {
+                let (power, common) = (&power[index], &self.common);
                 let (value, [least, full]) = match noise {
                     Some(noise) => {
-                        (passed_ratio(&power[index], &noise[index], &self.common), NOISE_RATIOS)
+                        (passed(power, common) / passed(&noise[index], common), NOISE_RATIOS)
                     }
-                    None => (kept_share(&power[index], open, &self.common), KEPT_SHARES),
+                    None => {
+                        (passed_by_both(power, open, common) / passed(power, common), KEPT_SHARES)
+                    }
                 };
                 let now = clamp((value - least) / (full - least), 0.0, 1.0);
                 *belonging = max(now, settled(lerp(*belonging, now, self.release_step)));
@@ -90,17 +93,20 @@ fn raise(limits: &[f32], share: f32, values: &mut [f32]) {
         .for_each(|(value, &limit)| *value += share * max(limit - *value, 0.0));
 }
 
-#[multiversion(targets = "simd")]
-fn passed_ratio(power: &[f32], noise: &[f32], common: &[f32]) -> f32 {
-    let (bins, noise, common) = (power.len(), &noise[..power.len()], &common[..power.len()]);
-    let weight = |k: usize| common[k] * common[k] + 1e-6;
-    sum_of(bins, |k| power[k] * weight(k)) / max(sum_of(bins, |k| noise[k] * weight(k)), MIN_POWER)
+/// The pedestal keeps the products of silence and shut gains out of the subnormal numbers.
+#[inline(always)]
+fn power_gain(gain: f32) -> f32 {
+    gain * gain + 1e-6
 }
 
 #[multiversion(targets = "simd")]
-fn kept_share(power: &[f32], own: &[f32], common: &[f32]) -> f32 {
-    let (bins, own, common) = (power.len(), &own[..power.len()], &common[..power.len()]);
-    // The pedestals keep the products of silence and shut gains out of the subnormal numbers.
-    let passed = |k: usize| power[k] * (common[k] * common[k] + 1e-6);
-    sum_of(bins, |k| passed(k) * (own[k] * own[k] + 1e-6)) / max(sum_of(bins, passed), MIN_POWER)
+fn passed(power: &[f32], gain: &[f32]) -> f32 {
+    max(sum_of([power, gain], |[power, gain]| power * power_gain(gain)), MIN_POWER)
+}
+
+#[multiversion(targets = "simd")]
+fn passed_by_both(power: &[f32], own: &[f32], common: &[f32]) -> f32 {
+    sum_of([power, own, common], |[power, own, common]| {
+        power * power_gain(own) * power_gain(common)
+    })
 }

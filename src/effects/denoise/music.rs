@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::effects::grid::{Grid, is_silent};
-use crate::effects::math::{lerp, log2, settled, sum_of};
+use crate::effects::math::{lerp, log2, settled, sum_of, total};
 use crate::transform::{Buffer, Planes, zeroed};
 
 const LOOK_MS: f32 = 24.0;
@@ -90,9 +90,11 @@ impl MusicListener {
             return;
         }
         for (power, open) in power.iter().zip(open) {
-            let kept = |k: usize| power[k] * lerp(floor, 1.0, open[k]).powi(2);
-            self.totals.power += f64::from(sum_of(self.bins.end, |k| power[k]));
-            self.totals.kept_power += f64::from(sum_of(self.bins.end, kept));
+            let power = &power[..self.bins.end];
+            let kept =
+                sum_of([power, open], |[power, open]| power * lerp(floor, 1.0, open).powi(2));
+            self.totals.power += f64::from(total(power));
+            self.totals.kept_power += f64::from(kept);
         }
         std::mem::swap(&mut self.level, &mut self.last_level);
         for (level, k) in self.level.iter_mut().zip(self.bins.clone()) {
@@ -133,8 +135,8 @@ impl MusicListener {
 
     fn follow_beat(&mut self) {
         let step = self.lasting_step();
-        let rise = |k: usize| (self.level[k] - self.last_level[k]).clamp(0.0, 6.0);
-        let onset = sum_of(self.level.len(), rise);
+        let onset =
+            sum_of([&self.level[..], &self.last_level], |[now, last]| (now - last).clamp(0.0, 6.0));
         let Totals { beats, onsets, mean_onset, looks, .. } = &mut self.totals;
         // The first looks rise out of the silence before the stream.
         *mean_onset = if *looks < 4 { onset } else { settled(lerp(*mean_onset, onset, step)) };

@@ -34,7 +34,9 @@ impl From<Section> for Taps {
     }
 }
 
-type State = [[f64; 2]; MAX_SECTIONS];
+/// A sample of two channels, which share a vector.
+type Pair = [f64; 2];
+type State = [[Pair; 2]; MAX_SECTIONS];
 
 #[derive(Clone, Copy, Default)]
 struct Filter {
@@ -67,57 +69,78 @@ impl Filter {
         })
     }
 
-    #[inline]
-    fn step(&self, state: &mut State, mut sample: f64) -> f64 {
-        for (Taps { feedback, mix }, [first, second]) in self.taps[..self.count].iter().zip(state) {
-            let rest = sample - *second;
-            let band = feedback[0] * *first + feedback[1] * rest;
-            let low = *second + feedback[1] * *first + feedback[2] * rest;
-            (*first, *second) = (2.0 * band - *first, 2.0 * low - *second);
-            sample = mix[0] * sample + mix[1] * band + mix[2] * low;
+    /// Each section waits for its own last result, so several run side by side.
+    fn run(&self, state: &mut State, samples: &mut [Pair]) {
+        let (taps, last_taps) = self.taps[..self.count].as_chunks::<3>();
+        let (states, last_states) = state[..self.count].as_chunks_mut();
+        taps.iter().zip(states).for_each(|(taps, states)| run_sections(taps, states, samples));
+        for (taps, state) in last_taps.iter().zip(last_states) {
+            run_sections(std::array::from_ref(taps), std::array::from_mut(state), samples);
         }
-        sample
     }
+}
+
+fn run_sections<const N: usize>(
+    taps: &[Taps; N],
+    states: &mut [[Pair; 2]; N],
+    samples: &mut [Pair],
+) {
+    let mut held = *states;
+    for pair in samples {
+        let mut sample = *pair;
+        for (Taps { feedback, mix }, [first, second]) in taps.iter().zip(&mut held) {
+            for lane in 0..2 {
+                let rest = sample[lane] - second[lane];
+                let band = feedback[0] * first[lane] + feedback[1] * rest;
+                let low = second[lane] + feedback[1] * first[lane] + feedback[2] * rest;
+                (first[lane], second[lane]) = (2.0 * band - first[lane], 2.0 * low - second[lane]);
+                sample[lane] = mix[0] * sample[lane] + mix[1] * band + mix[2] * low;
+            }
+        }
+        *pair = sample;
+    }
+    *states = held.map(|state| state.map(|pair| pair.map(flushed)));
 }
 
 /// Every band's filter, and one hop that has passed them.
 struct Bank {
     filters: Vec<Filter>,
-    /// For each band, one for each channel.
+    /// For each band, one for each pair of channels.
     states: Planes<State>,
-    samples: Planes<f64>,
+    samples: Planes<Pair>,
+    /// The samples before a band that acts on one part of them.
+    unfiltered: Buffer<Pair>,
 }
 
 impl Bank {
     fn new(config: &StreamConfig) -> Self {
+        let (pairs, hop) = (config.channels().div_ceil(2), config.transform().hop());
         Self {
             filters: vec![Filter::default(); EqBandIndex::COUNT],
-            states: Planes::new(EqBandIndex::COUNT, config.channels()),
-            samples: Planes::new(config.channels(), config.transform().hop()),
+            states: Planes::new(EqBandIndex::COUNT, pairs),
+            samples: Planes::new(pairs, hop),
+            unfiltered: zeroed(hop),
         }
     }
 
-    fn run(&mut self, input: &Planes<f64>) {
+    fn run(&mut self, input: &Planes<Pair>) {
         self.samples.copy_from(input);
         for (filter, states) in self.filters.iter().zip(self.states.iter_mut()) {
             let Some(band) = filter.band else { continue };
-            if let (Some((of, to)), [left, right, ..]) =
-                (band.route.weights(), &mut self.samples[..])
-            {
-                let (of, to) = (of.map(f64::from), to.map(f64::from));
-                for (left, right) in left.iter_mut().zip(right.iter_mut()) {
-                    let part = of[0] * *left + of[1] * *right;
-                    let change = filter.step(&mut states[0], part) - part;
-                    (*left, *right) = (*left + to[0] * change, *right + to[1] * change);
-                }
-            } else {
-                for (samples, state) in self.samples.iter_mut().zip(states.iter_mut()) {
-                    samples.iter_mut().for_each(|sample| *sample = filter.step(state, *sample));
-                }
+            let Some((of, to)) = band.route.weights() else {
+                self.samples
+                    .iter_mut()
+                    .zip(states.iter_mut())
+                    .for_each(|(samples, state)| filter.run(state, samples));
+                continue;
+            };
+            let (of, to, samples) = (of.map(f64::from), to.map(f64::from), &mut self.samples[0]);
+            self.unfiltered.copy_from_slice(samples);
+            filter.run(&mut states[0], samples);
+            for (pair, [left, right]) in samples.iter_mut().zip(self.unfiltered.iter()) {
+                let change = of[0] * (pair[0] - left) + of[1] * (pair[1] - right);
+                *pair = [left + to[0] * change, right + to[1] * change];
             }
-            let values =
-                states.iter_mut().flat_map(|state| state[..filter.count].as_flattened_mut());
-            values.for_each(|value| *value = flushed(*value));
         }
     }
 }
@@ -135,7 +158,7 @@ pub(super) struct Recursive {
     hops_left: u32,
     /// How many more frames hold a change, once no filter is left.
     ringing_hops: usize,
-    input: Planes<f64>,
+    input: Planes<Pair>,
     /// Rings of one window: the filtered samples less the input.
     change: Planes<f32>,
     position: usize,
@@ -155,7 +178,7 @@ impl Recursive {
             fade_hops: 0,
             hops_left: 0,
             ringing_hops: 0,
-            input: Planes::new(config.channels(), transform.hop()),
+            input: Planes::new(config.channels().div_ceil(2), transform.hop()),
             change: Planes::new(config.channels(), transform.window_length()),
             position: 0,
             has_change: false,
@@ -216,9 +239,10 @@ impl Recursive {
         if !self.has_change {
             return;
         }
-        for ((input, newest), &offset) in self.input.iter_mut().zip(newest.iter()).zip(offsets) {
-            let pairs = input.iter_mut().zip(newest.iter());
-            pairs.for_each(|(input, sample)| *input = sample.as_f64() - f64::from(offset));
+        for (channel, (newest, &offset)) in newest.iter().zip(offsets).enumerate() {
+            let samples = self.input[channel / 2].iter_mut().zip(newest.iter());
+            samples
+                .for_each(|(pair, sample)| pair[channel % 2] = sample.as_f64() - f64::from(offset));
         }
         self.new.run(&self.input);
         if self.is_fading() {
@@ -228,17 +252,16 @@ impl Recursive {
             for n in 0..hop {
                 let share = (FRAC_PI_2 * (done + n) as f64 / total as f64).sin().powi(2);
                 for (new, old) in self.new.samples.iter_mut().zip(self.old.samples.iter()) {
-                    new[n] = old[n] + share * (new[n] - old[n]);
+                    new[n] =
+                        [0, 1].map(|lane| old[n][lane] + share * (new[n][lane] - old[n][lane]));
                 }
             }
             self.hops_left -= 1;
         }
-        let channels = self.change.iter_mut().zip(self.new.samples.iter()).zip(self.input.iter());
-        for ((ring, filtered), input) in channels {
-            for ((change, filtered), input) in
-                ring[self.position..].iter_mut().zip(filtered.iter()).zip(input.iter())
-            {
-                *change = flushed(filtered - input) as f32;
+        for (channel, ring) in self.change.iter_mut().enumerate() {
+            let pairs = self.new.samples[channel / 2].iter().zip(self.input[channel / 2].iter());
+            for (change, (filtered, input)) in ring[self.position..].iter_mut().zip(pairs) {
+                *change = flushed(filtered[channel % 2] - input[channel % 2]) as f32;
             }
         }
         self.position = (self.position + hop) % length;

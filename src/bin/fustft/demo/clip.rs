@@ -1,4 +1,4 @@
-//! The demo's test signal: sung vowels in noise.
+//! The demo's test signal: sung vowels in hiss and rumble, with someone typing beside them.
 
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;
@@ -6,6 +6,7 @@ use std::ops::Range;
 pub const RATE_HZ: u32 = 48_000;
 const SECONDS: usize = 8;
 const SYLLABLE_SECONDS: f32 = 0.32;
+const KEYSTROKES_PER_SECOND: f32 = 4.0;
 const PHRASE_STARTS_SECONDS: [f32; 3] = [1.0, 3.3, 5.6];
 /// The stretches with noise alone, once the denoiser has settled.
 const PAUSES_SECONDS: [Range<f32>; 3] = [2.8..3.2, 5.1..5.5, 7.4..7.9];
@@ -33,11 +34,13 @@ impl Clip {
             }
         }
         let mut random = fastrand::Rng::with_seed(1);
-        let mut rumble = 0.0;
+        let (mut rumble, mut keystroke) = (0.0, 0.0);
         let add_noise = |&voice: &f32| {
             let hiss = random.f32() + random.f32() + random.f32() - 1.5;
             rumble += 0.02 * (hiss - rumble);
-            voice + 0.025 * hiss + 0.2 * rumble
+            let is_struck = random.f32() < KEYSTROKES_PER_SECOND / RATE_HZ as f32;
+            keystroke = if is_struck { 0.1 + 0.1 * random.f32() } else { 0.995 * keystroke + 1e-9 };
+            voice + (0.015 + keystroke) * hiss + 0.15 * rumble
         };
         Self { noisy: clean.iter().map(add_noise).collect(), clean }
     }

@@ -1,12 +1,13 @@
 //! `fustft demo`.
 
 mod clip;
+mod comparison;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use fustft::io::{AudioSpec, Overwrite, SampleFormat, WriterOptions};
+use fustft::io::{AudioSpec, OutputFile, Overwrite, SampleFormat, WriterOptions};
 use fustft::{Chain, FactoryPreset, Processor};
 
 use clip::{Clip, RATE_HZ};
@@ -14,7 +15,7 @@ use clip::{Clip, RATE_HZ};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fustft demo --out-dir listen")]
 pub struct Args {
-    /// Where the two files go
+    /// Where the two clips and their picture go
     #[arg(long, value_name = "DIR", default_value = ".")]
     out_dir: PathBuf,
     /// Replace the files of an earlier demo instead of numbering the new ones
@@ -32,19 +33,21 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
     std::fs::create_dir_all(&args.out_dir)
         .with_context(|| format!("cannot make {}", args.out_dir.display()))?;
-    let [before, after] = free_paths(&args.out_dir, args.force);
+    let [before, after, picture] = free_paths(&args.out_dir, args.force);
     for (path, samples) in [(&before, &clip.noisy), (&after, &cleaned)] {
         let options = WriterOptions::new(AudioSpec::new(RATE_HZ, 1, SampleFormat::S16));
         let mut writer = options.overwrite(Overwrite::if_forced(args.force)).create(path)?;
         writer.write(&[samples])?;
         writer.finish()?;
     }
+    let png = comparison::png(&clip.noisy, &cleaned, RATE_HZ)?;
+    OutputFile::save(&picture, png, Overwrite::if_forced(args.force))?;
 
     let out = &mut std::io::stdout().lock();
     let seconds = clip.noisy.len() as f32 / RATE_HZ as f32;
     writeln!(
         out,
-        "Made {seconds:.0} s of a synthetic voice in hiss and rumble, and cleaned it with the voice preset.\n"
+        "Made {seconds:.0} s of a synthetic voice in hiss, rumble and typing, and cleaned it with the voice preset.\n"
     )?;
     writeln!(out, "{:24}{:>12}{:>12}", "", "before", "after")?;
     let versions = [&clip.noisy[..], &cleaned];
@@ -56,14 +59,16 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         writeln!(out, "{name:24}{old:>12.1}{new:>12.1} {unit}")?;
     }
     writeln!(out, "\nListen to {} and {}.", before.display(), after.display())?;
+    writeln!(out, "See both in {}.", picture.display())?;
     writeln!(out, "For your own recording: fustft render IN OUT.wav")?;
     Ok(())
 }
 
 /// Running the demo twice should work, and lose nothing.
-fn free_paths(folder: &Path, may_replace: bool) -> [PathBuf; 2] {
+fn free_paths(folder: &Path, may_replace: bool) -> [PathBuf; 3] {
     let paths = |suffix: &str| {
-        ["before", "after"].map(|name| folder.join(format!("fustft-demo{suffix}-{name}.wav")))
+        ["-before.wav", "-after.wav", ".png"]
+            .map(|end| folder.join(format!("fustft-demo{suffix}{end}")))
     };
     let mut candidates = paths("");
     let mut number = 1;

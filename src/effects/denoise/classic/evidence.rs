@@ -237,11 +237,9 @@ fn measure_bins(
 #[multiversion(targets = "simd")]
 fn forget_stale_history(noise: &[f32], last_noise: &mut [f32], history_db: &mut [f32]) {
     for ((last_noise, history_db), &noise) in last_noise.iter_mut().zip(history_db).zip(noise) {
-        *history_db = if noise > NOISE_JUMP * *last_noise {
-            min(*history_db, DOUBTFUL_HISTORY_DB)
-        } else {
-            *history_db
-        };
+        let limit_db =
+            if noise > NOISE_JUMP * *last_noise { DOUBTFUL_HISTORY_DB } else { f32::MAX };
+        *history_db = history_db.min(limit_db);
         *last_noise = noise;
     }
 }

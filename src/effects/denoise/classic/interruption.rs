@@ -174,8 +174,7 @@ impl Interruptions {
 
 #[multiversion(targets = "simd")]
 fn mean_ratio(power: &[f32], noise: &[f32]) -> f32 {
-    let noise = &noise[..power.len()];
-    sum_of(power.len(), |k| min(power[k] / noise[k], RATIO_LIMIT)) / power.len() as f32
+    sum_of([power, noise], |[power, noise]| min(power / noise, RATIO_LIMIT)) / power.len() as f32
 }
 
 /// The share of the values that exceed their reference times `scale`.

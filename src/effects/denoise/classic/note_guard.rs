@@ -12,7 +12,7 @@ use super::interruption::share_above;
 use super::neighbours::Neighbours;
 use super::tracker::{LAG_MS, Tracked};
 use crate::effects::grid::{Grid, MIN_POWER};
-use crate::effects::math::{clamp, db_to_gain, max, min};
+use crate::effects::math::{clamp, db_to_gain, max, min, sum_of};
 use crate::transform::Buffer;
 
 /// The noise changes slowly, so its floor need not be found in every frame.
@@ -162,13 +162,7 @@ fn excess_share(tracked: &[f32], floor: &[f32], headroom: f32) -> f32 {
 
 #[multiversion(targets = "simd")]
 fn sum_of_lesser(first: &[f32], second: &[f32], second_scale: f32) -> f32 {
-    let mut sums = [0.0; 16];
-    for (first, second) in first.chunks(sums.len()).zip(second.chunks(sums.len())) {
-        sums.iter_mut()
-            .zip(first.iter().zip(second))
-            .for_each(|(sum, (&a, &b))| *sum += min(a, b * second_scale));
-    }
-    sums.iter().sum()
+    sum_of([first, second], |[a, b]| min(a, b * second_scale))
 }
 
 #[derive(Clone, Copy)]

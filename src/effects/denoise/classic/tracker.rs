@@ -251,7 +251,7 @@ fn follow_minimum(
     let (smoothed, current_minimum) = (&mut smoothed[..bins], &mut current_minimum[..bins]);
     for k in 0..bins {
         smoothed[k] = max(lerp(smoothed[k], power[k], step), MIN_POWER);
-        current_minimum[k] = min(current_minimum[k], smoothed[k]);
+        current_minimum[k] = current_minimum[k].min(smoothed[k]);
         let minimum =
             max(min(current_minimum[k], past_minimum[k]), bridge_share * bridged_floor[k]);
         let lowest = lower_bound * minimum;

@@ -10,7 +10,7 @@ use num_complex::Complex;
 
 use super::bands::{BANDS, Bands, PerBand};
 use crate::effects::grid::{MAX_POWER, MIN_POWER};
-use crate::effects::math::{clamp, lerp, log2, max, min, sum_of};
+use crate::effects::math::{clamp, exp2, lerp, log2, max, min, sum_of};
 use crate::transform::Planes;
 
 pub(super) const FEATURES: usize = 7;
@@ -189,12 +189,12 @@ fn log10(value: f32) -> f32 {
 /// Undoes the logarithm of a level.
 #[inline(always)]
 pub(super) fn power_of(level: f32) -> f32 {
-    crate::effects::math::exp2(LOG2_10 * level)
+    exp2(LOG2_10 * level)
 }
 
 #[inline(always)]
 fn core_mean(values: &PerBand) -> f32 {
-    sum_of(CORE.len(), |k| values[CORE.start + k]) / CORE.len() as f32
+    sum_of([&values[CORE]], |[value]| value) / CORE.len() as f32
 }
 
 /// Takes a step into the trackers, and gives the features.

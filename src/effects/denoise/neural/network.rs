@@ -10,7 +10,7 @@ use multiversion::multiversion;
 use super::bands::{BANDS, PerBand};
 use super::features::FEATURES;
 use super::layers::{Bfloat16, GROUPS, Lanes, Shared, Wide, widen};
-use crate::effects::math::{logistic2, max, settled};
+use crate::effects::math::{logistic2, settled};
 
 const GROUP_BANDS: usize = BANDS / GROUPS;
 /// A group reads half of each neighbour too.
@@ -209,7 +209,7 @@ fn sigmoid(value: f32) -> f32 {
 
 #[multiversion(targets = "simd")]
 fn rectify(values: &mut [f32]) {
-    values.iter_mut().for_each(|value| *value = max(*value, 0.0));
+    values.iter_mut().for_each(|value| *value = value.max(0.0));
 }
 
 #[multiversion(targets = "simd")]
