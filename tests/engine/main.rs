@@ -3,6 +3,9 @@
 mod bass;
 mod blocks;
 mod clicks;
+#[cfg(feature = "cli")]
+#[path = "../common/mod.rs"]
+mod common;
 mod denoise;
 mod dynamics;
 mod eq;

@@ -1,42 +1,28 @@
 //! `demo`, `info`, `completions` and the options that the subcommands share.
 
-use std::path::Path;
-use std::process::{Command, Output};
-
 use fustft::io::AudioReader;
 use serde_json::{Value, json};
 
+use crate::common::Folder;
 use crate::signals::rms_db;
 
-fn run(folder: &Path, words: &str) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_fustft"))
-        .current_dir(folder)
-        .args(words.split_whitespace())
-        .output()
-        .unwrap()
-}
-
-fn info_in(folder: &Path, options: &str) -> Value {
-    let output = run(folder, &format!("info --json {options}"));
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    serde_json::from_slice(&output.stdout).unwrap()
+fn info_in(folder: &Folder, options: &str) -> Value {
+    serde_json::from_slice(&folder.succeeds(&format!("info --json {options}")).stdout).unwrap()
 }
 
 fn info(options: &str) -> Value {
-    info_in(Path::new("."), options)
+    info_in(&Folder::new(), options)
 }
 
 #[test]
 fn the_demo_cleans_its_clip_and_runs_twice() {
-    let folder = tempfile::tempdir().unwrap();
-    assert!(
-        run(folder.path(), "demo").status.success() && run(folder.path(), "demo").status.success()
-    );
-    assert_eq!(folder.path().read_dir().unwrap().count(), 6);
-    assert!(std::fs::read(folder.path().join("fustft-demo.png")).unwrap().starts_with(b"\x89PNG"));
+    let folder = Folder::new();
+    folder.run("demo");
+    folder.run("demo");
+    assert_eq!(folder.names().len(), 6);
+    assert!(std::fs::read(folder.path("fustft-demo.png")).unwrap().starts_with(b"\x89PNG"));
     let [before, after] = ["before", "after"].map(|name| {
-        let mut reader =
-            AudioReader::open(folder.path().join(format!("fustft-demo-{name}.wav"))).unwrap();
+        let mut reader = AudioReader::open(folder.path(format!("fustft-demo-{name}.wav"))).unwrap();
         reader.read_to_end::<f32>().unwrap().remove(0)
     });
     let pause = before.len() - 20_000..;
@@ -76,18 +62,18 @@ fn only_what_is_named_is_on() {
 
 #[test]
 fn a_saved_preset_gives_the_same_settings_and_options_override_it() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let options = "--compress -30:4 --attack 25 --eq bell:1000:-3.5:0.7 --eq highcut:9000:18 --mode voice --hop 192";
-    let saved = info_in(folder.path(), &format!("{options} --save-preset mine.toml"));
+    let saved = info_in(&folder, &format!("{options} --save-preset mine.toml"));
     assert_eq!(saved["settings"]["compressor.attack_ms"], 25);
     assert_eq!(saved["settings"]["eq.band2.slope_db_per_octave"], 18);
-    assert_eq!(info_in(folder.path(), "--preset mine.toml"), saved);
+    assert_eq!(info_in(&folder, "--preset mine.toml"), saved);
     assert_eq!(
-        info_in(folder.path(), "--preset mine.toml --compress -20:2")["settings"]["compressor.ratio"],
+        info_in(&folder, "--preset mine.toml --compress -20:2")["settings"]["compressor.ratio"],
         2
     );
-    assert_eq!(run(folder.path(), "info --save-preset mine.toml").status.code(), Some(1));
-    assert_eq!(info_in(folder.path(), "--preset mine.toml"), saved);
+    folder.expect(1, "info --save-preset mine.toml");
+    assert_eq!(info_in(&folder, "--preset mine.toml"), saved);
 }
 
 #[test]
@@ -103,7 +89,7 @@ fn wrong_usage_exits_with_2_and_says_why() {
         ("--window-length 1024 --hop 512", "--exact"),
         ("--rate 1000", "8000 to 384000"),
     ] {
-        let output = run(Path::new("."), &format!("info {options}"));
+        let output = Folder::new().fustft(&format!("info {options}")).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(
             output.status.code() == Some(2) && message.contains(expected),
@@ -115,20 +101,19 @@ fn wrong_usage_exits_with_2_and_says_why() {
 #[test]
 fn completions_know_the_options() {
     assert!(
-        String::from_utf8_lossy(&run(Path::new("."), "completions bash").stdout)
+        String::from_utf8_lossy(&Folder::new().succeeds("completions bash").stdout)
             .contains("--look-ahead")
     );
 }
 
 #[test]
 fn no_side_file_replaces_another_file_of_the_run() {
-    let folder = tempfile::tempdir().unwrap();
-    assert!(run(folder.path(), "demo").status.success());
-    std::fs::rename(folder.path().join("fustft-demo-before.wav"), folder.path().join("in.wav"))
-        .unwrap();
-    assert!(run(folder.path(), "learn in.wav noise.json --to 0.9").status.success());
+    let folder = Folder::new();
+    folder.run("demo");
+    std::fs::rename(folder.path("fustft-demo-before.wav"), folder.path("in.wav")).unwrap();
+    folder.run("learn in.wav noise.json --to 0.9");
     let contents =
-        || ["in.wav", "noise.json"].map(|name| std::fs::read(folder.path().join(name)).unwrap());
+        || ["in.wav", "noise.json"].map(|name| std::fs::read(folder.path(name)).unwrap());
     let before = contents();
     for options in [
         "--save-preset in.wav",
@@ -137,24 +122,24 @@ fn no_side_file_replaces_another_file_of_the_run() {
         "--report noise.json",
         "--save-preset -",
     ] {
-        let output = run(
-            folder.path(),
-            &format!("render in.wav out.wav --force --profile noise.json {options}"),
-        );
+        let output = folder
+            .fustft(&format!("render in.wav out.wav --force --profile noise.json {options}"))
+            .output()
+            .unwrap();
         assert_eq!(output.status.code(), Some(2), "{options}");
     }
-    assert!(contents() == before && !folder.path().join("out.wav").exists());
+    assert!(contents() == before && !folder.path("out.wav").exists());
 }
 
 #[test]
 fn an_exact_inverse_that_amplifies_is_refused_or_reported() {
-    let folder = tempfile::tempdir().unwrap();
-    assert!(run(folder.path(), "demo").status.success());
+    let folder = Folder::new();
+    folder.run("demo");
     let render = |options| {
         let words = format!(
             "render fustft-demo-before.wav out.wav --force --format f32 --exact --denoise 20 {options}"
         );
-        let output = run(folder.path(), &words);
+        let output = folder.fustft(&words).output().unwrap();
         (output.status.code(), String::from_utf8_lossy(&output.stderr).contains("warning"))
     };
     assert_eq!(render("--type stft --hop 3072"), (Some(2), false));

@@ -1,7 +1,7 @@
 //! `fustft spectrogram`.
 
-mod picture;
-mod raster;
+pub mod picture;
+pub mod raster;
 mod source;
 
 use std::io::Write;
