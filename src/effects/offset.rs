@@ -87,7 +87,7 @@ impl Offset {
                 estimate.frames = (estimate.frames + 1.0).min(1.0 / self.mean_step);
                 let (step, surprise) = (1.0 / estimate.frames, now - estimate.mean);
                 estimate.mean = settled(estimate.mean + step * surprise);
-                let spread = settled(surprise * (now - estimate.mean));
+                let spread = surprise * (now - estimate.mean);
                 estimate.variance = lerp(estimate.variance, spread.max(1e-18), step);
             }
             let windows = (estimate.frames * self.novelty - 0.5).max(0.0);

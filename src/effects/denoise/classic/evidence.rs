@@ -14,6 +14,7 @@ use multiversion::multiversion;
 use super::neighbours::Neighbours;
 use crate::effects::grid::Grid;
 use crate::effects::math::{clamp, lerp, logistic2, max, min, power_to_db, settled, total};
+use crate::stream::SynthesisWindow;
 use crate::transform::{Buffer, Planes, buffer_from};
 
 // The spans. docs/effects.md says how these and the weights were chosen.
@@ -39,6 +40,8 @@ const NOISE_JUMP: f32 = 5.0;
 const DOUBTFUL_HISTORY_DB: f32 = 6.0;
 
 const OFFSET_DB: f32 = -15.2;
+/// For the wide, overlapping bins of `low-latency` mode.
+const COARSE_OFFSET_DB: f32 = -16.5;
 const BIN_WEIGHT: f32 = 0.88;
 const NEAR_WEIGHT: f32 = -0.41;
 const KEPT_WEIGHT: f32 = 0.16;
@@ -115,6 +118,8 @@ impl Workspace {
 pub(super) struct Evidence {
     steps: Steps,
     region_radius_bins: usize,
+    offset_db: f32,
+    sibilant_db: f32,
     speech_bins: Range<usize>,
     /// From 0 to 1 across the start of the treble.
     treble: Buffer<f32>,
@@ -128,18 +133,17 @@ const MEAN_COUNT: usize = 6;
 
 impl Evidence {
     pub fn new(grid: &Grid) -> Self {
-        let [bin, kept, history, slow_region, slow_band, release] = [
-            super::knob("bin", BIN_MS),
-            KEPT_MS,
-            HISTORY_MS,
-            SLOW_REGION_MS,
-            SLOW_BAND_MS,
-            super::knob("release", RELEASE_MS),
-        ]
-        .map(|ms| grid.step_for_ms(ms));
+        let [bin, kept, history, slow_region, slow_band, release] =
+            [BIN_MS, KEPT_MS, HISTORY_MS, SLOW_REGION_MS, SLOW_BAND_MS, RELEASE_MS]
+                .map(|ms| grid.step_for_ms(ms));
+        let region_radius_bins = ((REGION_RADIUS_HZ / grid.step_hz).round() as usize).max(1);
+        let (is_coarse, is_matched) =
+            (region_radius_bins == 1, grid.config.synthesis_window() == SynthesisWindow::Matched);
         Self {
             steps: Steps { bin, kept, history, slow_region, slow_band, release },
-            region_radius_bins: ((REGION_RADIUS_HZ / grid.step_hz).round() as usize).max(1),
+            region_radius_bins,
+            offset_db: if is_coarse && is_matched { COARSE_OFFSET_DB } else { OFFSET_DB },
+            sibilant_db: if is_coarse { SIBILANT_IN_FEW_BINS_DB } else { SIBILANT_DB },
             speech_bins: grid.bins_between(SPEECH_BAND_HZ),
             treble: buffer_from(grid.frequencies_hz.iter().map(|hz| {
                 clamp((hz - TREBLE_HZ.start) / (TREBLE_HZ.end - TREBLE_HZ.start), 0.0, 1.0)
@@ -181,13 +185,9 @@ impl Evidence {
         self.slow_band_db = settled(lerp(self.slow_band_db, band_db, steps.slow_band));
 
         let slow_band_db = forgiven(self.slow_band_db, leaning.sustain);
-        let offset_db = super::knob("offset", OFFSET_DB)
-            + BAND_WEIGHT * band_db
-            + SLOW_BAND_WEIGHT * slow_band_db;
+        let offset_db = OFFSET_DB + BAND_WEIGHT * band_db + SLOW_BAND_WEIGHT * slow_band_db;
         let Workspace { ratio, near_db, region_db, bin_db, verdict } = work;
         let spans: [&[f32]; 5] = [bin_db, near_db, region_db, kept, &self.treble];
-        let sibilant_db =
-            if self.region_radius_bins > 1 { SIBILANT_DB } else { SIBILANT_IN_FEW_BINS_DB };
         add_up(
             steps,
             [offset_db, sibilant_db],
@@ -265,12 +265,10 @@ fn add_up(
 ) {
     let bins = sum_db.len();
     let onset_weight = ONSET_WEIGHT * (2.0 * leaning.onsets - 1.0);
-    let certain_weight =
-        lerp(super::knob("cw", CERTAIN_WEIGHT), SUSTAINED_CERTAIN_WEIGHT, leaning.sustain);
+    let certain_weight = lerp(CERTAIN_WEIGHT, SUSTAINED_CERTAIN_WEIGHT, leaning.sustain);
     let (bin_db, near_db, region_db, kept) =
         (&spans[0][..bins], &spans[1][..bins], &spans[2][..bins], &spans[3][..bins]);
     let treble = &spans[4][..bins];
-    let (sw, sd) = (super::knob("sw", SIBILANT_WEIGHT), sibilant_db);
     let (history_db, slow_region_db) = (&mut history_db[..bins], &mut slow_region_db[..bins]);
     for k in 0..bins {
         history_db[k] = settled(lerp(history_db[k], near_db[k], steps.history));
@@ -280,7 +278,7 @@ fn add_up(
         let slow_db = HISTORY_WEIGHT * history_db[k]
             + SLOW_REGION_WEIGHT * forgiven(slow_region_db[k], leaning.sustain);
         let certain_db = certain_weight * max(bin_db[k] - CERTAIN_DB, 0.0)
-            + sw * treble[k] * max(region_db[k] - sd, 0.0);
+            + SIBILANT_WEIGHT * treble[k] * max(region_db[k] - sibilant_db, 0.0);
         let onset_db = onset_weight * max(region_db[k] - slow_region_db[k] - CHANCE_RISE_DB, 0.0);
         sum_db[k] = (offset_db + quick_db)
             + (slow_db + onset_db + certain_db)

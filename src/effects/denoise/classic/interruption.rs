@@ -80,7 +80,7 @@ impl Level {
     }
 
     fn is_steady(&self) -> bool {
-        self.range[1] <= super::knob("range", STEADY_RANGE) * self.range[0]
+        self.range[1] <= STEADY_RANGE * self.range[0]
     }
 }
 
@@ -155,7 +155,7 @@ impl Interruptions {
         times.steady_ms = if is_steady { times.steady_ms + self.hop_ms } else { 0.0 };
         let is_pause = times.steady_ms >= STEADY_MS && level < PAUSE_SHARE * self.level.loudest;
         times.has_heard_noise_alone |= is_pause
-            || level > super::knob("rise", FOREGROUND_RISE) * self.level.loudest_at_start
+            || level > FOREGROUND_RISE * self.level.loudest_at_start
             || times.steady_ms >= LONGEST_VOWEL_MS;
         if times.steady_ms >= STEADY_MS + times.remembered_at_ms
             && (EDGE_RATIO..STEADY_RATIO).contains(&ratio)

@@ -22,15 +22,6 @@ use note_guard::NoteGuard;
 use opening::Opening;
 use tracker::Tracker;
 
-pub(super) fn knob(name: &str, default: f32) -> f32 {
-    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("TUNE_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |kv| kv.1)
-}
-
 /// Gains well below this are squared, which sinks the flickering peaks of noise into the steady floor.
 const EXPANSION_KNEE: f32 = 0.1;
 

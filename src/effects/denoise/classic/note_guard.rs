@@ -26,6 +26,8 @@ const LONGEST_NOTE_MS: f32 = 5000.0;
 const WITHDRAWAL_DB_PER_MS: f32 = 0.25;
 /// Below this a peak is taken for rumble, unless there is other evidence of music.
 const LOWEST_NOTE_HZ: f32 = 160.0;
+/// With bins this wide, a lobe with its foot is as broad as the humps of a noise.
+const WIDE_BIN_HZ: f32 = 100.0;
 /// A jump is this many times the headroom. Slower rises, of up to 9 dB a second, are followed.
 const JUMP_OVER_HEADROOM: f32 = 4.0;
 const CREEP_PER_MS: f32 = 0.002;
@@ -106,7 +108,12 @@ impl NoteGuard {
         self.since_refresh_ms = Some(if elapsed_ms < REFRESH_MS { elapsed_ms } else { 0.0 });
         if elapsed_ms >= REFRESH_MS {
             // The tracker spreads a peak by one independent bin to either side.
-            let radius = grid.foot_radius_bins + 2 / grid.layout.step;
+            let lobe_bins = if grid.step_hz < WIDE_BIN_HZ {
+                grid.foot_radius_bins
+            } else {
+                grid.lobe_radius_bins
+            };
+            let radius = lobe_bins + 2 / grid.layout.step;
             neighbours.load(tracked.noise).minimum(radius, &mut self.ceiling);
             // A bass note fills the shortened windows at the bottom, so they count as the first whole one.
             // So does rumble, which is the likelier of the two unless the control says music.
@@ -146,12 +153,7 @@ impl NoteGuard {
 
 /// How far the estimate may stand above its floor, as a ratio of powers.
 fn headroom(keep_notes: f32) -> f32 {
-    db_to_gain(
-        2.0 * min(
-            super::knob("head", LEAST_HEADROOM_DB) / (keep_notes * keep_notes),
-            MOST_HEADROOM_DB,
-        ),
-    )
+    db_to_gain(2.0 * min(LEAST_HEADROOM_DB / (keep_notes * keep_notes), MOST_HEADROOM_DB))
 }
 
 /// The share of the tracked power that lies more than `headroom` above the floor.

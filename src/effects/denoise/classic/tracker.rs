@@ -43,7 +43,7 @@ const SETTLING_MS: f32 = 28.0;
 const TRUST_MS: f32 = 550.0;
 const MUSIC_TRUST_MS: f32 = 2000.0;
 /// Until there has been a pause, the estimate may be the quietest of the speech.
-const UNCONFIRMED_TRUST_MS: f32 = 2500.0;
+const UNCONFIRMED_TRUST_MS: f32 = 1100.0;
 const FIRST_DISTRUST_DB: f32 = 30.0;
 
 /// The tracker's estimate, and the share of it that can be relied on yet.
@@ -90,7 +90,7 @@ impl Tracker {
             hop_ms: grid.hop_ms,
             partial_frames: (grid.window_ms() / grid.hop_ms - 0.01) as u32,
             mean_step: grid.step_for_ms(MEAN_MS),
-            smoothing_step: grid.step_for_ms(super::knob("smooth", SMOOTHING_MS)),
+            smoothing_step: grid.step_for_ms(SMOOTHING_MS),
             clock: Clock::default(),
             noise: grid.buffer(),
             smoothed: grid.buffer(),
@@ -166,8 +166,8 @@ impl Tracker {
 
         let step = self.early_step(self.smoothing_step);
         let bounds = [
-            lerp(super::knob("lower", LOWER_BOUND), MUSIC_LOWER_BOUND, music),
-            lerp(super::knob("upper", UPPER_BOUND), MUSIC_UPPER_BOUND, music),
+            lerp(LOWER_BOUND, MUSIC_LOWER_BOUND, music),
+            lerp(UPPER_BOUND, MUSIC_UPPER_BOUND, music),
             (1.0 - music) * BRIDGE_SHARE,
         ];
         let Self {
@@ -194,8 +194,7 @@ impl Tracker {
         }
 
         let trust_ms = lerp(TRUST_MS, MUSIC_TRUST_MS, music);
-        let trust_ms =
-            if is_confirmed { trust_ms } else { super::knob("unconf", UNCONFIRMED_TRUST_MS) };
+        let trust_ms = if is_confirmed { trust_ms } else { trust_ms.max(UNCONFIRMED_TRUST_MS) };
         let distrust = (1.0 - age_ms / trust_ms).max(0.0);
         let trust = db_to_gain(-2.0 * distrust * FIRST_DISTRUST_DB);
         Tracked { noise: &self.noise, smoothed: &self.smoothed, trust }
