@@ -185,12 +185,12 @@ impl Evidence {
         self.slow_band_db = settled(lerp(self.slow_band_db, band_db, steps.slow_band));
 
         let slow_band_db = forgiven(self.slow_band_db, leaning.sustain);
-        let offset_db = OFFSET_DB + BAND_WEIGHT * band_db + SLOW_BAND_WEIGHT * slow_band_db;
+        let offset_db = self.offset_db + BAND_WEIGHT * band_db + SLOW_BAND_WEIGHT * slow_band_db;
         let Workspace { ratio, near_db, region_db, bin_db, verdict } = work;
         let spans: [&[f32]; 5] = [bin_db, near_db, region_db, kept, &self.treble];
         add_up(
             steps,
-            [offset_db, sibilant_db],
+            [offset_db, self.sibilant_db],
             leaning,
             spans,
             history_db,
