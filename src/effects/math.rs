@@ -58,7 +58,7 @@ pub(super) fn sum_of<const N: usize>(slices: [&[f32]; N], term: impl Fn([f32; N]
     let chunks = slices.map(|values| values[..count].as_chunks::<LANES>().0);
     let mut sums = [0.0; LANES];
     for index in 0..count / LANES {
-        let chunk: [[f32; LANES]; N] = from_fn(|slice| chunks[slice][index]);
+        let chunk: [[f32; LANES]; N] = chunks.map(|chunks| chunks[index]);
         sums = from_fn(|lane| sums[lane] + term(from_fn(|slice| chunk[slice][lane])));
     }
     let rest = (count / LANES * LANES..count).map(|k| term(slices.map(|values| values[k])));
