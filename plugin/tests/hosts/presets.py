@@ -1,6 +1,5 @@
 """Measures each built-in preset on a recording. Usage, in an empty folder: presets.py PROGRAM RECORDINGS NAME,..."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -41,8 +40,7 @@ def frames_with(share, audio, *band):
 
 class Trial:
     def __init__(self, name, dry, *options):
-        preset = os.environ["PF"] % name if "PF" in os.environ else name
-        command = [sys.argv[1], "render", write("in.wav", dry), "out.wav", "--force", "-q", "--preset", preset]
+        command = [sys.argv[1], "render", write("in.wav", dry), "out.wav", "--force", "-q", "--preset", name]
         subprocess.run([*command, *options], check=True)
         with AudioFile("out.wav") as file:
             self.name, self.dry, self.wet = name, dry, file.read(file.frames)
