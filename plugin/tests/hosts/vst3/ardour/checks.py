@@ -133,7 +133,7 @@ def exports():
         repeat_db, render_db = difference_db(second, first), difference_db(first, read("render.wav"))
         print(f"Ardour, {track}: noise down by {np.round(drops_db, 1)} dB in each half second")
         print(f"Ardour, {track}: {repeat_db:.1f} dB against the last export, {render_db:.1f} dB against render")
-        assert min(drops_db[1:]) >= 14 and repeat_db < -80 and render_db < -80
+        assert min(drops_db) >= 14 and repeat_db < -80 and render_db < -80
 
 
 def wait_for(what, look):
