@@ -4,7 +4,7 @@ use std::io::Write;
 
 use fustft::{
     BandControl, Control, ControlKind, DenoiseMethod, Group, Mode, Preset, Settings, Solver,
-    StreamConfig, SynthesisWindow,
+    StreamConfig, SynthesisWindow, Unit,
 };
 use serde_json::{Value, json};
 
@@ -24,7 +24,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The sample rate to describe
-    #[arg(long, value_name = "HZ", default_value_t = 48_000)]
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = parse_rate)]
     rate: u32,
     /// Print JSON
     #[arg(long)]
@@ -37,6 +37,11 @@ pub struct Args {
     force: bool,
     #[command(flatten)]
     engine: EngineOptions,
+}
+
+fn parse_rate(text: &str) -> Result<u32, &'static str> {
+    let rate_hz = Unit::Hertz.parse(text).filter(|rate_hz| *rate_hz >= 0.0);
+    rate_hz.map(|rate_hz| rate_hz.round() as u32).ok_or("expected a rate, as in 48000 or 44.1k")
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {

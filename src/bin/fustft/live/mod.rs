@@ -76,7 +76,7 @@ pub struct Args {
 }
 
 fn parse_duration(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
+    let seconds = fustft::Quantity::Seconds.parse(text).filter(|seconds| *seconds > 0.0);
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds above 0")
