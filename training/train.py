@@ -111,6 +111,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("weights", type=Path, help="the weights file to write")
     parser.add_argument("--work", type=Path, default=Path("target/training"), help="for the decoded corpus")
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
+    parser.add_argument("--start-from", type=Path, help="a weights file to go on from, in place of random weights")
     parser.add_argument("--minutes", type=float, default=74, help="of processor time, in all")
     parser.add_argument("--rate", type=float, default=0.004, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=0.7, help="the last share of the run, in which it falls")
@@ -123,10 +124,10 @@ def main() -> None:
     args.work.mkdir(parents=True, exist_ok=True)
     jax.config.update("jax_compilation_cache_dir", str(args.work / "compiled"))
     path = args.checkpoint or args.work / "checkpoint.pickle"
-    net = network.initial(seed=0)
+    net = weights_file.read(args.start_from) if args.start_from else network.initial(seed=0)
     run = Checkpoint(**pickle.loads(path.read_bytes())) if path.exists() else Checkpoint(net, net, optimiser.init(net))
     recordings = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False)
-    maker = SceneMaker(recordings, np.random.default_rng(run.updates))
+    maker = SceneMaker(recordings, np.random.default_rng([run.updates, bool(args.start_from)]))
     # A chunk needs a window before it, and the frames that its last step serves.
     streams = {s: Streams(maker, STREAMS, STEPS * s.step, s.window_length + s.step - s.hop) for s in SHAPES}
     carried = {shape: Carried(features.new_trackers(STREAMS), network.new_memory(STREAMS)) for shape in SHAPES}
