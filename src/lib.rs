@@ -106,6 +106,9 @@ pub use stream::{
     Analyzer, Effect, Frame, FrameMismatch, MailboxReceiver, MailboxSender, Processor, Seams,
     Solver, StreamConfig, SynthesisWindow, mailbox,
 };
+// Shared with the program, which renders on several cores. Not part of the supported interface.
+#[doc(hidden)]
+pub use effects::Scout;
 // Shared with the program, which reads other small text files. Not part of the supported interface.
 #[doc(hidden)]
 pub use settings::decode_text;

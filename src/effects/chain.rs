@@ -10,9 +10,10 @@ use super::mixer::{DryCopy, Mix};
 use super::offset::Offset;
 use super::rack::{Context, Rack, Section, measure_sidechain};
 use super::ramps::Ramps;
+use super::scout::Scout;
 use super::spectrum::{Snapshot, mean_over_channels};
 use crate::error::ConfigError;
-use crate::settings::{Control, Group, Route, Settings};
+use crate::settings::{Control, Route, Settings};
 use crate::stream::{Effect, Frame, StreamConfig};
 use crate::transform::{Planes, Sample};
 
@@ -89,6 +90,18 @@ impl Chain {
         self.rack.has_harmed_music()
     }
 
+    /// Hands half of the neural denoiser's work to a [`Scout`], if that denoiser is to run on all channels.
+    ///
+    /// For files only: the chain then frees memory as it runs. Call this before the first frame, and from then
+    /// on neither reset the chain nor change the denoiser's settings.
+    #[doc(hidden)]
+    pub fn split_off_scout<T: Sample>(&mut self) -> Option<Scout<T>> {
+        self.read_port();
+        let (scout, feed) = Scout::new(&self.grid, self.settings(), self.has_profile)?;
+        self.rack.denoiser_mut()?.set_feed(feed);
+        Some(scout)
+    }
+
     fn finish_learning(&mut self) {
         if self.learner.has_heard_sound() {
             // A profile that is still on its way is older than this one.
@@ -119,10 +132,7 @@ impl Chain {
         dry.begin(mix.dry);
 
         let is_frozen = freeze.is_running(controls);
-        let offset_share = controls.get(Control::DenoiseEnabled)
-            * controls.get(Control::DenoiseReductionDb).min(1.0);
-        let has_offset =
-            offset.follow(grid, frame, controls.target().route(Group::Denoise), offset_share);
+        let has_offset = offset.follow(grid, controls, frame);
         equalizer.advance(
             grid,
             controls,

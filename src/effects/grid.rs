@@ -190,6 +190,13 @@ fn power_of<T: Sample>(bin: Complex<T>, scale: f32) -> f32 {
 }
 
 #[multiversion(targets = "simd")]
+pub(super) fn narrow<T: Sample>(bins: &[Complex<T>], narrowed: &mut [Complex<f32>]) {
+    for (narrowed, bin) in narrowed.iter_mut().zip(bins) {
+        *narrowed = Complex::new(bin.re.as_f32(), bin.im.as_f32());
+    }
+}
+
+#[multiversion(targets = "simd")]
 fn measure_all<T: Sample>(bins: &[Complex<T>], scale: f32, power: &mut [f32]) {
     for (power, bin) in power.iter_mut().zip(bins) {
         *power = power_of(*bin, scale);

@@ -4,7 +4,8 @@ use num_complex::Complex;
 
 use super::grid::Grid;
 use super::math::{clamp, fourier_at, lerp, settled};
-use crate::settings::Route;
+use super::ramps::Ramps;
+use crate::settings::{Control, Group, Route};
 use crate::stream::Frame;
 use crate::transform::Sample;
 
@@ -60,14 +61,11 @@ impl Offset {
         &self.removed
     }
 
-    /// Measures the frame, and says whether there is anything to remove. `share` is how much of it should go.
-    pub fn follow<T: Sample>(
-        &mut self,
-        grid: &Grid,
-        frame: &Frame<T>,
-        route: Route,
-        share: f32,
-    ) -> bool {
+    /// Measures the frame, and says whether there is anything to remove.
+    pub fn follow<T: Sample>(&mut self, grid: &Grid, controls: &Ramps, frame: &Frame<T>) -> bool {
+        let route = controls.target().route(Group::Denoise);
+        let share = controls.get(Control::DenoiseEnabled)
+            * controls.get(Control::DenoiseReductionDb).min(1.0);
         let footprint = self.footprints[(frame.index() % 2) as usize][0];
         for (channel, (estimate, removed)) in
             self.estimates.iter_mut().zip(&mut self.removed).enumerate()

@@ -1,12 +1,14 @@
 //! Runs the gain stages in turn on a frame's power.
 
+use std::any::Any;
+
 use multiversion::multiversion;
 use num_complex::Complex;
 
 use super::denoise::Denoiser;
 use super::dynamics::{Dynamics, DynamicsKind};
 use super::gains::{PendingGains, multiply_bounded};
-use super::grid::Grid;
+use super::grid::{Grid, narrow};
 use super::mixer::Mix;
 use super::ramps::Ramps;
 use super::routing::{RouteFade, mix_pair};
@@ -81,6 +83,10 @@ impl Rack {
 
     pub fn reset(&mut self) {
         self.slots.iter_mut().for_each(|slot| slot.is_running = false);
+    }
+
+    pub fn denoiser_mut(&mut self) -> Option<&mut Denoiser> {
+        self.slots.iter_mut().find_map(|slot| (&mut *slot.stage as &mut dyn Any).downcast_mut())
     }
 
     /// The noise that the denoiser is removing, while it runs.
@@ -204,13 +210,6 @@ pub(super) fn measure_sidechain<T: Sample>(
                 .zip(scratch.iter())
                 .for_each(|(mean, other)| *mean += (other - *mean) / f32::from(count));
         }
-    }
-}
-
-#[multiversion(targets = "simd")]
-fn narrow<T: Sample>(bins: &[Complex<T>], narrowed: &mut [Complex<f32>]) {
-    for (narrowed, bin) in narrowed.iter_mut().zip(bins) {
-        *narrowed = Complex::new(bin.re.as_f32(), bin.im.as_f32());
     }
 }
 

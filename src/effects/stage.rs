@@ -1,5 +1,7 @@
 //! What the effects that work by gain alone have in common.
 
+use std::any::Any;
+
 use num_complex::Complex;
 
 use super::grid::Grid;
@@ -25,7 +27,7 @@ pub(super) struct StageInput<'a> {
 
 /// An effect that gives each bin a real gain. The chain fades it in and out with its group's switch,
 /// and does not call it at all while it is off.
-pub(super) trait Stage: Send {
+pub(super) trait Stage: Any + Send {
     fn group(&self) -> Group;
 
     /// Writes each channel's gain for one frame.

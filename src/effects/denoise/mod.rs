@@ -19,6 +19,7 @@ use classic::Classic;
 use link::Link;
 use music::MusicListener;
 use neural::Neural;
+pub(super) use neural::{Feed, Reader, Reading};
 
 pub(super) struct Denoiser {
     classic: Classic,
@@ -38,6 +39,13 @@ impl Denoiser {
             neural_share: None,
             link: Link::new(grid),
             music: MusicListener::new(grid),
+        }
+    }
+
+    /// From now on the first half of the network's work is done elsewhere.
+    pub fn set_feed(&mut self, feed: Feed) {
+        if let Some(neural) = &mut self.neural {
+            neural.set_feed(feed);
         }
     }
 

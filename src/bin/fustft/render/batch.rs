@@ -1,6 +1,5 @@
 //! Many files, across all cores.
 
-use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -85,9 +84,8 @@ fn render_in_parallel(job: &Job, routes: &[Route]) -> Vec<anyhow::Result<Outcome
             results[index].get_or_init(|| render_and_tell(job, &routes[index]));
         }
     };
-    let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
     std::thread::scope(|scope| {
-        for _ in 1..cores.min(routes.len()) {
+        for _ in 1..job.cores.min(routes.len()) {
             // If no more threads are allowed, those that exist do the work.
             let _ = std::thread::Builder::new().spawn_scoped(scope, work);
         }

@@ -20,6 +20,8 @@ use crate::workload::{check_memory, check_stream};
 
 /// The whole-signal inverse's sums and results, for each sample.
 const EXACT_BYTES_PER_SAMPLE: usize = 24;
+/// With more, the findings that wait for the engine would take too much memory.
+const MAX_SCOUTED_CHANNELS: usize = 8;
 const MUSIC_ADVICE: &str = "the input sounds like music, and the denoiser for voices has removed much \
                             of it; use --preset music";
 
@@ -34,6 +36,8 @@ pub struct Effects<'a> {
     args: &'a Args,
     preset: &'a Preset,
     pub config: StreamConfig,
+    /// How many cores this file has to itself.
+    cores: usize,
 }
 
 impl<'a> Effects<'a> {
@@ -43,6 +47,7 @@ impl<'a> Effects<'a> {
         input: &Path,
         spec: AudioSpec,
         sidechain_channels: usize,
+        cores: usize,
     ) -> anyhow::Result<Self> {
         let mut rate_hz = f64::from(spec.sample_rate_hz);
         if is_neutral(args, preset) {
@@ -59,7 +64,7 @@ impl<'a> Effects<'a> {
                 .with_look_ahead(stream.look_ahead())
         };
         let config = configure().map_err(|cause| config_error(input, cause))?;
-        Ok(Self { args, preset, config: config.with_sidechain(sidechain_channels)? })
+        Ok(Self { args, preset, config: config.with_sidechain(sidechain_channels)?, cores })
     }
 
     pub fn is_neutral(&self) -> bool {
@@ -111,14 +116,20 @@ impl<'a> Effects<'a> {
             let warnings = amplification_warning(&input.audio, &output).into_iter().collect();
             return Ok(Observations { exact_error: None, warnings });
         }
-        let mut processor = Processor::new(&self.config, self.chain()).map_err(usage_error)?;
-        let host_frames = self.args.block.map(|frames| frames as usize);
+        let (mut chain, host_frames) =
+            (self.chain(), self.args.block.map(|frames| frames as usize));
+        let may_scout = self.cores > 1
+            && host_frames.is_none()
+            && self.config.channels() <= MAX_SCOUTED_CHANNELS;
+        let scout = if may_scout { chain.split_off_scout() } else { None };
+        let mut processor = Processor::new(&self.config, chain).map_err(usage_error)?;
         inputs.recording = self.args.compare_exact.then(Block::default);
         let mut streamed = Vec::new();
         pipeline::run(
             inputs,
             self.config.latency_samples(),
             host_frames.unwrap_or(1),
+            scout,
             |blocks, processed| process_blocks(&mut processor, host_frames, blocks, processed),
             &mut |block| {
                 if self.args.compare_exact {

@@ -1,7 +1,8 @@
 //! The effects for one file, with the freeze on its timer.
 
 use fustft::{
-    Chain, ChainHandle, ConfigError, Control, Effect, Frame, Preset, Sample, Settings, StreamConfig,
+    Chain, ChainHandle, ConfigError, Control, Effect, Frame, Preset, Sample, Scout, Settings,
+    StreamConfig,
 };
 
 pub struct TimedChain {
@@ -23,6 +24,10 @@ impl TimedChain {
             sample.saturating_add(transform.window_length() as u64 / 2) / transform.hop() as u64
         });
         Self { chain, _handle: handle, settings: preset.settings, freeze_frame }
+    }
+
+    pub fn split_off_scout<T: Sample>(&mut self) -> Option<Scout<T>> {
+        self.chain.split_off_scout()
     }
 
     pub fn sounds_like_music(&self) -> bool {

@@ -30,6 +30,8 @@ pub struct Job<'a> {
     pub args: &'a Args,
     pub preset: &'a Preset,
     pub console: &'a Console,
+    pub cores: usize,
+    pub files: usize,
 }
 
 /// One file on its way.
@@ -54,7 +56,8 @@ impl Job<'_> {
         let spec = files.audio.spec();
         progress.begin(&spec);
         let keys = files.sidechain.as_ref().map_or(0, |reader| reader.source().spec().channels);
-        let effects = Effects::new(self.args, self.preset, &route.input, spec, keys)?;
+        let cores = self.cores / self.files;
+        let effects = Effects::new(self.args, self.preset, &route.input, spec, keys, cores)?;
 
         let target = self.args.loudness.target();
         let format = self.args.format.unwrap_or(spec.format);

@@ -17,6 +17,7 @@ mod routes;
 mod spool;
 
 use std::io::IsTerminal;
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use fustft::Mode;
@@ -52,7 +53,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         args.report.as_ref().map(|path| OutputFile::create(path, overwrite)).transpose()?;
 
     let console = Console::new(routes.len(), args.quiet);
-    let job = Job { args: &args, preset: &preset, console: &console };
+    let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let job = Job { args: &args, preset: &preset, console: &console, cores, files: routes.len() };
     if args.out_dir.is_some() {
         args.engine.save_preset(&preset, args.force)?;
         if passed_over > 0 {

@@ -1,10 +1,10 @@
-//! Decodes, processes and encodes one file on three threads, joined by short queues.
+//! Decodes, processes and encodes one file on threads of their own, joined by short queues.
 
 use std::panic::resume_unwind;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, ScopedJoinHandle};
 
-use fustft::Sample;
+use fustft::{Sample, Scout};
 
 use super::inputs::{Block, Inputs};
 
@@ -12,6 +12,8 @@ use super::inputs::{Block, Inputs};
 const BLOCK_FRAMES: usize = 8192;
 /// Samples that may wait in each queue, to even out the bursts of a decoder or an encoder.
 const QUEUE_SAMPLES: usize = 1 << 18;
+/// Fewer wait after a scout, whose findings are many times the size of the sound.
+const SCOUTED_BLOCKS: usize = 6;
 
 /// Takes the result, a block at a time and one vector per channel.
 pub type Sink<'a, T> = &'a mut (dyn FnMut(&[Vec<T>]) -> anyhow::Result<()> + Send);
@@ -24,27 +26,27 @@ pub fn run<T: Sample>(
     inputs: &mut Inputs<T>,
     latency_frames: usize,
     frames_multiple: usize,
+    scout: Option<Scout<T>>,
     engine: impl FnOnce(Receiver<Block<T>>, SyncSender<Block<T>>),
     sink: Sink<T>,
 ) -> anyhow::Result<()> {
     let block_frames = BLOCK_FRAMES.next_multiple_of(frames_multiple);
     let depth = (QUEUE_SAMPLES / (block_frames * inputs.audio.spec().channels)).max(1);
-    let (to_engine, from_decoder) = sync_channel(depth);
+    let (decoded, to_process) = sync_channel(depth);
     let (to_encoder, from_engine) = sync_channel(depth);
     thread::scope(|scope| {
+        // Owned here, so that a failure to start a thread closes the queues and frees the others.
+        let (mut to_process, to_encoder) = (to_process, to_encoder);
         let decoder = thread::Builder::new()
-            .spawn_scoped(scope, || decode(inputs, block_frames, latency_frames, to_engine))?;
+            .spawn_scoped(scope, || decode(inputs, block_frames, latency_frames, decoded))?;
+        if let Some(scout) = scout {
+            let (scouted, from_scout) = sync_channel(depth.min(SCOUTED_BLOCKS));
+            let blocks = std::mem::replace(&mut to_process, from_scout);
+            thread::Builder::new().spawn_scoped(scope, || scout_ahead(scout, blocks, scouted))?;
+        }
         let encoder = thread::Builder::new()
-            .spawn_scoped(scope, move || encode(from_engine, latency_frames, sink));
-        let encoder = match encoder {
-            Ok(encoder) => encoder,
-            Err(cause) => {
-                // The decoder would wait for room in its queue.
-                drop(from_decoder);
-                return Err(cause.into());
-            }
-        };
-        engine(from_decoder, to_encoder);
+            .spawn_scoped(scope, move || encode(from_engine, latency_frames, sink))?;
+        engine(to_process, to_encoder);
         join(decoder).and(join(encoder))
     })
 }
@@ -68,6 +70,19 @@ fn decode<T: Sample>(
         // A closed queue means that the encoder has failed, and it says why.
         if block.frames() == 0 || blocks.send(block).is_err() {
             return Ok(());
+        }
+    }
+}
+
+fn scout_ahead<T: Sample>(
+    mut scout: Scout<T>,
+    blocks: Receiver<Block<T>>,
+    scouted: SyncSender<Block<T>>,
+) {
+    for block in blocks {
+        scout.push(&block.audio);
+        if scouted.send(block).is_err() {
+            return;
         }
     }
 }

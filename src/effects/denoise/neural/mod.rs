@@ -4,57 +4,46 @@
 
 mod bands;
 mod features;
+mod feed;
 mod layers;
 mod network;
+mod pace;
+mod reader;
 
 use std::f32::consts::{LOG2_E, LOG10_2};
 
 use multiversion::multiversion;
 
-use crate::effects::grid::{Grid, is_silent};
+use crate::effects::grid::Grid;
 use crate::effects::math::{clamp, log2, logistic2, total};
 use crate::effects::stage::StageInput;
-use crate::settings::{Control, Mode};
+use crate::settings::Control;
 use crate::transform::{Buffer, Planes};
 use bands::{BANDS, Bands};
-use features::{Recent, STEP_MS, Trackers, Workspace, features, power_of};
-use network::{Activations, Memory, NETWORK, Network};
+use features::power_of;
+pub(in crate::effects) use feed::Feed;
+use network::{Activations, LateMemory, NETWORK, Network};
+use pace::{Beat, Paced};
+pub(in crate::effects) use reader::{Reader, Reading};
 
 /// How far the sensitivity control lowers the logits, for each decibel.
 const LOGIT_PER_DB: f32 = 0.2;
 /// The floor tracker runs along the dips of the noise. Its mean lies about this much higher.
 const NOISE_ABOVE_FLOOR: f32 = 0.5;
-/// A frame this strong, an RMS level of −7 dBFS, is a bang or a fault and not the level to expect.
-const OVERLOAD_POWER: f32 = 0.4;
-const RECOVERED_POWER: f32 = 0.04;
-
-#[derive(Clone, Copy)]
-struct State {
-    trackers: Trackers,
-    memory: Memory,
-}
-
-impl State {
-    const NEW: Self = Self { trackers: Trackers::NEW, memory: Memory::NEW };
-}
 
 struct Channel {
-    recent: Recent,
-    state: State,
-    /// What was known before an overload, to go back to when it is over.
-    before_overload: Option<State>,
-    frames_left: usize,
+    memory: Paced<LateMemory>,
     /// For each bin: the logit, the slope, and the level at which the slope adds nothing.
     curves: Planes<f32>,
 }
 
 pub(super) struct Neural {
     network: &'static Network,
-    mode: usize,
-    frames_per_step: usize,
+    reader: Reader,
+    /// Takes the reader's place.
+    feed: Option<Feed>,
     bands: Bands,
     channels: Vec<Channel>,
-    workspace: Workspace,
     activations: Box<Activations>,
     noise: Planes<f32>,
 }
@@ -62,37 +51,29 @@ pub(super) struct Neural {
 impl Neural {
     /// None for a transform that the network was not trained for.
     pub fn new(grid: &Grid) -> Option<Self> {
-        let (mode, frames_per_step) = match Mode::with_frames_like(&grid.config)? {
-            Mode::LowLatency => (0, 6),
-            Mode::Voice => (1, 2),
-            Mode::Studio => (2, 1),
-        };
-        debug_assert!((frames_per_step as f32 * grid.hop_ms / STEP_MS - 1.0).abs() < 0.25);
-        let bands = Bands::new(grid);
+        let (reader, bands) = (Reader::new(grid)?, Bands::new(grid));
         let channel = |_| Channel {
-            recent: Recent::new(frames_per_step, bands.bins()),
-            state: State::NEW,
-            before_overload: None,
-            frames_left: 0,
+            memory: Paced::new(LateMemory::NEW),
             curves: Planes::new(3, bands.bins()),
         };
         Some(Self {
             network: &NETWORK,
-            mode,
-            frames_per_step,
+            reader,
+            feed: None,
             channels: (0..grid.channels()).map(channel).collect(),
-            workspace: Workspace::new(bands.bins()),
             activations: Box::new(Activations::NEW),
             noise: grid.planes(),
             bands,
         })
     }
 
+    pub fn set_feed(&mut self, feed: Feed) {
+        self.feed = Some(feed);
+    }
+
     pub fn reset(&mut self) {
-        for channel in &mut self.channels {
-            channel.recent.reset();
-            (channel.state, channel.before_overload, channel.frames_left) = (State::NEW, None, 0);
-        }
+        self.reader.reset();
+        self.channels.iter_mut().for_each(|channel| channel.memory = Paced::new(LateMemory::NEW));
         self.noise.fill(0.0);
     }
 
@@ -105,45 +86,36 @@ impl Neural {
     pub fn listen(&mut self, input: &StageInput, open: &mut [Buffer<f32>]) {
         let shift = LOGIT_PER_DB * input.controls.get(Control::DenoiseSensitivityDb);
         for (index, open) in open.iter_mut().enumerate() {
-            let (power, channel) = (&input.power[index], &mut self.channels[index]);
-            channel.recent.push(&input.bins[index]);
-            // Time stands still in digital silence, so the sound after it meets what was known before.
-            if is_silent(power) {
-                channel.frames_left = 0;
-                open.fill(0.0);
-                continue;
+            let (power, Channel { memory, curves }) =
+                (&input.power[index], &mut self.channels[index]);
+            let beat = memory.advance(power, self.reader.frames_per_step);
+            let reading = match (&mut self.feed, &beat) {
+                (None, _) => self.reader.read(index, &input.bins[index], power),
+                (Some(feed), Beat::Step(_)) => feed.take(),
+                (Some(_), _) => None,
+            };
+            match (beat, reading) {
+                (Beat::Silence, _) => {
+                    open.fill(0.0);
+                    continue;
+                }
+                (Beat::Step(memory), Some(Reading { midpoint, level, floor })) => {
+                    let [logit, slope] =
+                        self.network.finish_step(midpoint, memory, &mut self.activations);
+                    let per_band = std::array::from_fn(|band| {
+                        [logit[band], slope[band], level[band], floor[band]]
+                    });
+                    spread(&self.bands, &per_band, curves, &mut self.noise[index]);
+                }
+                _ => {}
             }
-            if channel.frames_left == 0 {
-                channel.frames_left = self.frames_per_step;
-                self.step(index, input.grid, power);
-            }
-            let channel = &mut self.channels[index];
-            channel.frames_left -= 1;
             let (covered, above) = open.split_at_mut(self.bands.bins());
-            open_bins(&channel.curves, shift, power, covered);
+            open_bins(curves, shift, power, covered);
             if !above.is_empty() {
                 let top = &covered[self.bands.top_bins()];
                 above.fill(total(top) / top.len() as f32);
             }
         }
-    }
-
-    fn step(&mut self, index: usize, grid: &Grid, power: &[f32]) {
-        let Channel { recent, state, before_overload, curves, .. } = &mut self.channels[index];
-        let total_power = total(power);
-        if total_power > OVERLOAD_POWER {
-            before_overload.get_or_insert(*state);
-        } else if let Some(before) = before_overload.take_if(|_| total_power < RECOVERED_POWER) {
-            *state = before;
-        }
-        let measures = recent.measure(&self.bands, grid.power_scale, &mut self.workspace);
-        let features = features(&measures, &mut state.trackers);
-        let [logit, slope] =
-            self.network.step(self.mode, &features, &mut state.memory, &mut self.activations);
-        let Trackers { level, floor, .. } = &state.trackers;
-        let per_band =
-            std::array::from_fn(|band| [logit[band], slope[band], level[band], floor[band]]);
-        spread(&self.bands, &per_band, curves, &mut self.noise[index]);
     }
 }
 

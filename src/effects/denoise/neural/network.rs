@@ -57,7 +57,9 @@ pub(super) struct Network {
     gates: Layer<Wide, f32>,
     recur: Layer<Wide, f32>,
     context: Layer<Wide, f32>,
-    merge: Layer<Shared, Lanes>,
+    /// One layer of the file, in the parts that each half of a step can work out.
+    merge_local: Layer<Shared, Lanes>,
+    merge_context: Shared,
     late: Layer<Shared, Lanes>,
     out: Layer<Shared, Lanes>,
 }
@@ -84,35 +86,46 @@ impl<'a> Values<'a> {
     }
 }
 
-/// What one channel's network remembers.
+/// What the first half of one channel's network remembers.
+pub(super) type EarlyMemory = [Lanes; CHANNELS];
+pub(super) const NEW_EARLY_MEMORY: EarlyMemory = [[0.0; GROUPS]; CHANNELS];
+
+/// What the second half remembers.
 #[derive(Clone, Copy)]
-pub(super) struct Memory {
-    early: [Lanes; CHANNELS],
+pub(super) struct LateMemory {
     wide: [f32; WIDE],
     late: [Lanes; CHANNELS],
 }
 
-impl Memory {
-    pub const NEW: Self = Self {
-        early: [[0.0; GROUPS]; CHANNELS],
-        wide: [0.0; WIDE],
-        late: [[0.0; GROUPS]; CHANNELS],
-    };
+impl LateMemory {
+    pub const NEW: Self = Self { wide: [0.0; WIDE], late: [[0.0; GROUPS]; CHANNELS] };
+}
+
+/// What the first half of a step passes to the second. Nothing flows back, so the first can run ahead.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(super) struct Midpoint {
+    gates: [f32; 3 * WIDE],
+    merged: [Lanes; CHANNELS],
+}
+
+impl Midpoint {
+    pub const NEW: Self = Self { gates: [0.0; 3 * WIDE], merged: [[0.0; GROUPS]; CHANNELS] };
 }
 
 /// Room for the layers' values, which all channels share.
 #[repr(align(64))]
 pub(super) struct Activations {
-    inputs: [Lanes; 2 * CHANNELS + SUMMARY],
+    inputs: [Lanes; 2 * CHANNELS],
     narrow: [Lanes; 2 * CHANNELS],
-    gates: [[f32; 3 * WIDE]; 2],
+    recalled: [f32; 3 * WIDE],
 }
 
 impl Activations {
     pub const NEW: Self = Self {
-        inputs: [[0.0; GROUPS]; 2 * CHANNELS + SUMMARY],
+        inputs: [[0.0; GROUPS]; 2 * CHANNELS],
         narrow: [[0.0; GROUPS]; 2 * CHANNELS],
-        gates: [[0.0; 3 * WIDE]; 2],
+        recalled: [0.0; 3 * WIDE],
     };
 }
 
@@ -130,59 +143,76 @@ impl Network {
                 bias: (0..CHANNELS).map(lanes).collect(),
             }
         });
+        let early = values.shared(CHANNELS, 2 * CHANNELS);
+        let summarise = values.shared(CHANNELS, SUMMARY);
+        let gates = values.wide(GROUPS * SUMMARY, 3 * WIDE);
+        let recur = values.wide(WIDE, 3 * WIDE);
+        let context = values.wide(WIDE, GROUPS * SUMMARY);
+        let local_matrix = Shared::new(values.take(2 * CHANNELS * CHANNELS), CHANNELS);
+        let merge = values.shared(SUMMARY, CHANNELS);
         Self {
             embed,
-            early: values.shared(CHANNELS, 2 * CHANNELS),
-            summarise: values.shared(CHANNELS, SUMMARY),
-            gates: values.wide(GROUPS * SUMMARY, 3 * WIDE),
-            recur: values.wide(WIDE, 3 * WIDE),
-            context: values.wide(WIDE, GROUPS * SUMMARY),
-            merge: values.shared(2 * CHANNELS + SUMMARY, CHANNELS),
+            early,
+            summarise,
+            gates,
+            recur,
+            context,
+            merge_local: Layer { matrix: local_matrix, bias: merge.bias },
+            merge_context: merge.matrix,
             late: values.shared(CHANNELS, 2 * CHANNELS),
             out: values.shared(2 * CHANNELS, 2 * GROUP_BANDS),
         }
     }
 
-    /// Each band's logit, and its slope against the level. `mode` counts from the shortest window.
-    pub fn step(
+    /// The layers that need nothing of the GRU. `mode` counts from the shortest window.
+    pub fn begin_step(
         &self,
         mode: usize,
         features: &[PerBand; FEATURES],
-        memory: &mut Memory,
-        Activations { inputs, narrow, gates }: &mut Activations,
-    ) -> [PerBand; 2] {
+        memory: &mut EarlyMemory,
+        Activations { inputs, narrow, .. }: &mut Activations,
+        midpoint: &mut Midpoint,
+    ) {
         write_patches(features, &mut narrow[..PATCH]);
         let (local, followed) = inputs.split_at_mut(CHANNELS);
-        let (followed, context) = followed.split_at_mut(CHANNELS);
         self.embed[mode].run(&narrow[..PATCH], local);
         rectify(local.as_flattened_mut());
         self.early.run(local, narrow);
-        follow(narrow.as_flattened(), memory.early.as_flattened_mut());
-        followed.copy_from_slice(&memory.early);
+        follow(narrow.as_flattened(), memory.as_flattened_mut());
+        followed.copy_from_slice(memory);
 
-        let both = &mut narrow[..CHANNELS];
+        let (both, rest) = narrow.split_at_mut(CHANNELS);
+        let summary = &mut rest[..SUMMARY];
         add(local.as_flattened(), followed.as_flattened(), both.as_flattened_mut());
-        self.summarise.run(both, context);
-        let mut flat: [f32; GROUPS * SUMMARY] = from_fn(|k| context[k % SUMMARY][k / SUMMARY]);
-        self.gates.run(&flat, &mut gates[0]);
-        self.recur.run(&memory.wide, &mut gates[1]);
-        update_gru(gates, &mut memory.wide);
-        self.context.run(&memory.wide, &mut flat);
-        context
-            .iter_mut()
-            .enumerate()
-            .for_each(|(k, lanes)| *lanes = from_fn(|group| flat[group * SUMMARY + k]));
+        self.summarise.run(both, summary);
+        let flat: [f32; GROUPS * SUMMARY] = from_fn(|k| summary[k % SUMMARY][k / SUMMARY]);
+        self.gates.run(&flat, &mut midpoint.gates);
+        self.merge_local.run(inputs, &mut midpoint.merged);
+    }
 
-        self.merge.run(inputs, &mut narrow[..CHANNELS]);
-        let (merged, followed) = inputs[..2 * CHANNELS].split_at_mut(CHANNELS);
-        merged.copy_from_slice(&narrow[..CHANNELS]);
+    /// Each band's logit, and its slope against the level.
+    pub fn finish_step(
+        &self,
+        midpoint: &Midpoint,
+        memory: &mut LateMemory,
+        Activations { inputs, narrow, recalled }: &mut Activations,
+    ) -> [PerBand; 2] {
+        self.recur.run(&memory.wide, recalled);
+        update_gru(&midpoint.gates, recalled, &mut memory.wide);
+        let mut flat = [0.0; GROUPS * SUMMARY];
+        self.context.run(&memory.wide, &mut flat);
+        let context: [Lanes; SUMMARY] = from_fn(|k| from_fn(|group| flat[group * SUMMARY + k]));
+
+        let (merged, followed) = inputs.split_at_mut(CHANNELS);
+        merged.copy_from_slice(&midpoint.merged);
+        self.merge_context.add(&context, merged);
         rectify(merged.as_flattened_mut());
         self.late.run(merged, narrow);
         follow(narrow.as_flattened(), memory.late.as_flattened_mut());
         followed.copy_from_slice(&memory.late);
         rectify(followed.as_flattened_mut());
         let out = &mut narrow[..2 * GROUP_BANDS];
-        self.out.run(&inputs[..2 * CHANNELS], out);
+        self.out.run(inputs, out);
         let place = |band: usize| (band % GROUP_BANDS, band / GROUP_BANDS);
         [
             from_fn(place).map(|(k, group)| out[k][group] + flat[group * SUMMARY + k]),
@@ -227,7 +257,7 @@ fn follow(inputs: &[f32], state: &mut [f32]) {
 }
 
 #[multiversion(targets = "simd")]
-fn update_gru([heard, recalled]: &[[f32; 3 * WIDE]; 2], state: &mut [f32; WIDE]) {
+fn update_gru(heard: &[f32; 3 * WIDE], recalled: &[f32; 3 * WIDE], state: &mut [f32; WIDE]) {
     for k in 0..WIDE {
         let (update, reset) =
             (sigmoid(heard[k] + recalled[k]), sigmoid(heard[WIDE + k] + recalled[WIDE + k]));
