@@ -21,7 +21,9 @@ use crate::transform::{Buffer, Planes, buffer_from};
 const BIN_MS: f32 = 6.2;
 const KEPT_MS: f32 = 200.0;
 const HISTORY_MS: f32 = 2300.0;
-const REGION_RADIUS_HZ: f32 = 250.0;
+/// The history of a stream that has just begun. It grows with the stream, or the first words would find none.
+const FIRST_HISTORY_MS: f32 = 500.0;
+const REGION_RADIUS_HZ: f32 = 190.0;
 const SLOW_REGION_MS: f32 = 340.0;
 const SPEECH_BAND_HZ: Range<f32> = 100.0..4000.0;
 const SLOW_BAND_MS: f32 = 420.0;
@@ -39,17 +41,17 @@ const NOISE_JUMP: f32 = 5.0;
 /// What is left of the history after one, in case some of it was a signal.
 const DOUBTFUL_HISTORY_DB: f32 = 6.0;
 
-const OFFSET_DB: f32 = -15.2;
+const OFFSET_DB: f32 = -14.2;
 /// For the wide, overlapping bins of `low-latency` mode.
-const COARSE_OFFSET_DB: f32 = -16.5;
+const COARSE_OFFSET_DB: f32 = -15.5;
 const BIN_WEIGHT: f32 = 0.88;
 const NEAR_WEIGHT: f32 = -0.41;
 const KEPT_WEIGHT: f32 = 0.16;
 const HISTORY_WEIGHT: f32 = 0.81;
-const REGION_WEIGHT: f32 = 1.45;
+const REGION_WEIGHT: f32 = 1.2;
 const SLOW_REGION_WEIGHT: f32 = -0.46;
 const BAND_WEIGHT: f32 = 0.24;
-const SLOW_BAND_WEIGHT: f32 = -1.17;
+const SLOW_BAND_WEIGHT: f32 = -1.4;
 /// At either end of the onset control, for each decibel that a region rises beyond chance.
 const ONSET_WEIGHT: f32 = 2.0;
 const CHANCE_RISE_DB: f32 = 2.0;
@@ -127,6 +129,8 @@ pub(super) struct Evidence {
     /// in dB, and the gain.
     means: Planes<f32>,
     slow_band_db: f32,
+    hop_ms: f32,
+    history_ms: f32,
 }
 
 const MEAN_COUNT: usize = 6;
@@ -150,12 +154,15 @@ impl Evidence {
             })),
             means: Planes::new(MEAN_COUNT, grid.bins()),
             slow_band_db: 0.0,
+            hop_ms: grid.hop_ms,
+            history_ms: FIRST_HISTORY_MS,
         }
     }
 
     pub fn reset(&mut self) {
         self.means.fill(0.0);
         self.slow_band_db = 0.0;
+        self.history_ms = FIRST_HISTORY_MS;
     }
 
     /// Wiener's gain for the frame weighed last, with a short release.
@@ -174,7 +181,9 @@ impl Evidence {
         let [last_noise, bin, kept, history_db, slow_region_db, gain] = &mut self.means[..] else {
             return;
         };
-        let steps = self.steps;
+        let history = self.steps.history * HISTORY_MS / self.history_ms;
+        let steps = Steps { history: min(history, 1.0), ..self.steps };
+        self.history_ms = min(self.history_ms + self.hop_ms, HISTORY_MS);
         forget_stale_history(noise, last_noise, history_db);
         measure_bins(power, noise, steps.bin, &mut work.ratio, bin, &mut work.bin_db);
         neighbours.load(&work.ratio).smooth(&mut work.near_db);

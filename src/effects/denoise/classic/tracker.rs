@@ -25,6 +25,9 @@ const LOWER_BOUND: f32 = 2.1;
 const MUSIC_LOWER_BOUND: f32 = 1.0;
 const UPPER_BOUND: f32 = 25.0;
 const MUSIC_UPPER_BOUND: f32 = 15.0;
+/// A young minimum lies closer to the mean, and a mean that began on a word must come down in the first pause.
+const FIRST_UPPER_BOUND: f32 = 5.0;
+const LOOSENING_MS: f32 = 1500.0;
 /// The minimum of steady noise, against its mean.
 const USUAL_MINIMUM: f32 = 0.2;
 /// Lossy codecs leave holes in the treble of a noise, which would pass for its minimum. A slower mean bridges them,
@@ -165,9 +168,10 @@ impl Tracker {
         bridge_holes(&self.spread_power[treble], step, rise, bridged, floor);
 
         let step = self.early_step(self.smoothing_step);
+        let upper_bound = lerp(UPPER_BOUND, MUSIC_UPPER_BOUND, music);
         let bounds = [
             lerp(LOWER_BOUND, MUSIC_LOWER_BOUND, music),
-            lerp(UPPER_BOUND, MUSIC_UPPER_BOUND, music),
+            lerp(FIRST_UPPER_BOUND, upper_bound, min(age_ms / LOOSENING_MS, 1.0)),
             (1.0 - music) * BRIDGE_SHARE,
         ];
         let Self {
