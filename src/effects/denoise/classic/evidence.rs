@@ -57,7 +57,7 @@ const ONSET_WEIGHT: f32 = 2.0;
 const CHANCE_RISE_DB: f32 = 2.0;
 /// A bin this far above the noise needs no support from the other spans.
 const CERTAIN_DB: f32 = 12.0;
-const CERTAIN_WEIGHT: f32 = 0.6;
+const CERTAIN_WEIGHT: f32 = 0.4;
 const SUSTAINED_CERTAIN_WEIGHT: f32 = 1.5;
 /// Sibilants are too brief and rare to build up a history, so in the treble a region that stands this far
 /// above the noise counts for more.

@@ -46,7 +46,7 @@ const SETTLING_MS: f32 = 28.0;
 const TRUST_MS: f32 = 550.0;
 const MUSIC_TRUST_MS: f32 = 2000.0;
 /// Until there has been a pause, the estimate may be the quietest of the speech.
-const UNCONFIRMED_TRUST_MS: f32 = 1100.0;
+const UNCONFIRMED_TRUST_MS: f32 = 700.0;
 const FIRST_DISTRUST_DB: f32 = 30.0;
 
 /// The tracker's estimate, and the share of it that can be relied on yet.
