@@ -112,7 +112,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--work", type=Path, default=Path("target/training"), help="for the decoded corpus")
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
     parser.add_argument("--start-from", type=Path, help="a weights file to go on from, in place of random weights")
-    parser.add_argument("--minutes", type=float, default=74, help="of processor time, in all")
+    parser.add_argument("--minutes", type=float, default=120, help="of processor time, in all")
     parser.add_argument("--rate", type=float, default=0.004, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=0.7, help="the last share of the run, in which it falls")
     parser.add_argument("--terms", type=float, nargs=len(losses.TERMS), default=losses.WEIGHTS, help="loss weights")
