@@ -1,6 +1,6 @@
 //! What can go wrong offline.
 
-use super::MAX_FFT_LENGTH;
+use super::limits::MAX_FFT_LENGTH;
 use crate::{ConfigError, Window};
 
 /// Why a whole-signal transform or inverse cannot be computed.

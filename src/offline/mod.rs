@@ -14,8 +14,10 @@ mod dft;
 mod error;
 mod exact;
 mod grid;
+mod limits;
 mod phase;
 mod plan;
+mod rotation;
 mod scalar;
 mod solve;
 mod spectrogram;
@@ -29,6 +31,3 @@ pub use plan::Plan;
 pub use scalar::Scalar;
 pub use solve::Inverse;
 pub use spectrogram::Spectrogram;
-
-/// The longest window or FFT, and the most frequencies in a band: over a minute at 48 kHz.
-const MAX_FFT_LENGTH: usize = 1 << 22;

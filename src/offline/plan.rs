@@ -1,7 +1,8 @@
 //! Which transform to compute, and where its frames and bins lie.
 
+use super::limits::MAX_FFT_LENGTH;
 use super::solve::Matrix;
-use super::{Inverse, MAX_FFT_LENGTH, OfflineError, Phase, Scalar, Spectrogram};
+use super::{Inverse, OfflineError, Phase, Scalar};
 use crate::transform::{FrameCodec, NormalEquations};
 use crate::{Transform, TransformType, Window};
 
@@ -87,11 +88,6 @@ impl Plan {
     /// Sets the phase convention.
     pub fn with_phase(self, phase: Phase) -> Self {
         Self { phase, ..self }
-    }
-
-    /// Transforms a whole signal, which is silent beyond its ends.
-    pub fn analyze<S: Scalar>(&self, signal: &[S]) -> Result<Spectrogram<S>, OfflineError> {
-        Spectrogram::analyze(*self, signal)
     }
 
     /// The condition number of the normal equations for a signal of this length: their largest eigenvalue over

@@ -1,7 +1,7 @@
 //! The transform of one whole signal.
 
 use super::codec::Codec;
-use super::phase::Rotation;
+use super::rotation::Rotation;
 use super::synthesis::Synthesis;
 use super::{Inverse, OfflineError, Plan, Scalar};
 use crate::{Complex, Sample};
@@ -26,6 +26,13 @@ fn parts<S: Scalar>() -> impl Iterator<Item = Complex<f64>> {
     [Complex::ONE, Complex::I].into_iter().take(1 + usize::from(S::IS_COMPLEX))
 }
 
+impl Plan {
+    /// Transforms a whole signal, which is silent beyond its ends.
+    pub fn analyze<S: Scalar>(&self, signal: &[S]) -> Result<Spectrogram<S>, OfflineError> {
+        Spectrogram::analyze(*self, signal)
+    }
+}
+
 impl<S: Scalar> Spectrogram<S> {
     /// The spectrogram of `samples` samples of silence, to be filled in.
     pub fn zeros(plan: Plan, samples: usize) -> Result<Self, OfflineError> {
@@ -37,7 +44,7 @@ impl<S: Scalar> Spectrogram<S> {
         Ok(Self { plan, samples, values })
     }
 
-    pub(super) fn analyze(plan: Plan, signal: &[S]) -> Result<Self, OfflineError> {
+    fn analyze(plan: Plan, signal: &[S]) -> Result<Self, OfflineError> {
         let mut spectrogram = Self::zeros(plan, signal.len())?;
         let mut codec = Codec::<S::Real>::new(&plan);
         let rotation = Rotation::new(&plan);

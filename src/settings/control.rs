@@ -1,8 +1,6 @@
 //! The vocabulary in which controls are described.
 
-use super::Control;
-
-/// What a front end needs to show, check and store a [`Control`].
+/// What a front end needs to show, check and store a [`Control`](super::Control).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct ControlInfo {
@@ -164,19 +162,6 @@ impl Group {
             Self::Tame => "Tame",
             Self::Compressor => "Compressor",
             Self::Output => "Output",
-        }
-    }
-
-    /// The control that turns the effect on. The output has none.
-    pub fn switch(self) -> Option<Control> {
-        match self {
-            Self::Denoise => Some(Control::DenoiseEnabled),
-            Self::Gate => Some(Control::GateEnabled),
-            Self::Freeze => Some(Control::FreezeHold),
-            Self::Eq => Some(Control::EqEnabled),
-            Self::Tame => Some(Control::TameEnabled),
-            Self::Compressor => Some(Control::CompressorEnabled),
-            Self::Output => None,
         }
     }
 }

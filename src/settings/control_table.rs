@@ -211,3 +211,18 @@ impl Control {
         matches!(self, Self::DenoiseLearn | Self::FreezeHold | Self::EqListen | Self::Bypass)
     }
 }
+
+impl Group {
+    /// The control that turns the effect on. The output has none.
+    pub fn switch(self) -> Option<Control> {
+        match self {
+            Self::Denoise => Some(Control::DenoiseEnabled),
+            Self::Gate => Some(Control::GateEnabled),
+            Self::Freeze => Some(Control::FreezeHold),
+            Self::Eq => Some(Control::EqEnabled),
+            Self::Tame => Some(Control::TameEnabled),
+            Self::Compressor => Some(Control::CompressorEnabled),
+            Self::Output => None,
+        }
+    }
+}

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::bytes::{ByteOrder, text};
-use super::{Marker, Metadata, id3};
+use super::{Marker, Metadata, WavChunk, id3};
 use crate::io::AudioSpec;
 
 const INFO_TAGS: [(&[u8; 4], &str); 14] = [
@@ -38,18 +37,6 @@ const TIME_REFERENCE_OFFSET: usize = 338;
 const BEXT_BYTES: usize = 602;
 const CUE_POINT_BYTES: usize = 24;
 const MAX_MARKERS: usize = 65_536;
-
-#[derive(Clone)]
-pub struct WavChunk {
-    pub id: [u8; 4],
-    pub body: Arc<Vec<u8>>,
-}
-
-impl WavChunk {
-    pub fn new(id: [u8; 4], body: Vec<u8>) -> Self {
-        Self { id, body: Arc::new(body) }
-    }
-}
 
 /// Everything is, but structure, filler, and the peaks, overviews and checksums of the old audio.
 pub fn is_worth_keeping(id: &[u8; 4]) -> bool {

@@ -1,52 +1,8 @@
 //! The times and frequencies of a grid.
 
-use super::super::{GridError, MAX_FFT_LENGTH};
-use super::Grid;
-
-/// Where a [`Grid`]'s windows are centred. Each time is rounded to the nearest sample by itself, so a step
-/// need not be a whole number of samples.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Times {
-    /// Even steps.
-    Every {
-        /// At least one sample period.
-        step_s: f64,
-    },
-    /// Even steps, with finer ones wherever two neighbouring spectra differ.
-    /// An event that no window of the first step touches goes unseen.
-    Adaptive {
-        /// From the coarsest to the finest, such as 0.2, 0.05, 0.01.
-        steps_s: Vec<f64>,
-        /// The distance between two magnitude spectra that calls for the next step, as a fraction of the
-        /// norm of the loudest spectrum at the coarsest step.
-        threshold: f64,
-    },
-    /// These times in seconds, in this order.
-    At(Vec<f64>),
-}
-
-/// The frequencies of a [`Grid`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Frequencies {
-    /// The bins of an FFT: up to half the sample rate for a real signal, and all of them for a complex one.
-    Bins {
-        /// At least the window's length. The rest is zero padding.
-        fft_length: usize,
-    },
-    /// Evenly spaced, with both ends included.
-    Band {
-        /// The first frequency, which may be negative.
-        low_hz: f64,
-        /// The last frequency.
-        high_hz: f64,
-        /// How many. With 1, only `low_hz` is used.
-        count: usize,
-    },
-    /// These frequencies in hertz, in this order.
-    At(Vec<f64>),
-}
+use super::super::limits::MAX_FFT_LENGTH;
+use super::super::{GridError, Scalar};
+use super::{Frequencies, Grid};
 
 pub(super) struct FrequencyAxis {
     pub hz: Vec<f64>,
@@ -96,6 +52,22 @@ impl FrequencyAxis {
 const LAST_EXACT_SAMPLE: f64 = (1_u64 << 52) as f64;
 
 impl Grid {
+    /// The frequencies that a signal of type `S` is evaluated at.
+    pub fn frequencies_hz<S: Scalar>(&self) -> Result<Vec<f64>, GridError> {
+        Ok(self.frequency_axis::<S>()?.hz)
+    }
+
+    pub(super) fn frequency_axis<S: Scalar>(&self) -> Result<FrequencyAxis, GridError> {
+        if !(self.sample_rate_hz.is_finite() && self.sample_rate_hz > 0.0) {
+            return Err(GridError::SampleRate(self.sample_rate_hz));
+        }
+        if !(1..=MAX_FFT_LENGTH).contains(&self.window_length) {
+            return Err(GridError::WindowLength(self.window_length));
+        }
+        self.window.validated()?;
+        FrequencyAxis::new(self, S::IS_COMPLEX)
+    }
+
     /// A time in samples, not yet rounded.
     pub(super) fn position(&self, time_s: f64) -> Result<f64, GridError> {
         let position = time_s * self.sample_rate_hz;

@@ -191,3 +191,17 @@ impl<'a, S: Scalar> Sweep<'a, S> {
         self.kernel.transform(&self.frame, &mut self.spectrum);
     }
 }
+
+impl Grid {
+    /// Passes each time in seconds to `visit`, with its spectrum, and keeps none of them.
+    pub fn for_each_column<S: Scalar>(
+        &self,
+        signal: &[S],
+        mut visit: impl FnMut(f64, &[Complex<f64>]),
+    ) -> Result<(), GridError> {
+        Sweep::new(self, signal)?.run(&mut |center, column| {
+            visit(center as f64 / self.sample_rate_hz, column);
+            Ok(())
+        })
+    }
+}

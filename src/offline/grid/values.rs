@@ -20,7 +20,7 @@ pub struct GridValues<S: Scalar> {
 }
 
 impl<S: Scalar> GridValues<S> {
-    pub(super) fn collect(grid: &Grid, signal: &[S]) -> Result<Self, GridError> {
+    fn collect(grid: &Grid, signal: &[S]) -> Result<Self, GridError> {
         let (mut times_s, mut values) = (Vec::new(), Vec::new());
         Sweep::new(grid, signal)?.run(&mut |center, column| {
             values.try_reserve(column.len()).map_err(|_| GridError::OutOfMemory)?;
@@ -91,5 +91,12 @@ impl<S: Scalar> GridValues<S> {
             Some(sample) => Err(GridError::Uncovered { sample }),
             None => Ok(sums.iter().map(|(sum, cover)| S::narrow(sum / cover)).collect()),
         }
+    }
+}
+
+impl Grid {
+    /// Computes the whole grid.
+    pub fn evaluate<S: Scalar>(&self, signal: &[S]) -> Result<GridValues<S>, GridError> {
+        GridValues::collect(self, signal)
     }
 }
