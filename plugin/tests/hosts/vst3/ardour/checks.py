@@ -64,6 +64,9 @@ def install():
     (settings / ".a7").touch()
     shutil.copy(HERE / "probe.lua", settings / "scripts")
     bundle = shutil.copytree(sys.argv[1], HOME / ".vst3/FUSTFT.vst3")
+    # Ardour takes a scan for stale unless it is newer than the plugin, in whole seconds.
+    for path in bundle.rglob("*"):
+        os.utime(path, (time.time() - 60,) * 2)
     run(f"{ARDOUR_FOLDER}/ardour-vst3-scanner", "-f", bundle, LD_LIBRARY_PATH=ARDOUR_FOLDER)
 
 
