@@ -14,7 +14,7 @@ use crate::params::{Parameter, PluginParams, Role, TransformChoice};
 use crate::shared::Shared;
 
 /// Notches of the mouse wheel that follow each other within this time are one step to undo.
-const ONE_TURN_S: f64 = 0.7;
+pub const ONE_TURN_S: f64 = 0.7;
 
 /// What every part of the editor reads and changes the sound through.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use egui::{Event, Id, MouseWheelUnit, Pos2, Response, Ui, Vec2};
 
-use crate::editor::edits::Edits;
+use crate::editor::edits::{Edits, ONE_TURN_S};
 use crate::params::Parameter;
 
 pub fn id_of(parameter: &Parameter) -> Id {
@@ -32,9 +32,18 @@ pub fn wheel_notches(ui: &Ui) -> f32 {
 pub fn turn_with_wheel(ui: &Ui, edits: &Edits, parameter: &Parameter) {
     let step = if ui.input(|input| input.modifiers.shift) { 0.004 } else { 0.025 };
     let travel = step * wheel_notches(ui);
-    if travel != 0.0 {
-        edits.set(parameter, parameter.value_at(parameter.position_of(parameter.value()) + travel));
+    if travel == 0.0 {
+        return;
     }
+    // The host may take a while to pass a change back, so a turn keeps its own value.
+    let (id, now_s) = (id_of(parameter).with("wheel"), ui.input(|input| input.time));
+    let start = match ui.data(|data| data.get_temp::<(f32, f64)>(id)) {
+        Some((value, then_s)) if now_s - then_s < ONE_TURN_S => value,
+        _ => parameter.value(),
+    };
+    let value = parameter.value_at(parameter.position_of(start) + travel);
+    ui.data_mut(|data| data.insert_temp(id, (value, now_s)));
+    edits.set(parameter, value);
 }
 
 /// Where a handle that lay at `start` has been dragged to. The host may take a while to pass a
