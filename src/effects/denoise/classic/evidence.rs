@@ -18,7 +18,7 @@ use crate::stream::SynthesisWindow;
 use crate::transform::{Buffer, Planes, buffer_from};
 
 // The spans. docs/effects.md says how these and the weights were chosen.
-const BIN_MS: f32 = 6.2;
+const BIN_MS: f32 = 5.0;
 const KEPT_MS: f32 = 200.0;
 const HISTORY_MS: f32 = 2300.0;
 /// The history of a stream that has just begun. It grows with the stream, or the first words would find none.
@@ -26,8 +26,8 @@ const FIRST_HISTORY_MS: f32 = 500.0;
 const REGION_RADIUS_HZ: f32 = 190.0;
 const SLOW_REGION_MS: f32 = 340.0;
 const SPEECH_BAND_HZ: Range<f32> = 100.0..4000.0;
-const SLOW_BAND_MS: f32 = 420.0;
-const RELEASE_MS: f32 = 18.0;
+const SLOW_BAND_MS: f32 = 550.0;
+const RELEASE_MS: f32 = 26.0;
 
 // Added to a ratio before its logarithm, so that chance dips count for little.
 const BIN_PEDESTAL: f32 = 0.4;
@@ -39,15 +39,15 @@ const VOTE_LIMIT_DB: f32 = 6.4;
 /// A rise of the noise estimate by this factor in one frame.
 const NOISE_JUMP: f32 = 5.0;
 /// What is left of the history after one, in case some of it was a signal.
-const DOUBTFUL_HISTORY_DB: f32 = 6.0;
+const DOUBTFUL_HISTORY_DB: f32 = 2.5;
 
-const OFFSET_DB: f32 = -14.2;
+const OFFSET_DB: f32 = -14.45;
 /// For the wide, overlapping bins of `low-latency` mode.
-const COARSE_OFFSET_DB: f32 = -15.5;
+const COARSE_OFFSET_DB: f32 = -15.7;
 const BIN_WEIGHT: f32 = 0.88;
 const NEAR_WEIGHT: f32 = -0.41;
 const KEPT_WEIGHT: f32 = 0.16;
-const HISTORY_WEIGHT: f32 = 0.81;
+const HISTORY_WEIGHT: f32 = 0.9;
 const REGION_WEIGHT: f32 = 1.2;
 const SLOW_REGION_WEIGHT: f32 = -0.46;
 const BAND_WEIGHT: f32 = 0.24;
@@ -57,7 +57,7 @@ const ONSET_WEIGHT: f32 = 2.0;
 const CHANCE_RISE_DB: f32 = 2.0;
 /// A bin this far above the noise needs no support from the other spans.
 const CERTAIN_DB: f32 = 12.0;
-const CERTAIN_WEIGHT: f32 = 0.4;
+const CERTAIN_WEIGHT: f32 = 0.15;
 const SUSTAINED_CERTAIN_WEIGHT: f32 = 1.5;
 /// Sibilants are too brief and rare to build up a history, so in the treble a region that stands this far
 /// above the noise counts for more.

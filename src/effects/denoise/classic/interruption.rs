@@ -21,7 +21,7 @@ const STEADY_RATIO: f32 = 2.5;
 /// The sound is steady while its power in this band, so smoothed, stays within this factor.
 const SPEECH_HZ: Range<f32> = 100.0..4000.0;
 const SMOOTHING_MS: f32 = 30.0;
-const STEADY_RANGE: f32 = 2.5;
+const STEADY_RANGE: f32 = 3.0;
 /// A sound that has been steady for this long is worth remembering. It is noise if it is also far below the
 /// loudest so far, or goes on for longer than a spoken vowel.
 const STEADY_MS: f32 = 100.0;

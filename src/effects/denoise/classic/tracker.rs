@@ -43,10 +43,10 @@ const RESTART_MULTIPLE: f32 = 2.0;
 /// Until then the smoothed power rests on too few frames to give a minimum.
 const SETTLING_MS: f32 = 28.0;
 /// A stream may start on a word, so the first estimate is trusted only gradually.
-const TRUST_MS: f32 = 550.0;
+const TRUST_MS: f32 = 400.0;
 const MUSIC_TRUST_MS: f32 = 2000.0;
 /// Until there has been a pause, the estimate may be the quietest of the speech.
-const UNCONFIRMED_TRUST_MS: f32 = 700.0;
+const UNCONFIRMED_TRUST_MS: f32 = 1000.0;
 const FIRST_DISTRUST_DB: f32 = 30.0;
 
 /// The tracker's estimate, and the share of it that can be relied on yet.
