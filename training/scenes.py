@@ -171,7 +171,7 @@ class SceneMaker:
 
     def _snr_db(self) -> float:
         kind = self.random.random()
-        if kind < 0.15:
+        if kind < 0.23:
             return self.random.uniform(25, 45) if kind < 0.05 else self.random.uniform(45, 90)
         return self.random.uniform(-3, 24)
 
