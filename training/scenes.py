@@ -46,6 +46,19 @@ def stretch(clip: Clip, length: int, random: Generator) -> Samples:
     return clip.samples[start : start + length].astype("f4")
 
 
+def from_onset(clip: Clip, length: int, lead_in: int, random: Generator) -> Samples:
+    """A part that starts `lead_in` samples before the first sound after a pause, as an edited recording does."""
+    block, pause = RATE // 100, 10
+    blocks = clip.samples[: len(clip.samples) // block * block].astype("f4").reshape(-1, block)
+    is_sound = (blocks**2).mean(axis=1) > 2e-3
+    sound_before = np.convolve(np.r_[False, is_sound], np.ones(pause))[: len(is_sound)]
+    onsets = np.flatnonzero(is_sound & (sound_before == 0))
+    start = max(0, random.choice(onsets) * block - lead_in) if len(onsets) else 0
+    part = np.resize(np.roll(clip.samples.astype("f4"), -start), length)
+    part[: lead_in + 1] *= np.linspace(0, 1, lead_in + 1, dtype="f4") ** random.choice([0, 1, 3])
+    return part
+
+
 def _made(kind: str, samples: Samples, bandwidth_hz: float = RATE / 2) -> Clip:
     return Clip(kind, kind, bandwidth_hz, (samples / active_rms(samples)).astype("f2"))
 
@@ -138,9 +151,14 @@ class SceneMaker:
             return self._pick(self.songs if kind < 0.11 else self.whispers)
         return self.speech.draw(self.random)
 
-    def _voice(self, clip: Clip, length: int, channel: Samples, room_odds: float) -> Samples:
+    def _voice(self, clip: Clip, length: int, channel: Samples, room_odds: float, lead_in: int | None = None) -> Samples:
         speed = self.random.choice(SPEEDS + (42, 45, 48) * (clip.kind in WANTED_KINDS))
-        source = stretch(clip, length * speed // 64, self.random)
+        if lead_in is None:
+            source = stretch(clip, length * speed // 64, self.random)
+        else:
+            source = from_onset(clip, length * speed // 64, lead_in, self.random)
+            # Filtering is circular, so the end would ring into the start.
+            self._silence(source, len(source) - CHUNK // 2, CHUNK // 2)
         for _ in range(self.random.choice([0, 0, 1, 2])):
             self._silence(source, int(self.random.integers(len(source))), int(self.random.uniform(0.1, 0.9) * RATE))
         voice = self._shaped(source, length, channel * self._curve(2.5, (-1.5, 1.5)), room_odds, (0.02, 0.4))
@@ -171,7 +189,7 @@ class SceneMaker:
 
     def _snr_db(self) -> float:
         kind = self.random.random()
-        if kind < 0.23:
+        if kind < 0.15:
             return self.random.uniform(25, 45) if kind < 0.05 else self.random.uniform(45, 90)
         return self.random.uniform(-3, 24)
 
@@ -186,12 +204,15 @@ class SceneMaker:
         chunks = int(self.random.choice([3, 4, 4, 5, 6, 8]))
         length, clip = chunks * CHUNK, self._voice_clip()
         channel = self._channel(clip.bandwidth_hz)
-        voice, levels = self._voice(clip, length, channel, 0.2), np.ones(chunks, "f4")
+        lead_in = int(self.random.uniform(0, 0.2) * RATE) if self.random.random() < 0.2 else None
+        voice, levels = self._voice(clip, length, channel, 0.2, lead_in), np.ones(chunks, "f4")
         noise = self._one_noise(length, channel)
         if self.random.random() < 0.35:
             noise += self._one_noise(length, channel) * np.float32(10 ** self.random.uniform(-1.3, 0))
         snr_db, kind = self._snr_db(), self.random.random()
-        if kind < 0.07:
+        if lead_in is not None:
+            snr_db = snr_db if kind < 0.6 else self.random.uniform(45, 90)
+        elif kind < 0.07:
             # A guest answers from further away.
             first, level = chunks // 2, 10 ** (self.random.uniform(-27, -5) / 20)
             guest = self._voice(self._voice_clip(), length - first * CHUNK, channel, 0.7)
