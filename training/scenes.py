@@ -151,7 +151,7 @@ class SceneMaker:
             return self._pick(self.songs if kind < 0.11 else self.whispers)
         return self.speech.draw(self.random)
 
-    def _voice(self, clip: Clip, length: int, channel: Samples, room_odds: float, lead_in: int | None = None) -> Samples:
+    def _voice(self, clip: Clip, length: int, channel: Samples, room_odds: float, lead_in: int | None) -> Samples:
         speed = self.random.choice(SPEEDS + (42, 45, 48) * (clip.kind in WANTED_KINDS))
         if lead_in is None:
             source = stretch(clip, length * speed // 64, self.random)
@@ -215,7 +215,7 @@ class SceneMaker:
         elif kind < 0.07:
             # A guest answers from further away.
             first, level = chunks // 2, 10 ** (self.random.uniform(-27, -5) / 20)
-            guest = self._voice(self._voice_clip(), length - first * CHUNK, channel, 0.7)
+            guest = self._voice(self._voice_clip(), length - first * CHUNK, channel, 0.7, None)
             voice[first * CHUNK :], levels[first:] = guest * level, level
             snr_db = max(snr_db, 8) - 20 * np.log10(level)
         elif kind < 0.1:
