@@ -176,9 +176,9 @@ impl<C: Class> Plugin for Fustft<C> {
             engine.process(block, key);
             engine.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
         } else {
-            engine::pass_through(block);
             ProcessStatus::Normal
         };
+        engine::make_harmless(block);
         shared.levels.measure_output(block);
         status
     }

@@ -64,15 +64,14 @@ impl Bypass {
             let dry_share = ramp * ramp * (3.0 - 2.0 * ramp);
             let due = (start + LONGEST_BLOCK + n) % ring_length;
             for (ring, output) in self.rings.iter().zip(&mut *block) {
-                output[n] =
-                    harmless(dry_share * harmless(ring[due]) + (1.0 - dry_share) * output[n]);
+                output[n] = dry_share * harmless(ring[due]) + (1.0 - dry_share) * output[n];
             }
         }
     }
 }
 
-/// Leaves the sound as it is, for when there is no engine.
-pub fn pass_through(block: &mut [&mut [f32]]) {
+/// The last step for every block, whichever way its samples came.
+pub fn make_harmless(block: &mut [&mut [f32]]) {
     block.iter_mut().flat_map(|channel| channel.iter_mut()).for_each(|x| *x = harmless(*x));
 }
 

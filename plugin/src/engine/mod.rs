@@ -4,6 +4,6 @@ mod bypass;
 mod rebuilder;
 mod running;
 
-pub use bypass::pass_through;
+pub use bypass::make_harmless;
 pub use rebuilder::Rebuilder;
 pub use running::Engine;

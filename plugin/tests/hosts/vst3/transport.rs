@@ -27,3 +27,13 @@ fn a_start_does_not_cut_off_what_is_still_on_its_way() {
     host.is_playing = true;
     assert!(signal::peak(&host.play(&signal::noise(2, 4000, 0.01, 2), Key::NoChannels)) > 0.4);
 }
+
+#[test]
+fn no_subnormal_comes_out_before_the_first_sound() {
+    let mut host = Vst3Host::start(&[]);
+    host.play(&signal::silence(2, 1000), Key::NoChannels);
+    host.is_playing = true;
+    let late = [vec![1e-40; 10], vec![0.5; 10]].concat();
+    let output = host.play(&vec![late; 2], Key::NoChannels);
+    assert!(!output.concat().into_iter().any(f32::is_subnormal));
+}
