@@ -1,4 +1,4 @@
-"""Reads a corpus: folders speech/, noise/ and rooms/, each with an optional table beside it."""
+"""Reads a corpus: folders speech/, noise/, music/ and rooms/, each with an optional table beside it."""
 
 import csv
 import pickle
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 RATE = 32_000
 Samples = NDArray[np.float32]
 
-# The tests of laughter, song and distant speech use these, so no model may have met them.
+# The tests of laughter, song, distant speech and echo use these, so no model may have met them.
 KEPT_OUT = (
     "esc50_4-132810",
     "esc50_4-164243",
@@ -23,8 +23,12 @@ KEPT_OUT = (
     "esc50_4-181599",
     "vocadito",
     "vocalset",
-    "aachen_air_binaural_lecture_0_1_4",
+    "aachen_air_binaural_lecture",
+    "aachen_air_binaural_office",
+    "aachen_air_phone_lecture",
+    "aachen_air_phone_office",
 )
+PARTS = ("speech", "noise", "music", "rooms")
 AUDIO_SUFFIXES = {".wav", ".flac", ".opus", ".ogg", ".mp3", ".aif", ".aiff"}
 
 
@@ -32,7 +36,7 @@ AUDIO_SUFFIXES = {".wav", ".flac", ".opus", ".ogg", ".mp3", ".aif", ".aiff"}
 class Clip:
     """A recording at RATE with an active level of 1. `kind` is a noise's kind, or speech's collection."""
 
-    name: str
+    source: str
     kind: str
     bandwidth_hz: float
     samples: NDArray[np.float16]
@@ -43,15 +47,15 @@ class Clip:
 
     @property
     def is_for_validation(self) -> bool:
-        """One in sixteen. ESC-50 cuts several clips from one recording, and they stay together."""
-        source = re.sub(r"^esc50_\d-(\d+)-.*", r"\1", self.name)
-        return zlib.crc32(source.encode()) % 16 == 0
+        """One in sixteen. The clips of one recording, piece or room stay together."""
+        return zlib.crc32(self.source.encode()) % 16 == 0
 
 
 @dataclass
 class Corpus:
     speech: list[Clip]
     noise: list[Clip]
+    music: list[Clip]
     rooms: list[Clip]
 
     def part(self, for_validation: bool) -> "Corpus":
@@ -59,7 +63,7 @@ class Corpus:
             # A corpus too small to split serves both purposes.
             return [clip for clip in clips if clip.is_for_validation == for_validation] or clips
 
-        return Corpus(chosen(self.speech), chosen(self.noise), self.rooms)
+        return Corpus(chosen(self.speech), chosen(self.noise), chosen(self.music), chosen(self.rooms))
 
 
 def active_rms(samples: Samples) -> float:
@@ -83,12 +87,19 @@ def table(corpus: Path, part: str) -> list[dict[str, str]]:
     return [row for row in rows if not row["file"].startswith(KEPT_OUT)]
 
 
+def _source(part: str, file: str) -> str:
+    """What the files of one recording, piece or room have in common."""
+    if part in ("music", "rooms"):
+        return re.sub(r"(_\d+)*\.\w+$", "", file)
+    return re.sub(r"^esc50_\d-(\d+)-.*", r"\1", file)
+
+
 def _read(folder: Path, row: dict[str, str]) -> Clip:
     channels, rate = soundfile.read(folder / row["file"], dtype="f4", always_2d=True)
     samples = soxr.resample(channels[:, 0], rate, RATE)
     bandwidth_hz = float(row.get("bandwidth_hz") or rate / 2)
     kind = row.get("kind") or row.get("corpus", "")
-    return Clip(row["file"], kind, bandwidth_hz, (samples / active_rms(samples)).astype("f2"))
+    return Clip(_source(folder.name, row["file"]), kind, bandwidth_hz, (samples / active_rms(samples)).astype("f2"))
 
 
 def load(corpus: Path, cache: Path) -> Corpus:
@@ -97,7 +108,7 @@ def load(corpus: Path, cache: Path) -> Corpus:
         with cache.open("rb") as file:
             cached: Corpus = pickle.load(file)
         return cached
-    parts = [[_read(corpus / part, row) for row in table(corpus, part)] for part in ("speech", "noise", "rooms")]
+    parts = [[_read(corpus / part, row) for row in table(corpus, part)] for part in PARTS]
     if not parts[0] or not parts[1]:
         raise SystemExit(f"{corpus} needs recordings in both speech/ and noise/")
     decoded = Corpus(*parts)

@@ -9,7 +9,7 @@ from jax import Array
 
 from frames import BANDS, STEP_S, Shape
 
-FEATURES = 7
+FEATURES = 9
 # Levels are log10 of power. The bands from 250 Hz to 3 kHz are there in every kind of recording.
 CORE = slice(4, 40)
 DEPTH_BELOW_LOUDEST = 1e-9
@@ -23,10 +23,15 @@ class Trackers(NamedTuple):
     smooth: Array
     floor: Array
     peak: Array
+    recent: Array
+    echo: Array
+    along: Array
+    across: Array
+    unrest: Array
 
 
 def new_trackers(streams: int) -> Trackers:
-    return Trackers(*(jnp.zeros((streams, size)) for size in (1, BANDS, BANDS, BANDS, 1)))
+    return Trackers(*(jnp.zeros((streams, size)) for size in (1, BANDS, BANDS, BANDS, 1, *[BANDS] * 5)))
 
 
 def spectra(shape: Shape, samples: Array) -> Array:
@@ -45,7 +50,8 @@ def power_of(bins: Array) -> Array:
     return bins.real**2 + bins.imag**2
 
 
-def _track(old: Trackers, level: Array) -> tuple[Trackers, Trackers]:
+def _track(old: Trackers, heard: tuple[Array, Array, Array, Array]) -> tuple[Trackers, Trackers]:
+    power, level, along, across = heard
     age = old.age + 1
     share = 1 / jnp.maximum(age - SETTLING_STEPS, 1)
     mean = old.mean + jnp.maximum(share, STEP_S / 1.0) * (level - old.mean)
@@ -53,10 +59,20 @@ def _track(old: Trackers, level: Array) -> tuple[Trackers, Trackers]:
     # The fall is limited so that the edges of a mute leave little trace. The further behind, the faster it rises.
     rise = STEP_S * (0.25 + 0.12 * jnp.maximum(smooth - old.floor, 0))
     floor = jnp.where(age < 2 * SETTLING_STEPS, smooth, jnp.clip(smooth, old.floor - 6 * STEP_S, old.floor + rise))
-    loudness = jnp.log10((10 ** level[:, CORE]).mean(axis=-1, keepdims=True))
+    loudness = jnp.log10(power[:, CORE].mean(axis=-1, keepdims=True))
     peak = jnp.where(age < 2, loudness, old.peak + jnp.maximum(0.15 * (loudness - old.peak), -0.3 * STEP_S))
     peak = jnp.maximum(peak, jnp.minimum(loudness, old.peak))
-    new = Trackers(age, mean, smooth, floor, jnp.where(age <= SETTLING_STEPS, loudness, peak))
+    peak = jnp.where(age <= SETTLING_STEPS, loudness, peak)
+    # Two lags in a row: what a room with a T60 of about 0.6 s would now return of the sound before.
+    recent, echo = old.recent + 0.3 * (power - old.recent), old.echo + 0.16 * (old.recent - old.echo)
+    # A buzz holds its pitch far more exactly than a singer. The logarithm tells the two apart.
+    strays = along - old.along, across - old.across
+    unrest = old.unrest + jnp.maximum(share, STEP_S / 0.15) * (
+        jnp.log10(strays[0] ** 2 + strays[1] ** 2 + 1e-6) - old.unrest
+    )
+    pitch_step = jnp.maximum(share, STEP_S / 0.06)
+    along, across = old.along + pitch_step * strays[0], old.across + pitch_step * strays[1]
+    new = Trackers(age, mean, smooth, floor, peak, recent, echo, along, across, unrest)
     return new, new
 
 
@@ -83,7 +99,7 @@ def measure(shape: Shape, noisy: Array, trackers: Trackers) -> tuple[Array, Arra
     along, across = pooled([turn.real for turn in turns]) / size, pooled([turn.imag for turn in turns]) / size
 
     level = jnp.log10(newer)
-    trackers, past = jax.lax.scan(_track, trackers, level)
+    trackers, past = jax.lax.scan(_track, trackers, (newer, level, along, across))
     columns = [
         jnp.clip(level - past.mean[..., CORE].mean(axis=-1, keepdims=True), -6, 6) / 2,
         jnp.maximum(level - past.peak, -8) / 2 + 1,
@@ -92,5 +108,7 @@ def measure(shape: Shape, noisy: Array, trackers: Trackers) -> tuple[Array, Arra
         2 * jnp.clip(level - jnp.log10(older), -1, 1),
         2 * along - 1,
         2 * across,
+        jnp.clip(level - jnp.log10(past.echo + least), -2.5, 1.5),
+        past.unrest + 2,
     ]
     return jnp.stack(columns, axis=-1), newer, trackers

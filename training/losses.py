@@ -9,6 +9,7 @@ from jax import Array
 
 from frames import CENTRES_HZ, EDGES_HZ, UNIT_HZ, WIDTHS_HZ
 
+HELD_STEPS = 12
 HEARD = int(np.searchsorted(EDGES_HZ, 8000))
 
 
@@ -97,5 +98,16 @@ def envelope_mismatch(powers: Powers) -> Array:
     return ((1 - correlation) * spread / (spread + 1e-5)).mean()
 
 
+def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
+    """Cross-entropies of voice activity and of music. A voice is active within some 23 dB of its level, and for a
+    tenth of a second after that, which leaves breaths out and bridges stops."""
+    level_db = 10 * jnp.log10(voice_power @ (WIDTHS_HZ / WIDTHS_HZ.sum()) + 1e-9)
+    held_db = jax.lax.reduce_window(level_db, -jnp.inf, jax.lax.max, (HELD_STEPS, 1), (1, 1), "VALID")
+    truth = jnp.stack(jnp.broadcast_arrays(jnp.clip((held_db + 27) / 8, 0, 1), has_music), axis=-1)
+    logits = logits[HELD_STEPS - 1 :]
+    return (jax.nn.softplus(logits) - truth * logits).mean(axis=(0, 1))
+
+
 TERMS = (spectral, error_level, disturbance, envelope_mismatch)
-WEIGHTS = (18.0, 0.3, 1.0, 4.0)
+# The terms, then the two cross-entropies.
+WEIGHTS = (16.0, 0.3, 1.15, 4.0, 0.3, 0.5)

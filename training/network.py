@@ -11,7 +11,9 @@ from features import FEATURES
 from frames import BANDS, SHAPES, Shape
 
 GROUPS, GROUP_BANDS = 16, BANDS // 16
-CHANNELS, SUMMARY, WIDE = 40, 8, 192
+CHANNELS, SUMMARY, WIDE = 48, 8, 256
+# For each band: a logit and its slope against the level, for the voice and for the direct part of the voice.
+CURVES = 4
 Weights = dict[str, Array]
 
 # Inputs and outputs of each dense layer, in the order of the weights file.
@@ -24,7 +26,8 @@ LAYERS = {
     "context": (WIDE, GROUPS * SUMMARY),
     "merge": (2 * CHANNELS + SUMMARY, CHANNELS),
     "late": (CHANNELS, 2 * CHANNELS),
-    "out": (2 * CHANNELS, 2 * GROUP_BANDS),
+    "out": (2 * CHANNELS, CURVES * GROUP_BANDS),
+    "hear": (WIDE, 2),
 }
 
 
@@ -62,7 +65,7 @@ def _follow(state: Array, inputs: Array) -> tuple[Array, Array]:
 
 
 def run(net: Weights, shape: Shape, rows: Array, memory: Memory) -> tuple[Array, Array, Memory]:
-    """Each band's logit and its slope against the level, both (steps, streams, bands).
+    """The curves (CURVES, steps, streams, bands), and the logits (steps, streams, 2) of voice and of music.
 
     Groups of four bands share small layers, and a GRU across all of them tells each about the rest."""
     steps, streams = rows.shape[:2]
@@ -87,14 +90,16 @@ def run(net: Weights, shape: Shape, rows: Array, memory: Memory) -> tuple[Array,
     merged = jax.nn.relu(layer("merge", jnp.concatenate([local, followed, context], axis=-1)))
     late, followed = _follow(memory.late, layer("late", merged))
     out = layer("out", jnp.concatenate([merged, jax.nn.relu(followed)], axis=-1))
-    logit = out[..., :GROUP_BANDS] + context[..., :GROUP_BANDS]
-    slope = out[..., GROUP_BANDS:]
-    return logit.reshape(steps, streams, -1), slope.reshape(steps, streams, -1), Memory(early, wide, late)
+    curves = jnp.split(out, CURVES, -1)
+    curves[0] += context[..., :GROUP_BANDS]
+    return jnp.stack(curves).reshape(CURVES, steps, streams, -1), layer("hear", states), Memory(early, wide, late)
 
 
-def gains(shape: Shape, logit: Array, slope: Array, band_power: Array, power: Array) -> Array:
-    """Each bin's gain in the frames that a step serves: its newest, and those before the next step.
+def shares(shape: Shape, curves: Array, band_power: Array, power: Array) -> tuple[Array, Array]:
+    """The share of each bin that is voice, and the share of that voice that is not late echo, in the frames that a
+    step serves: its newest, and those before the next step.
 
     `power` is (steps, frames, streams, bins). The slope lets a bin answer its own level at once."""
     excess = jnp.clip(jnp.log10(power + 1e-18) - (jnp.log10(band_power) @ shape.spread)[:, None], -1.5, 1.5)
-    return jax.nn.sigmoid((logit @ shape.spread)[:, None] + (slope @ shape.spread)[:, None] * excess)
+    logit, slope, direct_logit, direct_slope = ((curve @ shape.spread)[:, None] for curve in curves)
+    return jax.nn.sigmoid(logit + slope * excess), jax.nn.sigmoid(direct_logit + direct_slope * excess)

@@ -2,6 +2,7 @@
 
 import collections
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
@@ -21,7 +22,7 @@ EVERYDAY_KINDS = {
     *("airplane", "wind", "transport", "machine", "harbour", "paper", "handling", "fire", "environment"),
 }
 # Speech from phones holds their hiss and noise suppression, and much of speechocean's is children's.
-COLLECTION_WEIGHTS = {"speechocean": 0.2, "commonvoice": 0.6, "vctk": 2.0, "emodb": 1.3}
+COLLECTION_WEIGHTS = {"speechocean": 0.2, "commonvoice": 0.45, "librispeech": 1.2, "vctk": 2.0, "emodb": 1.3}
 # Speeds in 64ths. Low voices are rare in the corpus, so most are slower. Each makes a fast FFT size.
 SPEEDS = (50, 54, 56, 60, 60, 63, 64, 64, 64, 66, 70, 75)
 CURVE_POINTS = 2048
@@ -59,6 +60,16 @@ def from_onset(clip: Clip, length: int, lead_in: int, random: Generator) -> Samp
     return part
 
 
+def from_direct_sound(room: Clip) -> Samples:
+    response = room.samples.astype("f4")
+    return response[max(0, int(np.argmax(np.abs(response) > 0.4 * np.abs(response).max())) - 8) :][:CHUNK]
+
+
+def early_part(room: Samples) -> Samples:
+    """The first 25 ms, and then a fall of 60 dB in a tenth of a second."""
+    return np.asarray(room * 1e-3 ** np.clip((np.arange(len(room)) / RATE - 0.025) / 0.1, 0, 5), "f4")
+
+
 def _made(kind: str, samples: Samples, bandwidth_hz: float = RATE / 2) -> Clip:
     return Clip(kind, kind, bandwidth_hz, (samples / active_rms(samples)).astype("f2"))
 
@@ -74,18 +85,29 @@ def noise_shelf(clips: list[Clip]) -> Shelf:
     return Shelf(clips, [odd * (2 if clip.kind == "keyboard" else 1) for odd, clip in zip(odds, clips, strict=True)])
 
 
+def _music_shelf(clips: list[Clip]) -> Shelf:
+    clips = [clip for clip in clips if clip.kind not in ("singing", "song")]
+    counts = collections.Counter(clip.kind for clip in clips)
+    return Shelf(clips, [counts[clip.kind] ** -0.4 for clip in clips])
+
+
 @dataclass
 class Scene:
-    """Whole chunks of voice and noise. The voice's active level in each chunk is in `levels`."""
+    """Whole chunks of the wanted voice and of the mixture. The voice's active level in each chunk is in `levels`.
 
-    voice: Samples
-    noise: Samples
+    The network is not told whether the wanted voice `drops_echo`, so both of its outputs must always be right."""
+
+    samples: Samples
     levels: Samples
+    drops_echo: bool
+    has_music: bool
 
 
 class SceneMaker:
     def __init__(self, corpus: Corpus, random: Generator, synthesised: int = 200) -> None:
-        self.random, self.rooms = random, corpus.rooms
+        self.made_rooms = [_made("room", sounds.room(random, CHUNK)) for _ in range(synthesised)]
+        self.random, self.rooms, self.music = random, corpus.rooms or self.made_rooms, _music_shelf(corpus.music)
+        self.hums = [_made("hum", sounds.hum(random, 11 * CHUNK)) for _ in range(2 * synthesised)]
         self.speech, self.noise = _speech_shelf(corpus.speech), noise_shelf(corpus.noise)
         self.laughs = [clip for clip in corpus.noise if clip.kind in WANTED_KINDS]
         self.songs = [_made("song", sounds.song(random, 8 * CHUNK)) for _ in range(synthesised)]
@@ -97,7 +119,7 @@ class SceneMaker:
         self.babble = [self._babble() for _ in range(synthesised)]
         self.made_noise = [
             _made(make.__name__, make(random, 8 * CHUNK))
-            for make in (sounds.hum, sounds.crackle, sounds.swell)
+            for make in (sounds.crackle, sounds.swell)
             for _ in range(synthesised // 2)
         ]
 
@@ -110,27 +132,35 @@ class SceneMaker:
         crowd = np.zeros(8 * CHUNK, "f4")
         for size in sizes:
             crowd += size * stretch(self.speech.draw(self.random), len(crowd), self.random)
-        return _made("babble", self._shaped(crowd, len(crowd), np.ones(CURVE_POINTS, "f4"), 0.75, (0.1, 1.0)))
+        room = self._room((0.1, 3)) if self.random.random() < 0.75 else None
+        return _made("babble", self._shaped(crowd, len(crowd), np.ones(CURVE_POINTS, "f4"), room)[0])
 
     def _curve(self, depth_db: float, tilt_db_per_octave: tuple[float, float]) -> Samples:
         octaves = np.log2(CURVE_HZ / 1000 + 0.02)
         knots = np.interp(octaves, np.linspace(-5, 4, 10), self.random.normal(0, depth_db, 10))
         return np.asarray(10 ** ((knots + self.random.uniform(*tilt_db_per_octave) * octaves) / 20), "f4")
 
-    def _shaped(
-        self, samples: Samples, length: int, curve: Samples, room_odds: float, decay_s: tuple[float, float]
-    ) -> Samples:
-        """Resampled to `length`, filtered and perhaps put in a room, all in one spectrum."""
-        spectrum = np.zeros(length // 2, "c8")
+    def _room(self, decay_s: tuple[float, float]) -> Samples:
+        """A room's response from its direct sound on, which dies away faster by a time constant in this range."""
+        room = from_direct_sound(self._pick(self.rooms if self.random.random() < 0.8 else self.made_rooms))
+        decay = np.float32(RATE * np.exp(self.random.uniform(*np.log(decay_s))))
+        return room * np.exp(-np.arange(len(room), dtype="f4") / decay)
+
+    def _shaped(self, samples: Samples, length: int, curve: Samples, rooms: Samples | None = None) -> Samples:
+        """Resampled to `length`, filtered and put in each room, all in one spectrum. The first has a level of 1."""
+        spectrum = np.zeros((1, length // 2), "c8")
         source = scipy.fft.rfft(samples)[: length // 2]
-        spectrum[1 : len(source)] = source[1:]
+        spectrum[0, 1 : len(source)] = source[1:]
         spectrum *= np.repeat(curve, length // 2 // CURVE_POINTS)
-        if self.rooms and self.random.random() < room_odds:
-            room = self._pick(self.rooms).samples[: CHUNK // 2].astype("f4")
-            room *= np.exp(-np.arange(len(room), dtype="f4") / np.float32(RATE * self.random.uniform(*decay_s)))
-            spectrum *= scipy.fft.rfft(room, length)[: length // 2]
+        if rooms is not None:
+            spectrum = spectrum * scipy.fft.rfft(rooms, length)[..., : length // 2]
         shaped: Samples = scipy.fft.irfft(spectrum, length)
-        return shaped / np.float32(active_rms(shaped))
+        return shaped / np.float32(active_rms(shaped[0]))
+
+    def _coloured(self, clip: Clip, length: int, channel: Samples) -> Samples:
+        source = stretch(clip, length * self.random.choice((*SPEEDS, 45, 80)) // 64, self.random)
+        room = self._room((0.05, 0.5)) if self.random.random() < 0.08 else None
+        return np.asarray(self._shaped(source, length, self._curve(3.5, (-3, 1.5)) * channel, room)[0])
 
     def _channel(self, voice_bandwidth_hz: float) -> Samples:
         """What a telephone, a codec or a low sample rate leaves of both voice and noise."""
@@ -151,21 +181,32 @@ class SceneMaker:
             return self._pick(self.songs if kind < 0.11 else self.whispers)
         return self.speech.draw(self.random)
 
-    def _voice(self, clip: Clip, length: int, channel: Samples, room_odds: float, lead_in: int | None) -> Samples:
+    def _voice(
+        self, clip: Clip, length: int, channel: Samples, is_in_room: bool, lead_in: int | None = None, quiet: int = 0
+    ) -> Samples:
+        """The voice as it is heard, and without its late echo. It is silent for the first `quiet` samples."""
         speed = self.random.choice(SPEEDS + (42, 45, 48) * (clip.kind in WANTED_KINDS))
         if lead_in is None:
             source = stretch(clip, length * speed // 64, self.random)
         else:
             source = from_onset(clip, length * speed // 64, lead_in, self.random)
+        if lead_in is not None or is_in_room:
             # Filtering is circular, so the end would ring into the start.
-            self._silence(source, len(source) - CHUNK // 2, CHUNK // 2)
+            self._silence(source, len(source) - CHUNK // 3, CHUNK // 3)
+        self._silence(source, 0, quiet * speed // 64)
         for _ in range(self.random.choice([0, 0, 1, 2])):
             self._silence(source, int(self.random.integers(len(source))), int(self.random.uniform(0.1, 0.9) * RATE))
-        voice = self._shaped(source, length, channel * self._curve(2.5, (-1.5, 1.5)), room_odds, (0.02, 0.4))
-        if self.random.random() < 0.03:
+        rooms = None
+        if is_in_room:
+            room = self._room((0.12, 10))
+            # A microphone further from the mouth hears more of the room.
+            room[RATE // 300 :] *= 10 ** self.random.uniform(-0.25, 0.4)
+            rooms = np.stack([room, early_part(room)])
+        voices = self._shaped(source, length, channel * self._curve(2.5, (-1.5, 1.5)), rooms)
+        if not is_in_room and self.random.random() < 0.04:
             limit = self.random.uniform(0.8, 3)
-            voice = np.clip(voice, -limit, limit)
-        return voice
+            voices = np.clip(voices, -limit, limit)
+        return voices[[0, -1]]
 
     def _silence(self, samples: Samples, start: int, length: int) -> None:
         part = samples[start : start + length]
@@ -175,17 +216,13 @@ class SceneMaker:
 
     def _one_noise(self, length: int, channel: Samples) -> Samples:
         kind = self.random.random()
-        if kind < 0.13:
+        if kind < 0.15:
             depth = self.random.choice([0.2, 1, 1])
             curve = self._curve(4 * depth, (-6 * depth, 1.5 * depth))
-            return self._shaped(self.random.standard_normal(length, "f4"), length, channel * curve, 0, (1, 1))
+            return np.asarray(self._shaped(self.random.standard_normal(length, "f4"), length, channel * curve)[0])
         if kind < 0.43:
-            clip = self._pick(self.babble if kind < 0.29 else self.made_noise)
-        else:
-            clip = self.noise.draw(self.random)
-        speed = 64 if clip.kind == "hum" else self.random.choice((*SPEEDS, 45, 80))
-        curve = self._curve(3.5, (-3, 1.5)) * channel
-        return self._shaped(stretch(clip, length * speed // 64, self.random), length, curve, 0.08, (0.05, 0.5))
+            return self._coloured(self._pick(self.babble if kind < 0.32 else self.made_noise), length, channel)
+        return self._coloured(self.noise.draw(self.random), length, channel)
 
     def _snr_db(self) -> float:
         kind = self.random.random()
@@ -196,47 +233,65 @@ class SceneMaker:
     def _mute(self, scene: Scene) -> None:
         """The engine skips frames of digital silence, so only the edges of a mute reach the model."""
         for _ in range(self.random.integers(1, 5)):
-            start = self.random.integers(len(scene.voice))
-            gap = slice(start, start + self.random.integers(200, 1000))
-            scene.voice[gap], scene.noise[gap] = 0, 0
+            start = self.random.integers(scene.samples.shape[1])
+            scene.samples[:, start : start + self.random.integers(200, 1000)] = 0
+
+    def _background(self, length: int, channel: Samples) -> Samples:
+        noise = self._one_noise(length, channel)
+        if self.random.random() < 0.35:
+            noise += self._one_noise(length, channel) * np.float32(10 ** self.random.uniform(-1.3, 0))
+        if self.random.random() < 0.14:
+            tones = self._coloured(self._pick(self.hums), length, channel)
+            noise = tones + noise * np.float32(10 ** self.random.uniform(-1.8, 0.5))
+            noise /= np.float32(active_rms(noise))
+        return noise
 
     def scene(self) -> Scene:
         chunks = int(self.random.choice([3, 4, 4, 5, 6, 8]))
         length, clip = chunks * CHUNK, self._voice_clip()
         channel = self._channel(clip.bandwidth_hz)
         lead_in = int(self.random.uniform(0, 0.2) * RATE) if self.random.random() < 0.2 else None
-        voice, levels = self._voice(clip, length, channel, 0.2, lead_in), np.ones(chunks, "f4")
-        noise = self._one_noise(length, channel)
-        if self.random.random() < 0.35:
-            noise += self._one_noise(length, channel) * np.float32(10 ** self.random.uniform(-1.3, 0))
+        is_in_room = self.random.random() < 0.3
+        drops_echo = self.random.random() < (0.7 if is_in_room else 0.3)
         snr_db, kind = self._snr_db(), self.random.random()
-        if lead_in is not None:
-            snr_db = snr_db if kind < 0.6 else self.random.uniform(45, 90)
-        elif kind < 0.07:
+        if is_in_room and self.random.random() < 0.6:
+            snr_db = self.random.uniform(15, 45)
+        has_lead_in = lead_in is None and (0.17 < kind < 0.55 or clip.kind == "song" and 0.17 < kind < 0.9)
+        quiet = int(self.random.uniform(0.1, 0.45 * chunks) * RATE) if has_lead_in else 0
+        voices, levels = self._voice(clip, length, channel, is_in_room, lead_in, quiet), np.ones(chunks, "f4")
+        noise = self._background(length, channel)
+        is_empty = lead_in is None and 0.06 < kind < 0.17
+        has_music = bool(self.music.clips) and self.random.random() < (0.55 if is_empty else 0.06)
+        if has_music:
+            noise *= np.float32(10 ** self.random.uniform(-3.5, -0.6))
+            noise += self._coloured(self.music.draw(self.random), length, channel)
+            snr_db = self.random.uniform(2, 26)
+        elif lead_in is not None and kind > 0.6:
+            snr_db = self.random.uniform(45, 90)
+        if is_empty:
+            voices[:], snr_db = 0, min(snr_db, 20)
+        elif lead_in is None and kind < 0.06:
             # A guest answers from further away.
             first, level = chunks // 2, 10 ** (self.random.uniform(-27, -5) / 20)
-            guest = self._voice(self._voice_clip(), length - first * CHUNK, channel, 0.7, None)
-            voice[first * CHUNK :], levels[first:] = guest * level, level
+            guest = self._voice(self._voice_clip(), length - first * CHUNK, channel, self.random.random() < 0.7)
+            voices[:, first * CHUNK :], levels[first:] = guest * level, level
             snr_db = max(snr_db, 8) - 20 * np.log10(level)
-        elif kind < 0.1:
-            voice[:], snr_db = 0, min(snr_db, 20)
-        elif kind < 0.5 or clip.kind == "song" and kind < 0.9:
-            self._silence(voice, 0, int(self.random.uniform(0.1, 0.45 * chunks) * RATE))
-        noise *= np.float32(10 ** (-snr_db / 20))
-        scene = Scene(voice, noise, levels)
+        mixture = voices[0] + noise * np.float32(10 ** (-snr_db / 20))
+        scene = Scene(np.stack([voices[int(drops_echo)], mixture]), levels, drops_echo, has_music)
         if self.random.random() < 0.08:
             self._mute(scene)
         return scene
 
 
-@dataclass
-class Chunks:
+class Chunks(NamedTuple):
     """The next chunk of every stream, with `history` samples before it."""
 
     voice: Samples
-    noise: Samples
+    mixture: Samples
     levels: Samples
     is_new: NDArray[np.bool_]
+    drops_echo: NDArray[np.bool_]
+    has_music: NDArray[np.bool_]
 
 
 class Streams:
@@ -245,7 +300,7 @@ class Streams:
 
     def __init__(self, maker: SceneMaker, count: int, length: int, history: int) -> None:
         self.maker, self.length, self.history = maker, length, history
-        self.scenes = [Scene(*np.zeros((3, 0), "f4")) for _ in range(count)]
+        self.scenes = [Scene(np.zeros((2, 0), "f4"), np.zeros(0, "f4"), False, False) for _ in range(count)]
         self.tails = np.zeros((2, count, history), "f4")
         self.has_begun = False
 
@@ -256,13 +311,14 @@ class Streams:
         levels, is_new = np.empty(count, "f4"), np.zeros(count, bool)
         for i, scene in enumerate(self.scenes):
             if not len(scene.levels):
-                made, is_new[i] = self.maker.scene(), not self.has_begun or random.random() < 0.6
+                scene = self.scenes[i] = self.maker.scene()
+                is_new[i] = not self.has_begun or random.random() < 0.6
                 gain = np.float32(10 ** random.normal(0, 0.3))
-                scene = Scene(made.voice * gain, made.noise * gain, made.levels * gain)
+                scene.samples *= gain
+                scene.levels *= gain
                 samples[:, i, : self.history] *= not is_new[i]
-            samples[0, i, self.history :] = scene.voice[: self.length]
-            samples[1, i, self.history :] = scene.noise[: self.length]
-            levels[i] = scene.levels[0]
-            self.scenes[i] = Scene(scene.voice[self.length :], scene.noise[self.length :], scene.levels[1:])
+            samples[:, i, self.history :], levels[i] = scene.samples[:, : self.length], scene.levels[0]
+            scene.samples, scene.levels = scene.samples[:, self.length :], scene.levels[1:]
         self.tails, self.has_begun = samples[:, :, -self.history :].copy(), True
-        return Chunks(samples[0], samples[1], levels, is_new)
+        drops_echo, has_music = np.array([(scene.drops_echo, scene.has_music) for scene in self.scenes]).T
+        return Chunks(samples[0], samples[1], levels, is_new, drops_echo, has_music)

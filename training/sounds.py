@@ -60,14 +60,36 @@ def song(random: Generator, length: int) -> Samples:
 
 
 def hum(random: Generator, length: int) -> Samples:
-    """Mains hum and buzz, or a machine's whine."""
-    is_mains = random.random() < 0.75
-    base_hz = random.choice([50, 60, 50, 60, 100, 120]) if is_mains else 2 ** random.uniform(5, 13.5)
-    count = min(int(random.choice([2, 3, 5, 12, 60] if is_mains else [1, 1, 3])), int(15_000 / base_hz))
-    sizes = np.arange(1, count + 1) ** -random.uniform(0.3, 1.5) * np.exp(random.normal(0, 0.7, count))
-    tones = _harmonics(np.arange(length) * (base_hz * random.uniform(0.998, 1.002) / RATE), sizes, random)
-    hiss = random.standard_normal(length, "f4") * np.float32(tones.std() * 10 ** random.uniform(-2.5, -0.3))
-    return tones + hiss
+    """Mains hum and buzz, or a machine's whine: one family of harmonics, or several that are unrelated."""
+
+    def family(base_hz: float, count: int) -> Samples:
+        numbers = np.arange(1, min(count, int(15_000 / base_hz)) + 1)
+        sizes = numbers ** -random.uniform(0, 1.5) * np.exp(random.normal(0, random.uniform(0, 1), len(numbers)))
+        sizes[1::2] *= random.choice([1, 1, 1, 0.1])
+        drift = random.choice([0, 0, 0.0003, 0.002]) * wander(random, length, 0.4)
+        tones = _harmonics(np.cumsum(1 + drift) * (base_hz / RATE), sizes, random)
+        return np.asarray(tones / tones.std(), "f4")
+
+    kind = random.random()
+    if kind < 0.45:
+        return family(random.choice([50, 60, 100, 120]), random.choice([2, 3, 5, 12, 20, 60, 200]))
+    if kind < 0.75:
+        return family(2 ** random.uniform(5.6, 12), random.choice([1, 3, 8, 20, 60]))
+    parts = [family(2 ** random.uniform(7, 13.5), random.choice([1, 1, 1, 3])) for _ in range(random.integers(1, 6))]
+    return np.asarray(np.exp(random.normal(0, 0.5, len(parts))) @ parts, "f4")
+
+
+def room(random: Generator, length: int) -> Samples:
+    """A direct sound, then reflections that thicken and die away, sooner in the treble."""
+    time_s, t60_s = np.arange(length) / RATE, random.uniform(0.25, 1.3)
+    density = np.minimum(0.01 + (time_s / random.uniform(0.02, 0.1)) ** 2, 1)
+    dense = random.standard_normal(length) * (random.random(length) < density) / density**0.4
+    hertz = np.fft.rfftfreq(length, 1 / RATE)
+    bass = np.fft.irfft(np.fft.rfft(dense) / (1 + (hertz / random.uniform(800, 5000)) ** 2), length)
+    tail = bass * 1e-3 ** (time_s / t60_s) + (dense - bass) * 1e-3 ** (time_s / t60_s / random.uniform(0.4, 1))
+    tail *= time_s > random.uniform(0.002, 0.015)
+    tail[0] = np.linalg.norm(tail) * 10 ** (random.uniform(-8, 10) / 20)
+    return np.asarray(tail, "f4")
 
 
 def crackle(random: Generator, length: int) -> Samples:

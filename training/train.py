@@ -20,12 +20,14 @@ import losses
 import network
 import weights_file
 from frames import LOW_LATENCY, SHAPES, STUDIO, VOICE, Shape
-from scenes import SceneMaker, Streams
+from scenes import Chunks, SceneMaker, Streams
 
 STREAMS, STEPS = 16, 128
 TURNS = (VOICE, LOW_LATENCY, VOICE, STUDIO, VOICE, LOW_LATENCY, VOICE, LOW_LATENCY, VOICE)
 AVERAGED_UPDATES = 300
 REPORT_UPDATES = 450
+# What is left of the echo in training: about the most that users take away.
+ECHO_FLOOR = 0.1
 
 optimiser = optax.chain(optax.clip_by_global_norm(3.0), optax.contrib.muon(1.0, weight_decay=0.02))
 
@@ -46,6 +48,8 @@ class Batch(NamedTuple):
     cross: Array
     voice_band_power: Array
     level_power: Array
+    echo_floor: Array
+    has_music: Array
 
 
 @dataclass
@@ -58,32 +62,34 @@ class Checkpoint:
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def prepare(
-    shape: Shape, voice: Array, noise: Array, levels: Array, is_new: Array, carried: Carried
-) -> tuple[Batch, Carried]:
+def prepare(shape: Shape, chunks: Chunks, carried: Carried) -> tuple[Batch, Carried]:
     def forget(state: Array) -> Array:
-        return state * ~is_new.reshape(-1, *[1] * (state.ndim - 1))
+        return state * ~chunks.is_new.reshape(-1, *[1] * (state.ndim - 1))
 
     def served(values: Array) -> Array:
         return values[shape.frames_per_step :].reshape(STEPS, shape.frames_per_step, *values.shape[1:])
 
     trackers, memory = jax.tree.map(forget, carried)
-    clean, noisy = features.spectra(shape, voice), features.spectra(shape, voice + noise)
+    clean, noisy = (features.spectra(shape, jnp.asarray(sound)) for sound in (chunks.voice, chunks.mixture))
     rows, band_power, trackers = features.measure(shape, noisy[: 1 + STEPS * shape.frames_per_step], trackers)
     cross = served(clean.real * noisy.real + clean.imag * noisy.imag)
     voice_band_power = served(features.power_of(clean)).mean(axis=1) @ shape.pool
-    batch = Batch(rows, band_power, served(features.power_of(noisy)), cross, voice_band_power, levels[:, None] ** 2)
+    level_power, echo_floor = jnp.square(chunks.levels)[:, None], jnp.where(chunks.drops_echo, ECHO_FLOOR, 1)[:, None]
+    power, has_music = served(features.power_of(noisy)), jnp.asarray(chunks.has_music, "f4")
+    batch = Batch(rows, band_power, power, cross, voice_band_power, level_power, echo_floor, has_music)
     return batch, Carried(trackers, memory)
 
 
 def _loss(
     net: network.Weights, shape: Shape, batch: Batch, memory: network.Memory, term_weights: Array
 ) -> tuple[Array, tuple[Array, network.Memory]]:
-    logit, slope, memory = network.run(net, shape, batch.rows, memory)
-    gains = network.gains(shape, logit, slope, batch.band_power, batch.power)
+    curves, heard, memory = network.run(net, shape, batch.rows, memory)
+    voice, direct = network.shares(shape, curves, batch.band_power, batch.power)
+    gains = voice * (batch.echo_floor + (1 - batch.echo_floor) * direct)
     output, cross = (values.mean(axis=1) @ shape.pool for values in (gains**2 * batch.power, gains * batch.cross))
     powers = losses.Powers(*(values / batch.level_power for values in (batch.voice_band_power, output, cross)))
     terms = jnp.stack([term(powers) for term in losses.TERMS])
+    terms = jnp.concatenate([terms, losses.misheard(heard, powers.voice, batch.has_music)])
     return terms @ term_weights, (terms, memory)
 
 
@@ -107,7 +113,7 @@ def _save(checkpoint: Checkpoint, path: Path) -> None:
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path, help="a folder with speech/, noise/ and perhaps rooms/")
+    parser.add_argument("corpus", type=Path, help="a folder with speech/, noise/ and perhaps music/ and rooms/")
     parser.add_argument("weights", type=Path, help="the weights file to write")
     parser.add_argument("--work", type=Path, default=Path("target/training"), help="for the decoded corpus")
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
@@ -115,7 +121,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--minutes", type=float, default=120, help="of processor time, in all")
     parser.add_argument("--rate", type=float, default=0.004, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=0.7, help="the last share of the run, in which it falls")
-    parser.add_argument("--terms", type=float, nargs=len(losses.TERMS), default=losses.WEIGHTS, help="loss weights")
+    parser.add_argument("--terms", type=float, nargs=len(losses.WEIGHTS), default=losses.WEIGHTS, help="loss weights")
     return parser.parse_args()
 
 
@@ -136,8 +142,7 @@ def main() -> None:
 
     while (done := run.seconds / 60 / args.minutes) < 1:
         shape = TURNS[run.updates % len(TURNS)]
-        chunks = streams[shape].next()
-        batch, before = prepare(shape, chunks.voice, chunks.noise, chunks.levels, chunks.is_new, carried[shape])
+        batch, before = prepare(shape, streams[shape].next(), carried[shape])
         slopes, (terms, memory) = gradient(run.net, shape, batch, before.memory, term_weights)
         carried[shape] = Carried(before.trackers, memory)
         rate = args.rate * min(1, (run.updates + 1) / 30, (1 - done) / args.falling + 0.01)

@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import soxr
 from jax import Array
 from pesq import pesq
 from pystoi import stoi
+from scipy.signal import fftconvolve
 
 import corpus
 import features
@@ -20,10 +22,11 @@ import network
 import weights_file
 from corpus import RATE, Corpus, Samples, active_rms
 from frames import SHAPES, Shape
-from scenes import EVERYDAY_KINDS, SceneMaker, noise_shelf, stretch
+from scenes import EVERYDAY_KINDS, SceneMaker, early_part, from_direct_sound, noise_shelf, stretch
 
 LENGTH = 5 * RATE
 LEAD_IN = RATE // 2
+REDUCTION_DB, DEREVERB_DB = 30, 15
 
 
 def mixtures(held_out: Corpus, count: int) -> Iterator[tuple[Samples, Samples]]:
@@ -39,16 +42,23 @@ def mixtures(held_out: Corpus, count: int) -> Iterator[tuple[Samples, Samples]]:
         yield clean, clean + noise * np.float32(10 ** (-(5, 15)[i % 2] / 20) / noise.std())
 
 
+def in_rooms(held_out: Corpus, pairs: list[tuple[Samples, Samples]]) -> Iterator[tuple[Samples, Samples]]:
+    """Speech without its late echo, and in the room with noise at 25 dB."""
+    for room, (clean, noisy) in zip(itertools.cycle(map(from_direct_sound, held_out.rooms)), pairs, strict=False):
+        early, wet = (fftconvolve(clean, response)[:LENGTH] for response in (early_part(room), room))
+        yield early / active_rms(wet), wet / active_rms(wet) + (noisy - clean) * 10 ** (-25 / 20) / (noisy - clean).std()
+
+
 @functools.partial(jax.jit, static_argnums=1)
-def frame_gains(net: network.Weights, shape: Shape, padded: Array) -> tuple[Array, Array]:
-    """The frames of a clip that starts with a window of silence, and their gains. The first step's have none yet."""
+def frame_shares(net: network.Weights, shape: Shape, padded: Array) -> tuple[Array, Array, Array]:
+    """The frames of a clip that starts with a window of silence, and both their shares, after the first step."""
     noisy = features.spectra(shape, padded[None])
     steps = len(noisy) // shape.frames_per_step - 1
     rows, band_power, _ = features.measure(shape, noisy[: 1 + steps * shape.frames_per_step], features.new_trackers(1))
-    logit, slope, _ = network.run(net, shape, rows, network.new_memory(1))
+    curves, _, _ = network.run(net, shape, rows, network.new_memory(1))
     served = noisy[shape.frames_per_step :][: steps * shape.frames_per_step].reshape(steps, -1, 1, shape.bins)
-    gains = network.gains(shape, logit, slope, band_power, features.power_of(served))
-    return served.reshape(-1, shape.bins), gains.reshape(-1, shape.bins)
+    voice, direct = network.shares(shape, curves, band_power, features.power_of(served))
+    return served.reshape(-1, shape.bins), voice.reshape(-1, shape.bins), direct.reshape(-1, shape.bins)
 
 
 def _synthesis_window(shape: Shape) -> Samples:
@@ -59,13 +69,13 @@ def _synthesis_window(shape: Shape) -> Samples:
     return np.asarray(np.linalg.pinv(rows)[:, :, 0].T.ravel(), "f4")
 
 
-def denoise(net: network.Weights, shape: Shape, noisy: Samples, reduction_db: float) -> Samples:
+def denoise(net: network.Weights, shape: Shape, noisy: Samples, dereverb_db: float) -> Samples:
     length = shape.window_length
     padded = np.pad(noisy, (length, 2 * length + -len(noisy) % shape.hop))
-    bins, gains = map(np.asarray, frame_gains(net, shape, jnp.asarray(padded)))
-    floor = 10 ** (-reduction_db / 20)
+    bins, voice, direct = map(np.asarray, frame_shares(net, shape, jnp.asarray(padded)))
+    floor, echo_floor = 10 ** (-REDUCTION_DB / 20), 10 ** (-dereverb_db / 20)
     spectrum = np.zeros((len(bins), length // 2 + 1), "c8")
-    spectrum[:, 1::2] = 2 * bins * (floor + (1 - floor) * gains)
+    spectrum[:, 1::2] = 2 * bins * (floor * (1 - voice) + voice * (echo_floor + (1 - echo_floor) * direct))
     blocks = (scipy.fft.irfft(spectrum) * _synthesis_window(shape)).reshape(len(bins), 8, shape.hop)
     output = np.zeros((shape.frames_per_step + len(bins) + 8, shape.hop), "f4")
     for k in range(8):
@@ -84,25 +94,24 @@ def main() -> None:
     parser.add_argument("weights", type=Path, nargs="+")
     parser.add_argument("--work", type=Path, default=Path("target/training"))
     parser.add_argument("--clips", type=int, default=40)
-    parser.add_argument("--reduction-db", type=float, nargs="+", default=[30])
     parser.add_argument("--modes", nargs="+", default=[shape.name for shape in SHAPES])
     args = parser.parse_args()
     held_out = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=True)
     pairs = list(mixtures(held_out, args.clips))
+    untouched = [(clean, clean) for clean, _ in pairs[:6]]
+    trials = {
+        "noise": (pairs, 0),
+        "rooms": (list(in_rooms(held_out, pairs[: len(pairs) // 2])) or untouched, DEREVERB_DB),
+        "clean": (untouched, 0),
+        "clean, dereverberated": (untouched, DEREVERB_DB),
+    }
     for path in args.weights:
         net = weights_file.read(path)
         for shape in (shape for shape in SHAPES if shape.name in args.modes):
-            for reduction_db in args.reduction_db:
-                figures = np.array([scores(clean, denoise(net, shape, noisy, reduction_db)) for clean, noisy in pairs])
-                quality, intelligibility = figures.mean(axis=0)
-                untouched = np.mean(
-                    [scores(clean, denoise(net, shape, clean, reduction_db))[0] for clean, _ in pairs[:6]]
-                )
-                print(
-                    f"{path.name} {shape.name} {reduction_db:g} dB: PESQ {quality:.3f}, STOI {intelligibility:.4f}, "
-                    f"clean PESQ {untouched:.2f}",
-                    flush=True,
-                )
+            for name, (clips, dereverb_db) in trials.items():
+                figures = [scores(wanted, denoise(net, shape, heard, dereverb_db)) for wanted, heard in clips]
+                quality, intelligibility = np.mean(figures, axis=0)
+                print(f"{path.name} {shape.name} {name}: PESQ {quality:.3f}, STOI {intelligibility:.4f}", flush=True)
 
 
 if __name__ == "__main__":

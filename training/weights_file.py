@@ -8,7 +8,7 @@ import numpy as np
 import network
 
 MAGIC = b"FUSTFTNN"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NAMES = [name + part for name in network.LAYERS for part in ("", "_bias")]
 HEADER = MAGIC + np.array([FORMAT_VERSION, network.CHANNELS, network.SUMMARY, network.WIDE], "<u2").tobytes()
 
