@@ -82,7 +82,7 @@ pub enum ConfigError {
 
     /// The effect was built for another stream.
     #[error(
-        "the effect was built for another rate, transform or channel count: build both from one StreamConfig"
+        "the effect was built for another rate, transform, synthesis window or channel count: build both from one StreamConfig"
     )]
     EffectMismatch,
 

@@ -81,6 +81,7 @@
 //! With `default-features = false` the library needs no system package.
 
 mod effects;
+mod engine;
 mod error;
 #[cfg(feature = "io")]
 pub mod io;
@@ -94,7 +95,11 @@ mod stream;
 mod text_serde;
 mod transform;
 
-pub use effects::{Chain, ChainHandle, EqResponse, LearnError, ProfileLearner, Spectrum};
+pub use effects::{
+    Chain, ChainHandle, EqResponse, LearnError, ProfileLearner, Readings, SampleContext,
+    SampleEffect, Spectrum,
+};
+pub use engine::{Engine, EngineBuilder, EngineHandle};
 pub use error::ConfigError;
 pub use num_complex::Complex;
 pub use settings::{

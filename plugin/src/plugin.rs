@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use crate::editor;
-use crate::engine::{self, Engine, Rebuilder};
+use crate::engine::{Engine, Rebuilder};
 use crate::params::{Stream, TransformChoice};
 use crate::shared::Shared;
 use crate::state;
@@ -176,9 +176,11 @@ impl<C: Class> Plugin for Fustft<C> {
             engine.process(block, key);
             engine.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
         } else {
+            // What is not a number would poison the plugins after this one, and subnormals would slow them.
+            let samples = block.iter_mut().flat_map(|channel| channel.iter_mut());
+            samples.filter(|sample| !sample.is_normal()).for_each(|sample| *sample = 0.0);
             ProcessStatus::Normal
         };
-        engine::make_harmless(block);
         shared.levels.measure_output(block);
         status
     }

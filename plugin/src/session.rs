@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use fustft::{ChainHandle, NoiseProfile, Spectrum};
+use fustft::{EngineHandle, NoiseProfile, Spectrum};
 
 use crate::history::{Change, Comparison, Extras, History, Origin};
 use crate::params::{Plan, Stream, TransformChoice};
@@ -13,7 +13,7 @@ pub struct Session {
     stream: Option<Stream>,
     plan: Option<(TransformChoice, Plan)>,
     /// The latest engine, and what it was built for.
-    engine: Option<(ChainHandle, TransformChoice)>,
+    engine: Option<(EngineHandle, TransformChoice)>,
     is_watched: bool,
     profile: Option<NoiseProfile>,
     /// How many profiles have been learned.
@@ -47,7 +47,7 @@ impl Session {
         Some(&self.plan.get_or_insert_with(|| (choice, Plan::new(choice, stream))).1)
     }
 
-    pub fn link(&mut self, mut handle: ChainHandle, choice: TransformChoice) {
+    pub fn link(&mut self, mut handle: EngineHandle, choice: TransformChoice) {
         handle.set_profile(self.profile());
         handle.watch_spectrum(self.is_watched);
         self.engine = Some((handle, choice));
@@ -62,7 +62,7 @@ impl Session {
         self.engine.as_ref().map(|&(_, choice)| choice)
     }
 
-    fn handle(&mut self) -> Option<&mut ChainHandle> {
+    fn handle(&mut self) -> Option<&mut EngineHandle> {
         self.engine.as_mut().map(|(handle, _)| handle)
     }
 
@@ -75,14 +75,14 @@ impl Session {
     }
 
     pub fn spectrum(&mut self) -> Option<&Spectrum> {
-        self.handle().map(ChainHandle::spectrum)
+        self.handle().map(EngineHandle::spectrum)
     }
 }
 
 /// The noise profile, and the preset that the sound started from.
 impl Session {
     fn collect_learned_profile(&mut self) {
-        if let Some(learned) = self.handle().and_then(ChainHandle::take_learned_profile) {
+        if let Some(learned) = self.handle().and_then(EngineHandle::take_learned_profile) {
             let before =
                 Extras { profile: self.profile.replace(learned), origin: self.origin.clone() };
             self.history.record(Change { extras: Some(before), ..Change::default() });

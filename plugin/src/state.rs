@@ -10,11 +10,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::history::History;
-use crate::params::{PluginParams, Role, release_of};
+use crate::params::{PluginParams, Role};
 use crate::session::Session;
 use crate::view::View;
 
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 const VERSION_FIELD: &str = "format_version";
 const PROFILE_FIELD: &str = "noise_profile";
 const PRESET_FIELD: &str = "preset";
@@ -43,7 +43,7 @@ pub fn repair(state: &mut PluginState) {
 pub fn save(params: &PluginParams, session: &mut Session) -> Fields {
     // The oldest that can play this sound, so that an older release warns only when it must.
     let in_use = params.effects().filter(|(_, parameter)| parameter.value() != parameter.default);
-    let version = in_use.map(|(control, _)| release_of(control)).max().unwrap_or(1);
+    let version = in_use.map(|(control, _)| control.info().release).max().unwrap_or(1);
     let profile = session.profile().map(NoiseProfile::to_json);
     let comparison = &session.comparison;
     let fields = [

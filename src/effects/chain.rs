@@ -1,23 +1,22 @@
 //! All built-in effects as one [`Effect`].
 
-use super::eq::Equalizer;
-use super::freeze::Freeze;
-use super::gains::PendingGains;
+use super::denoise::Denoiser;
+use super::gain_step::measure_sidechain;
 use super::grid::Grid;
 use super::handle::{ChainHandle, Port, connect};
 use super::learn::ProfileLearner;
-use super::mixer::{DryCopy, Mix};
-use super::offset::Offset;
-use super::rack::{Context, Rack, Section, measure_sidechain};
+use super::mixer::{FrameMixer, Mix};
 use super::ramps::Ramps;
 use super::scout::Scout;
-use super::spectrum::{Snapshot, mean_over_channels};
+use super::spectrum::mean_over_channels;
+use super::step::{Context, Step, Work, steps};
 use crate::error::ConfigError;
-use crate::settings::{Control, Route, Settings};
+use crate::settings::{Control, Settings};
 use crate::stream::{Effect, Frame, StreamConfig};
-use crate::transform::{Planes, Sample};
+use crate::transform::{Buffer, Planes, Sample};
 
-/// Denoise, gate, freeze, equaliser, tame, compressor and output, in that order, as [`Settings`] say.
+/// The spectral effects, as [`Settings`] say: denoise and dereverb, gate, freeze, equaliser, tame, compressor and
+/// output. The repairs and the leveller work on samples, so only an [`Engine`](crate::Engine) has them.
 ///
 /// An effect that is off costs nothing. Settings given before the first frame, or before a reset, apply
 /// at once; later changes take 40 ms.
@@ -29,38 +28,43 @@ pub struct Chain {
     grid: Grid,
     port: Port,
     controls: Ramps,
-    rack: Rack,
-    pending: PendingGains,
-    offset: Offset,
-    equalizer: Equalizer,
-    freeze: Freeze,
-    dry: DryCopy,
+    steps: Vec<Step>,
+    work: Work,
+    /// None inside an engine, which mixes samples.
+    mixer: Option<FrameMixer>,
     learner: ProfileLearner,
     profile: Planes<f32>,
     has_profile: bool,
-    snapshot: Snapshot,
-    snapshot_power: Planes<f32>,
+    watched_input: Buffer<f32>,
+    watched_power: Planes<f32>,
 }
 
 impl Chain {
     /// A chain for this stream, and a handle to control it from another thread.
     pub fn new(config: &StreamConfig, settings: &Settings) -> (Self, ChainHandle) {
+        let (mut chain, handle) = Self::without_output(config, settings);
+        chain.mixer = Some(FrameMixer::new(&chain.grid));
+        (chain, handle)
+    }
+
+    /// A chain that leaves gain, mix, delta and bypass to its owner.
+    pub(crate) fn without_output(
+        config: &StreamConfig,
+        settings: &Settings,
+    ) -> (Self, ChainHandle) {
         let grid = Grid::new(config);
         let (port, handle) = connect(&grid, settings);
         let chain = Self {
             port,
             controls: Ramps::new(&grid, settings),
-            rack: Rack::new(&grid),
-            pending: PendingGains::new(&grid),
-            offset: Offset::new(&grid),
-            equalizer: Equalizer::new(&grid),
-            freeze: Freeze::new(&grid),
-            dry: DryCopy::new(&grid),
+            steps: steps(&grid),
+            work: Work::new(&grid),
+            mixer: None,
             learner: ProfileLearner::new(config),
             profile: grid.planes(),
             has_profile: false,
-            snapshot: Snapshot::silent(&grid),
-            snapshot_power: grid.planes(),
+            watched_input: grid.buffer(),
+            watched_power: grid.planes(),
             grid,
         };
         (chain, handle)
@@ -81,13 +85,19 @@ impl Chain {
 
     /// Whether a frozen sound is playing, so that the output goes on without any input.
     pub fn is_frozen(&self) -> bool {
-        self.freeze.is_running(&self.controls)
+        let is_running =
+            |step: &Step| matches!(step, Step::Freeze(it) if it.is_running(&self.controls));
+        self.steps.iter().any(is_running)
+    }
+
+    pub(crate) fn voice_activity(&self) -> Option<f32> {
+        running_denoiser(&self.steps)?.voice_activity()
     }
 
     /// Whether the neural denoiser has taken much away from what is plainly music, since it was last turned on
     /// or reset. [`FactoryPreset::Music`](crate::FactoryPreset::Music) would then serve better.
     pub fn sounds_like_music(&self) -> bool {
-        self.rack.has_harmed_music()
+        running_denoiser(&self.steps).is_some_and(Denoiser::has_harmed_music)
     }
 
     /// Hands half of the neural denoiser's work to a [`Scout`], if that denoiser is to run on all channels.
@@ -98,7 +108,11 @@ impl Chain {
     pub fn split_off_scout<T: Sample>(&mut self) -> Option<Scout<T>> {
         self.read_port();
         let (scout, feed) = Scout::new(&self.grid, self.settings(), self.has_profile)?;
-        self.rack.denoiser_mut()?.set_feed(feed);
+        let denoiser = self.steps.iter_mut().find_map(|step| match step {
+            Step::Gain(step) => step.stage_mut::<Denoiser>(),
+            _ => None,
+        });
+        denoiser?.set_feed(feed);
         Some(scout)
     }
 
@@ -124,83 +138,43 @@ impl Chain {
     }
 
     fn edit<T: Sample>(&mut self, frame: &mut Frame<T>, is_watched: bool) {
-        let Self { grid, controls, rack, pending, equalizer, freeze, offset, dry, .. } = self;
-        let context =
-            Context { grid, controls, profile: self.has_profile.then_some(&self.profile) };
-        let mut reactive_gain = is_watched.then_some(&mut self.snapshot.gain[..]);
-        let mix = Mix::new(controls);
-        dry.begin(mix.dry);
-
-        let is_frozen = freeze.is_running(controls);
-        let has_offset = offset.follow(grid, controls, frame);
-        equalizer.advance(
-            grid,
-            controls,
-            frame,
-            offset.removed(),
-            frame.is_as_analysed() && !is_frozen,
-        );
-        if has_offset {
-            dry.keep(frame);
-            offset.remove(frame);
-        }
-
-        // The recursive bands act on the input, so they come before any gain is applied. But the stages ahead of
-        // the equaliser should not hear them, so they come as late as they can.
-        let has_recursive_part = equalizer.has_recursive_part();
-        let mut before_edit = |frame: &mut Frame<T>| {
-            dry.keep(frame);
-            equalizer.apply_recursive(frame);
+        let context = Context {
+            grid: &self.grid,
+            controls: &self.controls,
+            profile: self.has_profile.then_some(&self.profile),
+            can_recurse: frame.is_as_analysed() && !self.is_frozen(),
+            is_watched,
         };
-        rack.run(
-            Section::Cleaning,
-            context,
-            pending,
-            frame,
-            &mut before_edit,
-            reactive_gain.as_deref_mut(),
-        );
-        if has_recursive_part || is_frozen {
-            before_edit(frame);
-            pending.forget_power();
+        self.mixer.iter_mut().for_each(|mixer| mixer.keep_dry(&self.controls, frame));
+        for step in &mut self.steps {
+            step.run(&context, &mut self.work, frame);
         }
-        if is_frozen {
-            pending.apply(grid, Mix::WET, frame);
-            freeze.process(grid, controls, frame);
-        }
-        for (route, gain) in equalizer.curves() {
-            if route == Route::All {
-                pending.multiply(std::iter::repeat(gain));
-            } else {
-                dry.keep(frame);
-                pending.apply_to_part(grid, route, gain, frame);
-            }
-        }
-        rack.run(Section::Shaping, context, pending, frame, |frame| dry.keep(frame), reactive_gain);
-
-        if dry.is_kept() {
-            pending.apply(grid, Mix { dry: 0.0, ..mix }, frame);
-            dry.add_to(frame);
-        } else {
-            pending.apply(grid, mix, frame);
-        }
+        self.work.settle(&self.grid, frame);
+        self.mixer.iter().for_each(|mixer| mixer.mix(frame));
     }
 
     fn edit_and_report<T: Sample>(&mut self, frame: &mut Frame<T>) {
-        self.grid.measure_frame(frame, &mut self.snapshot_power);
-        mean_over_channels(&self.snapshot_power, &mut self.snapshot.input);
-        self.snapshot.gain.fill(1.0);
+        self.grid.measure_frame(frame, &mut self.watched_power);
+        mean_over_channels(&self.watched_power, &mut self.watched_input);
+        self.work.reactive_gain.fill(1.0);
         self.edit(frame, true);
-        self.grid.measure_frame(frame, &mut self.snapshot_power);
+        self.grid.measure_frame(frame, &mut self.watched_power);
         self.port.snapshot.send_with(|sent| {
-            sent.input.copy_from_slice(&self.snapshot.input);
-            sent.gain.copy_from_slice(&self.snapshot.gain);
-            mean_over_channels(&self.snapshot_power, &mut sent.output);
-            if frame.sidechain_channels() > 0 {
-                measure_sidechain(&self.grid, frame, &mut self.snapshot_power, &mut sent.sidechain);
-                mean_over_channels(&self.snapshot_power, &mut sent.sidechain);
+            sent.input.copy_from_slice(&self.watched_input);
+            sent.gain.copy_from_slice(&self.work.reactive_gain);
+            mean_over_channels(&self.watched_power, &mut sent.output);
+            if self.mixer.is_none() {
+                Mix::new(|control| self.controls.get(control))
+                    .foresee(&sent.input, &mut sent.output);
             }
-            match self.rack.noise_power().or(self.has_profile.then_some(&self.profile)) {
+            if frame.sidechain_channels() > 0 {
+                measure_sidechain(&self.grid, frame, &mut self.watched_power, &mut sent.sidechain);
+                mean_over_channels(&self.watched_power, &mut sent.sidechain);
+            }
+            let denoiser = running_denoiser(&self.steps)
+                .filter(|_| self.controls.get(Control::DenoiseEnabled) > 0.0);
+            match denoiser.map(Denoiser::noise_power).or(self.has_profile.then_some(&self.profile))
+            {
                 Some(noise) => mean_over_channels(noise, &mut sent.noise),
                 None => sent.noise.fill(0.0),
             }
@@ -208,10 +182,22 @@ impl Chain {
     }
 }
 
+fn running_denoiser(steps: &[Step]) -> Option<&Denoiser> {
+    steps.iter().find_map(|step| match step {
+        Step::Gain(step) => step.running(),
+        _ => None,
+    })
+}
+
 impl<T: Sample> Effect<T> for Chain {
     fn prepare(&mut self, config: &StreamConfig) -> Result<(), ConfigError> {
         let essentials = |config: &StreamConfig| {
-            (config.sample_rate_hz(), config.channels(), config.transform())
+            (
+                config.sample_rate_hz(),
+                config.channels(),
+                config.transform(),
+                config.synthesis_window(),
+            )
         };
         if essentials(config) == essentials(&self.grid.config) {
             Ok(())
@@ -235,10 +221,8 @@ impl<T: Sample> Effect<T> for Chain {
     /// Keeps the noise profile, and any learning that is under way.
     fn reset(&mut self) {
         self.controls.reset();
-        self.rack.reset();
-        self.offset.reset();
-        self.equalizer.reset();
-        self.freeze.reset();
+        self.steps.iter_mut().for_each(Step::reset);
+        self.work.equalizer.reset();
     }
 
     fn uses_sidechain(&self) -> bool {

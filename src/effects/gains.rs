@@ -4,7 +4,6 @@ use multiversion::multiversion;
 
 use super::grid::{Grid, MAX_POWER, MIN_POWER};
 use super::math::{clamp, min};
-use super::mixer::Mix;
 use super::routing::apply_to_part;
 use crate::settings::Route;
 use crate::stream::Frame;
@@ -71,7 +70,7 @@ impl PendingGains {
         gain: &[f32],
         frame: &mut Frame<T>,
     ) {
-        self.apply(grid, Mix::WET, frame);
+        self.apply(grid, frame);
         multiply_bounded(gain, &mut self.total[0], false);
         apply_to_part(grid, route, &self.total[0], frame);
     }
@@ -80,16 +79,14 @@ impl PendingGains {
         self.has_gain
     }
 
-    /// Multiplies the frame by `dry + wet·gain`, after which nothing is owed.
-    pub fn apply<T: Sample>(&mut self, grid: &Grid, Mix { dry, wet }: Mix, frame: &mut Frame<T>) {
+    /// Multiplies the frame by the gains, after which nothing is owed.
+    pub fn apply<T: Sample>(&mut self, grid: &Grid, frame: &mut Frame<T>) {
         self.is_measured = false;
         if std::mem::take(&mut self.has_gain) {
             let frame_grid = frame.bin_grid();
             for (channel, gain) in self.total.iter().enumerate() {
-                grid.apply(gain, dry, wet, frame_grid, frame.channel_mut(channel));
+                grid.apply(gain, frame_grid, frame.channel_mut(channel));
             }
-        } else if dry + wet != 1.0 {
-            frame.apply_gain(|_| T::cast((dry + wet).into()));
         }
     }
 }

@@ -142,20 +142,13 @@ impl Grid {
         }
     }
 
-    /// Multiplies one channel of a frame by `offset + scale·gain`.
-    pub fn apply<T: Sample>(
-        &self,
-        gain: &[f32],
-        offset: f32,
-        scale: f32,
-        frame_grid: BinGrid,
-        bins: &mut [Complex<T>],
-    ) {
+    /// Multiplies one channel of a frame by a gain for each bin of the grid.
+    pub fn apply<T: Sample>(&self, gain: &[f32], frame_grid: BinGrid, bins: &mut [Complex<T>]) {
         if frame_grid == self.layout {
-            return apply_all(gain, offset, scale, bins);
+            return apply_all(gain, bins);
         }
-        for (bin, gain) in bins.iter_mut().zip(gain[frame_grid.first..].iter().step_by(2)) {
-            *bin *= T::cast(f64::from(offset + scale * gain));
+        for (bin, &gain) in bins.iter_mut().zip(gain[frame_grid.first..].iter().step_by(2)) {
+            *bin *= T::cast(gain.into());
         }
     }
 
@@ -204,9 +197,9 @@ fn measure_all<T: Sample>(bins: &[Complex<T>], scale: f32, power: &mut [f32]) {
 }
 
 #[multiversion(targets = "simd")]
-fn apply_all<T: Sample>(gain: &[f32], offset: f32, scale: f32, bins: &mut [Complex<T>]) {
-    for (bin, gain) in bins.iter_mut().zip(gain) {
-        *bin *= T::cast(f64::from(offset + scale * gain));
+fn apply_all<T: Sample>(gain: &[f32], bins: &mut [Complex<T>]) {
+    for (bin, &gain) in bins.iter_mut().zip(gain) {
+        *bin *= T::cast(gain.into());
     }
 }
 

@@ -10,49 +10,49 @@ use multiversion::multiversion;
 use num_complex::Complex;
 
 /// Decibels of power in one unit of `log2`.
-pub(super) const DB_PER_DOUBLING: f32 = 10.0 * LOG10_2;
+pub(crate) const DB_PER_DOUBLING: f32 = 10.0 * LOG10_2;
 
 /// Unlike `f32::max` this ignores NaN's rules, and so is one instruction. A NaN in `a` gives `b`.
 ///
 /// To raise a value in place, prefer `f32::max`: this one compiles to a masked store there, which some processors
 /// run very slowly.
 #[inline(always)]
-pub(super) fn max(a: f32, b: f32) -> f32 {
+pub(crate) fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
 /// A NaN in `a` gives `b`.
 #[inline(always)]
-pub(super) fn min(a: f32, b: f32) -> f32 {
+pub(crate) fn min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
 /// Unlike `f32::clamp` this cannot panic. A NaN gives `low`.
 #[inline(always)]
-pub(super) fn clamp(value: f32, low: f32, high: f32) -> f32 {
+pub(crate) fn clamp(value: f32, low: f32, high: f32) -> f32 {
     min(max(value, low), high)
 }
 
 #[inline(always)]
-pub(super) fn lerp(from: f32, to: f32, amount: f32) -> f32 {
+pub(crate) fn lerp(from: f32, to: f32, amount: f32) -> f32 {
     from + amount * (to - from)
 }
 
 /// Ends a running mean's decay towards zero before it reaches the subnormal numbers.
 #[inline(always)]
-pub(super) fn settled(value: f32) -> f32 {
+pub(crate) fn settled(value: f32) -> f32 {
     if value.abs() < 1e-9 { 0.0 } else { value }
 }
 
 /// `1 / (1 + 2⁻ˣ)`, kept about 10⁻⁷ away from 0 and 1.
 #[inline(always)]
-pub(super) fn logistic2(exponent: f32) -> f32 {
+pub(crate) fn logistic2(exponent: f32) -> f32 {
     1.0 / (1.0 + exp2(clamp(-exponent, -23.0, 23.0)))
 }
 
 /// The sum of `term` over the values that some slices hold at each index, in an order that vectorises.
 #[inline(always)]
-pub(super) fn sum_of<const N: usize>(slices: [&[f32]; N], term: impl Fn([f32; N]) -> f32) -> f32 {
+pub(crate) fn sum_of<const N: usize>(slices: [&[f32]; N], term: impl Fn([f32; N]) -> f32) -> f32 {
     const LANES: usize = 8;
     let count = slices[0].len();
     let chunks = slices.map(|values| values[..count].as_chunks::<LANES>().0);
@@ -66,13 +66,13 @@ pub(super) fn sum_of<const N: usize>(slices: [&[f32]; N], term: impl Fn([f32; N]
 }
 
 #[multiversion(targets = "simd")]
-pub(super) fn total(values: &[f32]) -> f32 {
+pub(crate) fn total(values: &[f32]) -> f32 {
     sum_of([values], |[value]| value)
 }
 
 /// For positive, normal numbers. The absolute error is below 3·10⁻⁶, plus the rounding of the result.
 #[inline(always)]
-pub(super) fn log2(value: f32) -> f32 {
+pub(crate) fn log2(value: f32) -> f32 {
     let bits = value.to_bits() as i32;
     let exponent = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let t = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32) - 1.0;
@@ -83,7 +83,7 @@ pub(super) fn log2(value: f32) -> f32 {
 
 /// The exponent is clamped to ±120. The relative error is below 3·10⁻⁷, and `exp2(0)` is exactly 1.
 #[inline(always)]
-pub(super) fn exp2(exponent: f32) -> f32 {
+pub(crate) fn exp2(exponent: f32) -> f32 {
     // Adding this leaves the nearest integer in the low bits.
     const ROUNDER: f32 = 12_582_912.0;
     let exponent = clamp(exponent, -120.0, 120.0);
@@ -97,17 +97,17 @@ pub(super) fn exp2(exponent: f32) -> f32 {
 }
 
 #[inline(always)]
-pub(super) fn power_to_db(power: f32) -> f32 {
+pub(crate) fn power_to_db(power: f32) -> f32 {
     DB_PER_DOUBLING * log2(power)
 }
 
 #[inline(always)]
-pub(super) fn db_to_gain(db: f32) -> f32 {
+pub(crate) fn db_to_gain(db: f32) -> f32 {
     exp2(db * (LOG2_10 / 20.0))
 }
 
 /// The Fourier transform of some samples at one frequency. For setting up: this one does not vectorise.
-pub(super) fn fourier_at(samples: &[f64], cycles_per_sample: f64) -> Complex<f64> {
+pub(crate) fn fourier_at(samples: &[f64], cycles_per_sample: f64) -> Complex<f64> {
     let turn = Complex::from_polar(1.0, -TAU * cycles_per_sample);
     samples.iter().rev().fold(Complex::ZERO, |sum: Complex<f64>, sample| sum * turn + sample)
 }

@@ -1,4 +1,4 @@
-//! Gain, mix, delta and bypass. They are applied to frames, so the dry sound is in time by construction.
+//! What gain, mix, delta and bypass come to, and their work on frames in a chain that runs without an engine.
 
 use num_complex::Complex;
 
@@ -10,8 +10,8 @@ use crate::stream::Frame;
 use crate::transform::{Planes, Sample};
 
 /// The output is `dry·input + wet·processed`.
-#[derive(Clone, Copy)]
-pub(super) struct Mix {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Mix {
     pub dry: f32,
     pub wet: f32,
 }
@@ -19,62 +19,50 @@ pub(super) struct Mix {
 impl Mix {
     pub const WET: Self = Self { dry: 0.0, wet: 1.0 };
 
-    pub fn new(controls: &Ramps) -> Self {
-        let (mix, delta) = (controls.share(Control::MixPercent), controls.get(Control::Delta));
-        let bypass = controls.get(Control::Bypass);
-        let gain = (1.0 - bypass) * db_to_gain(controls.get(Control::GainDb));
+    pub fn new(value_of: impl Fn(Control) -> f32) -> Self {
+        let (mix, delta) = (value_of(Control::MixPercent) / 100.0, value_of(Control::Delta));
+        let bypass = value_of(Control::Bypass);
+        let gain = (1.0 - bypass) * db_to_gain(value_of(Control::GainDb));
         Self {
             dry: bypass + gain * ((1.0 - mix) * (1.0 - delta) + mix * delta),
             wet: gain * mix * (1.0 - 2.0 * delta),
         }
     }
+
+    /// Turns the processed sound's power into the output's, taking it to be in phase with the input.
+    pub(super) fn foresee(self, input_power: &[f32], power: &mut [f32]) {
+        for (power, input) in power.iter_mut().zip(input_power).filter(|_| self != Self::WET) {
+            *power = (self.dry * input.sqrt() + self.wet * power.sqrt()).powi(2);
+        }
+    }
 }
 
-/// A copy of the input, for when an effect does more than give the frame a gain.
-pub(super) struct DryCopy {
-    bins: Planes<Complex<f64>>,
-    gain: f32,
-    is_kept: bool,
+pub(super) struct FrameMixer {
+    mix: Mix,
+    dry: Planes<Complex<f64>>,
 }
 
-impl DryCopy {
+impl FrameMixer {
     pub fn new(grid: &Grid) -> Self {
-        Self {
-            bins: Planes::new(grid.channels(), grid.config.transform().bins()),
-            gain: 0.0,
-            is_kept: false,
-        }
+        Self { mix: Mix::WET, dry: Planes::new(grid.channels(), grid.config.transform().bins()) }
     }
 
-    /// Starts on a frame, of which the output will hold this much unprocessed.
-    pub fn begin(&mut self, gain: f32) {
-        (self.gain, self.is_kept) = (gain, false);
-    }
-
-    /// To be called before the frame is changed. Only the first call copies, and only if the copy will be heard.
-    pub fn keep<T: Sample>(&mut self, frame: &Frame<T>) {
-        if self.gain == 0.0 || std::mem::replace(&mut self.is_kept, true) {
-            return;
-        }
-        for (channel, copy) in self.bins.iter_mut().enumerate() {
-            for (copy, bin) in copy.iter_mut().zip(frame.channel(channel)) {
-                *copy = Complex::new(bin.re.as_f64(), bin.im.as_f64());
+    pub fn keep_dry<T: Sample>(&mut self, controls: &Ramps, frame: &Frame<T>) {
+        self.mix = Mix::new(|control| controls.get(control));
+        for (channel, dry) in self.dry.iter_mut().enumerate().filter(|_| self.mix.dry != 0.0) {
+            for (dry, bin) in dry.iter_mut().zip(frame.channel(channel)) {
+                *dry = Complex::new(bin.re.as_f64(), bin.im.as_f64()) * f64::from(self.mix.dry);
             }
         }
     }
 
-    pub fn is_kept(&self) -> bool {
-        self.is_kept
-    }
-
-    pub fn add_to<T: Sample>(&self, frame: &mut Frame<T>) {
-        for (channel, copy) in self.bins.iter().enumerate() {
-            for (bin, copy) in frame
-                .channel_mut(channel)
-                .iter_mut()
-                .zip(copy.iter().map(|copy| copy * f64::from(self.gain)))
-            {
-                *bin += Complex::new(T::cast(copy.re), T::cast(copy.im));
+    pub fn mix<T: Sample>(&self, frame: &mut Frame<T>) {
+        if self.mix.wet != 1.0 {
+            frame.apply_gain(|_| T::cast(self.mix.wet.into()));
+        }
+        for (channel, dry) in self.dry.iter().enumerate().filter(|_| self.mix.dry != 0.0) {
+            for (bin, dry) in frame.channel_mut(channel).iter_mut().zip(dry.iter()) {
+                *bin += Complex::new(T::cast(dry.re), T::cast(dry.im));
             }
         }
     }

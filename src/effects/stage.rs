@@ -30,6 +30,16 @@ pub(super) struct StageInput<'a> {
 pub(super) trait Stage: Any + Send {
     fn group(&self) -> Group;
 
+    /// How much of the stage's gain is heard, from 0 to 1.
+    fn amount(&self, controls: &Ramps) -> f32 {
+        self.group().switch().map_or(1.0, |switch| controls.get(switch))
+    }
+
+    /// The part of the sound that the settings give it.
+    fn route(&self, controls: &Ramps) -> Route {
+        controls.target().route(self.group())
+    }
+
     /// Writes each channel's gain for one frame.
     fn compute_gain(&mut self, input: &StageInput, gain: &mut Planes<f32>);
 
@@ -44,15 +54,5 @@ pub(super) trait Stage: Any + Send {
     /// The switch that makes the stage listen to the sidechain.
     fn sidechain_switch(&self) -> Option<Control> {
         None
-    }
-
-    /// The noise power that the stage took each channel to have in the last frame.
-    fn noise_power(&self) -> Option<&Planes<f32>> {
-        None
-    }
-
-    /// Whether the stage has taken much away from music since its last reset.
-    fn has_harmed_music(&self) -> bool {
-        false
     }
 }

@@ -11,13 +11,13 @@ use super::description::{StreamFormat, StreamInfo};
 use super::meters::RecentMean;
 use super::recorder::Tap;
 use super::shared::{Shared, Timing};
-use crate::{Chain, Processor};
+use crate::Engine;
 
 const PIECE_FRAMES: usize = 1024;
 
 /// Picks the input's channels, processes them, and passes them to the bridge and the recording.
 pub struct Capture {
-    processor: Processor<Chain>,
+    engine: Engine,
     format: StreamFormat,
     /// The device channel behind each of the engine's.
     sources: Vec<usize>,
@@ -31,7 +31,7 @@ pub struct Capture {
 
 impl Capture {
     pub fn new(
-        processor: Processor<Chain>,
+        engine: Engine,
         input: &StreamInfo,
         sources: Vec<usize>,
         sender: Sender,
@@ -39,7 +39,7 @@ impl Capture {
         shared: Arc<Shared>,
     ) -> Self {
         Self {
-            processor,
+            engine,
             format: input.format.clone(),
             planar: sources.iter().map(|_| Vec::with_capacity(PIECE_FRAMES)).collect(),
             interleaved: vec![0.0; PIECE_FRAMES * sources.len()],
@@ -73,7 +73,7 @@ impl Capture {
     fn process(&mut self, frames: usize, now: f64) {
         let meters = &self.shared.meters;
         self.planar.iter().for_each(|channel| meters.input_peak.add(channel));
-        self.processor.process(&mut self.planar);
+        self.engine.process(&mut self.planar);
 
         let channels = self.planar.len();
         let interleaved = &mut self.interleaved[..frames * channels];

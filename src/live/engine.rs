@@ -1,12 +1,12 @@
 //! The settings and the noise profile, which outlast any one input stream.
 
-use crate::{Chain, ChainHandle, ConfigError, NoiseProfile, Preset, Processor, Settings, Spectrum};
+use crate::{ConfigError, EngineHandle, NoiseProfile, Preset, Settings, Spectrum};
 
 /// Builds a processor for each input stream, and steers the latest.
 pub struct Engine {
     /// Always current, so that a reopened input carries on with the same sound.
     preset: Preset,
-    handle: Option<ChainHandle>,
+    handle: Option<EngineHandle>,
     watch_spectrum: bool,
     has_new_profile: bool,
 }
@@ -20,14 +20,11 @@ impl Engine {
         &mut self,
         sample_rate_hz: f64,
         channels: usize,
-    ) -> Result<Processor<Chain>, ConfigError> {
+    ) -> Result<crate::Engine, ConfigError> {
         self.collect_profile();
-        let config = self.preset.transform.stream_config(sample_rate_hz, channels)?;
-        let (chain, mut handle) = Chain::new(&config, &self.preset.settings);
-        handle.set_profile(self.preset.profile.as_ref());
-        handle.watch_spectrum(self.watch_spectrum);
-        self.handle = Some(handle);
-        Processor::new(&config, chain)
+        let mut engine = crate::Engine::new(&self.preset, sample_rate_hz, channels)?;
+        self.handle = engine.take_handle().inspect(|it| it.watch_spectrum(self.watch_spectrum));
+        Ok(engine)
     }
 
     pub fn set_settings(&mut self, settings: &Settings) {
@@ -51,7 +48,7 @@ impl Engine {
     }
 
     fn collect_profile(&mut self) {
-        if let Some(profile) = self.handle.as_mut().and_then(ChainHandle::take_learned_profile) {
+        if let Some(profile) = self.handle.as_mut().and_then(EngineHandle::take_learned_profile) {
             self.preset.profile = Some(profile);
             self.has_new_profile = true;
         }

@@ -146,12 +146,12 @@ impl Supervisor {
         let info = &keeper.info;
         let sources = sources(&self.channels, info)?;
         let (rate_hz, channels) = (info.format.sample_rate_hz, sources.len());
-        let processor = self.shared.engine().build(rate_hz.into(), channels)?;
-        let engine_ms = processor.config().latency_ms();
+        let engine = self.shared.engine().build(rate_hz.into(), channels)?;
+        let engine_ms = engine.latency_ms();
         let (bridge, sender) = Bridge::new(info.cadence(), channels);
         let (tap, take) = self.takes.as_ref().map(|_| Take::new(rate_hz, channels)).unzip();
         let shared = Arc::clone(&self.shared);
-        let capture = Capture::new(processor, info, sources, sender, tap, shared);
+        let capture = Capture::new(engine, info, sources, sender, tap, shared);
         self.input.start(keeper, Callback::Input(Box::new(capture)))?;
 
         self.bridge = Some(bridge);

@@ -112,7 +112,7 @@ impl Settings {
             Group::Freeze => Control::FreezeChannels,
             Group::Tame => Control::TameChannels,
             Group::Compressor => Control::CompressorChannels,
-            Group::Eq | Group::Output => return Route::All,
+            _ => return Route::All,
         };
         Route::ALL[self.get(control) as usize]
     }

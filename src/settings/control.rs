@@ -16,6 +16,9 @@ pub struct ControlInfo {
     pub default: f32,
     /// The values that the control takes.
     pub kind: ControlKind,
+    /// The release that brought the control, counted from 1. It is also the format version that a preset or a
+    /// plugin's state needs to hold it.
+    pub release: u32,
 }
 
 /// The values that a control takes. Each is held as an `f32`.
@@ -138,17 +141,35 @@ pub enum Group {
     Compressor,
     /// Gain, mix, delta and bypass.
     Output,
+    /// The repair of clipping.
+    Declip,
+    /// The repair of clicks.
+    Declick,
+    /// The repair of mains hum.
+    Dehum,
+    /// The repair of plosives.
+    Depop,
+    /// Removal of a room's echo.
+    Dereverb,
+    /// The leveller.
+    Level,
 }
 
 impl Group {
     /// Every group, in the order in which the sound passes through them.
     pub const ALL: &'static [Self] = &[
+        Self::Declip,
+        Self::Declick,
+        Self::Dehum,
+        Self::Depop,
         Self::Denoise,
+        Self::Dereverb,
         Self::Gate,
         Self::Freeze,
         Self::Eq,
         Self::Tame,
         Self::Compressor,
+        Self::Level,
         Self::Output,
     ];
 
@@ -162,6 +183,12 @@ impl Group {
             Self::Tame => "Tame",
             Self::Compressor => "Compressor",
             Self::Output => "Output",
+            Self::Declip => "Declip",
+            Self::Declick => "Declick",
+            Self::Dehum => "Dehum",
+            Self::Depop => "Depop",
+            Self::Dereverb => "Dereverb",
+            Self::Level => "Level",
         }
     }
 }

@@ -177,6 +177,7 @@ impl BandControl {
             help,
             default,
             kind,
+            release: if self == Self::Channels { 2 } else { 1 },
         }
     }
 }

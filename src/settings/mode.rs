@@ -139,6 +139,10 @@ impl TransformSettings {
     /// The transform for least squares at this sample rate: what refinements start from, and what the
     /// whole-signal inverse uses. In the two short modes that is a Hann window with a hop of a quarter of it.
     pub fn transform(&self, sample_rate_hz: f64) -> Result<Transform, ConfigError> {
+        self.without_repeats(sample_rate_hz).least_squares_transform(sample_rate_hz)
+    }
+
+    fn least_squares_transform(&self, sample_rate_hz: f64) -> Result<Transform, ConfigError> {
         let tuning = self.tuning();
         let window_length = match self.window_length {
             Some(length) => length,
@@ -157,14 +161,50 @@ impl TransformSettings {
 
     /// A stream at this sample rate, with no sidechain.
     ///
-    /// Without a refinement the two short modes get a [matched pair](SynthesisWindow::Matched) of windows, with a
-    /// hop of an eighth. Everything else is least squares on [`transform`](Self::transform), with smooth seams.
+    /// The two short modes get a [matched pair](SynthesisWindow::Matched) of windows, with a hop of an eighth, also
+    /// if the refinements only repeat that transform's values. Everything else is least squares on [`transform`](Self::transform), with smooth seams.
     pub fn stream_config(
         &self,
         sample_rate_hz: f64,
         channels: usize,
     ) -> Result<StreamConfig, ConfigError> {
-        let transform = self.transform(sample_rate_hz)?;
+        self.without_repeats(sample_rate_hz).stream_as_given(sample_rate_hz, channels)
+    }
+
+    /// Whether the refinements make edits alias far more than in the mode itself, as a Hann window does, or a
+    /// least-squares inverse with little look-ahead or overlap. Unedited sound is exact either way.
+    pub fn aliases_more_than_mode(&self, sample_rate_hz: f64) -> bool {
+        self.stream_config(sample_rate_hz, 1).is_ok_and(|config| {
+            let transform = config.transform();
+            let is_narrow = matches!(transform.window(), Window::Kaiser { beta } if beta >= 12.0);
+            let is_clean = is_narrow
+                && transform.window_length() >= OWN_OVERLAP * transform.hop()
+                && (config.look_ahead() >= 2
+                    || config.synthesis_window() == SynthesisWindow::Matched);
+            transform.transform_type() != TransformType::Stft && !is_clean
+        })
+    }
+
+    /// The mode alone, if every refinement is what its stream has anyway.
+    fn without_repeats(&self, sample_rate_hz: f64) -> Self {
+        let plain = Self { mode: self.mode, ..Self::default() };
+        let repeats = plain.stream_as_given(sample_rate_hz, 1).is_ok_and(|own| {
+            let transform = own.transform();
+            self.transform_type.is_none_or(|it| it == transform.transform_type())
+                && self.window.is_none_or(|it| it == transform.window())
+                && self.window_length.is_none_or(|it| it == transform.window_length())
+                && self.hop.is_none_or(|it| it == transform.hop())
+                && self.look_ahead.is_none_or(|it| it == own.look_ahead())
+        });
+        if repeats { plain } else { *self }
+    }
+
+    fn stream_as_given(
+        &self,
+        sample_rate_hz: f64,
+        channels: usize,
+    ) -> Result<StreamConfig, ConfigError> {
+        let transform = self.least_squares_transform(sample_rate_hz)?;
         if self.mode.is_some_and(|mode| *self == mode.into() && mode.tuning().look_ahead == 0) {
             let length = transform.window_length();
             let narrow =

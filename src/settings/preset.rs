@@ -8,7 +8,7 @@ use toml::{Table, Value};
 use super::stored::{LoadError, check_version, decode_text, read_limited};
 use super::{Control, ControlKind, NoiseProfile, SettingError, Settings, TransformSettings};
 
-const FORMAT_VERSION: u64 = 2;
+const FORMAT_VERSION: u64 = 3;
 const VERSION_KEY: &str = "format_version";
 const TRANSFORM_KEY: &str = "transform";
 const PROFILE_KEY: &str = "profile";
@@ -61,13 +61,14 @@ impl Preset {
     pub fn to_toml(&self) -> String {
         let is_changed = |&control: &Control| self.settings.get(control) != control.info().default;
         let stored = Control::all().filter(|control| !control.is_momentary());
-        let version = stored.clone().filter(is_changed).map(first_version_with).max().unwrap_or(1);
+        let version =
+            stored.clone().filter(is_changed).map(|it| it.info().release).max().unwrap_or(1);
         let mut text = format!("{VERSION_KEY} = {version}\n");
         if self.transform != TransformSettings::default() {
             text += &table_text(TRANSFORM_KEY, &self.transform);
         }
         let controls: Vec<_> =
-            stored.filter(|&control| first_version_with(control) <= version).collect();
+            stored.filter(|&control| control.info().release <= version).collect();
         for table in controls.chunk_by(|&a, &b| split_id(a).0 == split_id(b).0) {
             if !table.iter().any(is_changed) {
                 continue;
@@ -88,10 +89,6 @@ impl Preset {
         }
         text
     }
-}
-
-fn first_version_with(control: Control) -> u64 {
-    if matches!(split_id(control).1, "method" | "channels") { 2 } else { 1 }
 }
 
 fn table_text(name: &str, contents: &impl Serialize) -> String {

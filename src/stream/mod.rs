@@ -1,6 +1,7 @@
 //! The real-time path: blocks to frames, frames through an effect, and frames back to blocks.
 
 mod analyzer;
+mod clip;
 mod config;
 mod effect;
 mod factors;
@@ -13,6 +14,7 @@ mod processor;
 mod solver;
 
 pub use analyzer::Analyzer;
+pub(crate) use clip::without_latency;
 pub use config::{Seams, StreamConfig, SynthesisWindow};
 pub use effect::Effect;
 pub use frame::Frame;

@@ -1,11 +1,9 @@
 //! Analyzer, effect and solver, joined.
 
+use super::clip::without_latency;
 use super::{Analyzer, Effect, Solver, StreamConfig};
 use crate::error::ConfigError;
 use crate::transform::Sample;
-
-/// The samples of silence that [`Processor::process_clip`] feeds at a time.
-const TAIL_BLOCK_SAMPLES: usize = 4096;
 
 /// Runs an [`Effect`] on a stream, in place. The output does not depend on the block sizes, bit for bit.
 ///
@@ -82,26 +80,8 @@ impl<E: Effect<T>, T: Sample> Processor<E, T> {
     /// Processes a whole clip in place from a fresh start, with the latency removed.
     pub fn process_clip(&mut self, clip: &mut [impl AsMut<[T]>]) {
         self.reset();
-        let length = clip.iter_mut().map(|samples| samples.as_mut().len()).min().unwrap_or(0);
-        let latency = self.latency_samples();
-        self.process(clip);
-
-        let mut outputs: Vec<_> =
-            clip.iter_mut().take(self.config().channels()).map(AsMut::as_mut).collect();
-        for output in &mut outputs {
-            output.copy_within(latency.min(length)..length, 0);
-        }
-        let mut tail = vec![vec![T::zero(); TAIL_BLOCK_SAMPLES]; outputs.len()];
-        for start in (length..length + latency).step_by(TAIL_BLOCK_SAMPLES) {
-            self.flush(&mut tail);
-            for (output, tail) in outputs.iter_mut().zip(&tail) {
-                let slots = &mut output[start.saturating_sub(latency)..length];
-                slots
-                    .iter_mut()
-                    .zip(tail.iter().skip(latency.saturating_sub(start)))
-                    .for_each(|(slot, &x)| *slot = x);
-            }
-        }
+        let (channels, latency) = (self.config().channels(), self.latency_samples());
+        without_latency(clip, channels, latency, |block| self.process(block));
     }
 
     /// Forgets all audio, as after a jump in the timeline. The effect keeps its settings.
@@ -111,9 +91,13 @@ impl<E: Effect<T>, T: Sample> Processor<E, T> {
         self.solver.reset();
     }
 
-    /// The exact delay from input to output.
+    /// The exact delay from input to output: the transform's, and any that the effect states.
     pub fn latency_samples(&self) -> usize {
-        self.config().latency_samples()
+        self.config().latency_samples() + self.effect.latency_samples()
+    }
+
+    pub(crate) fn samples_until_frame(&self) -> usize {
+        self.analyzer.samples_until_frame()
     }
 
     /// The stream that this processor was built for.

@@ -39,6 +39,8 @@ mod sealed {
         /// Zero in place of a value that is not a number, or is so large or small that its square
         /// could overflow or be subnormal.
         fn sanitized(self) -> Self;
+        /// Zero in place of a value that would poison the next plugin or slow it down.
+        fn normal_or_zero(self) -> Self;
     }
 }
 
@@ -79,6 +81,12 @@ macro_rules! impl_sample {
             fn sanitized(self) -> Self {
                 let size = self.abs();
                 if (size > $smallest) & (size < $largest) { self } else { 0.0 }
+            }
+
+            #[inline(always)]
+            fn normal_or_zero(self) -> Self {
+                let size = self.abs();
+                if (size >= Self::MIN_POSITIVE) & (size <= Self::MAX) { self } else { 0.0 }
             }
         }
     };

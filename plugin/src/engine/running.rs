@@ -1,12 +1,10 @@
-//! One processor, with the host's bypass around it.
+//! The library's engine, following the host's parameters and transport.
 
 use std::array;
-use std::ops::Range;
 use std::sync::atomic::Ordering::SeqCst;
 
-use fustft::{Chain, Control, Processor};
+use fustft::{Control, EngineBuilder, Preset};
 
-use super::bypass::{Bypass, LONGEST_BLOCK};
 use crate::params::TransformChoice;
 use crate::shared::Shared;
 
@@ -16,9 +14,7 @@ const SILENCE: f32 = 1e-15;
 
 /// Building and dropping an engine allocates. `process` and `reset` are real-time safe.
 pub struct Engine {
-    processor: Processor<Chain>,
-    bypass: Bypass,
-    is_bypassed: bool,
+    engine: fustft::Engine,
     choice: TransformChoice,
     /// No audio has passed since the last reset.
     is_at_rest: bool,
@@ -35,14 +31,13 @@ impl Engine {
     pub fn build(shared: &Shared) -> Option<Box<Self>> {
         let choice = shared.params.transform.choice();
         let config = shared.session().plan(choice)?.config()?;
-        let (chain, handle) = Chain::new(&config, &shared.params.settings());
-        let processor = Processor::new(&config, chain).ok()?;
-        shared.session().link(handle, choice);
-        let bypass = Bypass::new(&config);
+        let mut preset = Preset::default();
+        preset.settings = shared.params.settings();
+        let builder = EngineBuilder::new(&preset, config.sample_rate_hz(), config.channels());
+        let mut engine = builder.stream(&config).build().ok()?;
+        shared.session().link(engine.take_handle()?, choice);
         Some(Box::new(Self {
-            processor,
-            bypass,
-            is_bypassed: false,
+            engine,
             choice,
             is_at_rest: true,
             silent_samples: 0,
@@ -66,11 +61,9 @@ impl Engine {
         if !shared.params.effects_changed.take() && !self.is_at_rest {
             return false;
         }
-        let mut settings = shared.params.settings();
-        self.is_bypassed = settings.is_on(Control::Bypass);
-        settings.switch(Control::Bypass, false);
+        let settings = shared.params.settings();
         let learns = settings.is_on(Control::DenoiseLearn);
-        self.processor.effect_mut().set_settings(&settings);
+        self.engine.set_settings(&settings);
         shared.is_learning.swap(learns, SeqCst) && !learns
     }
 
@@ -95,28 +88,24 @@ impl Engine {
             Some(_) => 0,
             None => self.silent_samples.saturating_add(length as u32),
         };
-        for start in (first..length).step_by(LONGEST_BLOCK) {
-            self.process_span(block, key, start..length.min(start + LONGEST_BLOCK));
-        }
+        self.process_from(first, block, key);
     }
 
     fn start_afresh(&mut self) {
-        self.processor.reset();
-        self.bypass.reset(self.is_bypassed);
+        self.engine.reset();
         self.silent_samples = u32::MAX;
     }
 
-    fn process_span(&mut self, block: &mut [&mut [f32]], key: &[&mut [f32]], span: Range<usize>) {
+    fn process_from(&mut self, first: usize, block: &mut [&mut [f32]], key: &[&mut [f32]]) {
+        block.iter_mut().for_each(|channel| channel[..first].fill(0.0));
         let channels = block.len().min(MOST_CHANNELS);
-        let mut parts = block.iter_mut().map(|channel| &mut channel[span.clone()]);
+        let mut parts = block.iter_mut().map(|channel| &mut channel[first..]);
         let mut parts: [_; MOST_CHANNELS] = array::from_fn(|_| parts.next().unwrap_or_default());
         // An unconnected sidechain can be of any length. What is missing counts as silence.
         let key: [&[f32]; MOST_CHANNELS] = array::from_fn(|index| {
-            key.get(index).and_then(|all| all.get(span.start..)).unwrap_or_default()
+            key.get(index).and_then(|all| all.get(first..)).unwrap_or_default()
         });
-        self.bypass.around(self.is_bypassed, &mut parts[..channels], |parts| {
-            self.processor.process_with_sidechain(parts, &key);
-        });
+        self.engine.process_with_sidechain(&mut parts[..channels], &key);
     }
 
     /// Takes effect with the next block.
@@ -126,9 +115,9 @@ impl Engine {
 
     /// Ends the engine off the audio thread, and keeps any noise that it was learning.
     pub fn retire(mut self: Box<Self>, shared: &Shared) {
-        let mut settings = *self.processor.effect().settings();
+        let mut settings = *self.engine.settings();
         settings.switch(Control::DenoiseLearn, false);
-        self.processor.effect_mut().set_settings(&settings);
+        self.engine.set_settings(&settings);
         shared.session().unlink();
         shared.is_learning.store(false, SeqCst);
     }
@@ -139,16 +128,12 @@ impl Engine {
     }
 
     pub fn latency_samples(&self) -> u32 {
-        self.processor.latency_samples() as u32
+        self.engine.latency_samples() as u32
     }
 
     /// How long sound can go on after the input ends, or `None` while a freeze sustains it.
     pub fn tail_samples(&self) -> Option<u32> {
-        // An edit spreads a sample over a window, and the inverse rings for up to three more.
-        let spread = 4 * self.processor.config().transform().window_length() as u32;
-        let chain = self.processor.effect();
-        let is_frozen = chain.is_frozen() || chain.settings().is_on(Control::FreezeHold);
-        (!is_frozen || self.is_bypassed).then(|| self.latency_samples() + spread)
+        self.engine.tail_samples().map(|samples| samples as u32)
     }
 }
 

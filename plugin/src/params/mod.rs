@@ -9,5 +9,5 @@ mod transform;
 pub use notation::choice_text;
 pub use parameter::{Domain, Parameter, Role};
 pub use plan::{Plan, Stream};
-pub use set::{PluginParams, Values, release_of};
+pub use set::{PluginParams, Values};
 pub use transform::TransformChoice;

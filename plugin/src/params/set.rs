@@ -38,7 +38,7 @@ impl PluginParams {
     /// in this list, so each release's new parameters come after all the older ones.
     pub fn all(&self) -> impl Iterator<Item = &Parameter> {
         let mut effects: Vec<_> = self.effects().collect();
-        effects.sort_by_key(|&(control, _)| release_of(control));
+        effects.sort_by_key(|&(control, _)| control.info().release);
         self.transform.all().into_iter().chain(effects.into_iter().map(|(_, parameter)| parameter))
     }
 
@@ -71,62 +71,4 @@ impl PluginParams {
         let all = self.transform.values_for(&preset.transform, rate_hz).into_iter().chain(effects);
         all.filter(|(p, _)| p.role.is_lasting()).map(|(p, value)| (p.id.clone(), value)).collect()
     }
-}
-
-/// The release that brought a control, counted from 1. It is also the format version that a song
-/// needs to hold the control.
-pub fn release_of(control: Control) -> u32 {
-    match control {
-        Control::DenoiseMethod
-        | Control::DenoiseChannels
-        | Control::GateChannels
-        | Control::FreezeChannels
-        | Control::TameChannels
-        | Control::CompressorChannels
-        | Control::EqListen
-        | Control::Eq(_, BandControl::Channels) => 2,
-        _ => 1,
-    }
-}
-
-/// `None` for a kind of control that the plugin has yet to learn, which the tests would catch.
-fn describe(control: Control) -> Option<Description> {
-    let info = control.info();
-    let domain = match info.kind {
-        ControlKind::Switch => Domain::Switch,
-        ControlKind::Choice(names) => Domain::Choice(names),
-        ControlKind::Number { min, max, unit, scale, .. } => {
-            let notation = Notation::Quantity { unit, is_signed: min < 0.0 };
-            Domain::Number { min, max, scale, notation }
-        }
-        _ => return None,
-    };
-    let effect = info.group.name();
-    let (group, owner) = match control {
-        Control::Eq(band, _) => {
-            let number = band.get() + 1;
-            (format!("{effect}/{effect} band {number}"), format!("{effect} {number}"))
-        }
-        _ => (effect.into(), effect.into()),
-    };
-    // Many hosts show one flat list, so each name says whose it is.
-    let name = match info.group {
-        Group::Output if control != Control::GainDb => info.name.into(),
-        _ => format!("{owner} {}", info.name.to_lowercase()),
-    };
-    Some(Description {
-        id: info.id.into(),
-        label: info.name.into(),
-        name,
-        group,
-        help: info.help.into(),
-        default: info.default,
-        domain,
-        role: match control {
-            Control::Bypass => Role::Bypass,
-            _ if control.is_momentary() => Role::Action,
-            _ => Role::Automatable,
-        },
-        suggestions: &[],
-    })
 }

@@ -112,14 +112,21 @@ impl Stage for Denoiser {
         self.link.reset();
         self.music.reset();
     }
+}
 
-    fn noise_power(&self) -> Option<&Planes<f32>> {
+impl Denoiser {
+    /// The noise power that each channel was taken to have in the last frame.
+    pub fn noise_power(&self) -> &Planes<f32> {
         let neural = self.neural.as_ref().filter(|_| self.neural_share == Some(1.0));
-        Some(neural.map_or(self.classic.noise_power(), Neural::noise_power))
+        neural.map_or(self.classic.noise_power(), Neural::noise_power)
     }
 
-    fn has_harmed_music(&self) -> bool {
+    pub fn has_harmed_music(&self) -> bool {
         self.music.has_been_harmed()
+    }
+
+    pub fn voice_activity(&self) -> Option<f32> {
+        None
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use fustft::io::{AudioSpec, OutputFile, Overwrite, SampleFormat, WriterOptions};
-use fustft::{Chain, FactoryPreset, Processor};
+use fustft::{Engine, FactoryPreset};
 
 use clip::{Clip, RATE_HZ};
 
@@ -26,9 +26,8 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let clip = Clip::new();
     let preset = FactoryPreset::Voice.preset();
-    let config = preset.transform.stream_config(RATE_HZ.into(), 1)?;
     let mut cleaned = [clip.noisy.clone()];
-    Processor::new(&config, Chain::new(&config, &preset.settings).0)?.process_clip(&mut cleaned);
+    Engine::new(&preset, RATE_HZ.into(), 1)?.process_clip(&mut cleaned);
     let [cleaned] = cleaned;
 
     std::fs::create_dir_all(&args.out_dir)

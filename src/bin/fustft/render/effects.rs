@@ -3,14 +3,12 @@
 use std::path::Path;
 
 use fustft::io::{AudioSpec, SampleFormat};
-use fustft::offline::process_exact;
 use fustft::{
-    ConfigError, Control, Group, Preset, Processor, Sample, Solver, StreamConfig, TransformType,
-    limits,
+    ConfigError, Control, EngineBuilder, Group, Preset, Sample, Solver, StreamConfig,
+    TransformType, limits,
 };
 
 use super::args::Args;
-use super::engine::TimedChain;
 use super::inputs::{Block, Inputs, append};
 use super::pipeline::{self, Sink};
 use super::process::process_blocks;
@@ -116,21 +114,20 @@ impl<'a> Effects<'a> {
             let warnings = amplification_warning(&input.audio, &output).into_iter().collect();
             return Ok(Observations { exact_error: None, warnings });
         }
-        let (mut chain, host_frames) =
-            (self.chain(), self.args.block.map(|frames| frames as usize));
+        let mut engine = self.builder().build().map_err(usage_error)?;
+        let host_frames = self.args.block.map(|frames| frames as usize);
         let may_scout = self.cores > 1
             && host_frames.is_none()
             && self.config.channels() <= MAX_SCOUTED_CHANNELS;
-        let scout = if may_scout { chain.split_off_scout() } else { None };
-        let mut processor = Processor::new(&self.config, chain).map_err(usage_error)?;
+        let scout = if may_scout { engine.split_off_scout() } else { None };
         inputs.recording = self.args.compare_exact.then(Block::default);
         let mut streamed = Vec::new();
         pipeline::run(
             inputs,
-            self.config.latency_samples(),
+            engine.latency_samples(),
             host_frames.unwrap_or(1),
             scout,
-            |blocks, processed| process_blocks(&mut processor, host_frames, blocks, processed),
+            |blocks, processed| process_blocks(&mut engine, host_frames, blocks, processed),
             &mut |block| {
                 if self.args.compare_exact {
                     append(&mut streamed, block);
@@ -139,7 +136,7 @@ impl<'a> Effects<'a> {
             },
         )?;
         let mut observations = Observations::default();
-        if processor.effect().sounds_like_music() {
+        if engine.sounds_like_music() {
             observations.warnings.push(MUSIC_ADVICE.to_owned());
         }
         if let Some(input) = inputs.recording.take() {
@@ -150,14 +147,16 @@ impl<'a> Effects<'a> {
         Ok(observations)
     }
 
-    fn chain(&self) -> TimedChain {
-        TimedChain::new(&self.config, self.preset, self.args.freeze_at)
+    fn builder<T: Sample>(&self) -> EngineBuilder<T> {
+        let (rate_hz, channels) = (self.config.sample_rate_hz(), self.config.channels());
+        let builder = EngineBuilder::new(self.preset, rate_hz, channels).stream(&self.config);
+        self.args.freeze_at.into_iter().fold(builder, EngineBuilder::freeze_at)
     }
 
     fn exact<T: Sample>(&self, input: &Block<T>) -> anyhow::Result<Vec<Vec<T>>> {
         let samples = input.frames() * input.audio.len();
         check_memory(EXACT_BYTES_PER_SAMPLE * samples, "the whole-signal inverse")?;
-        Ok(process_exact(&self.config, &mut self.chain(), &input.audio, Some(&input.sidechain))?)
+        Ok(self.builder().process_exact(&input.audio, &input.sidechain)?.0)
     }
 }
 

@@ -5,7 +5,6 @@ mod batch;
 mod console;
 mod destination;
 mod effects;
-mod engine;
 mod folders;
 mod inputs;
 mod job;

@@ -2,13 +2,13 @@
 
 use std::sync::mpsc::{Receiver, SyncSender};
 
-use fustft::{Effect, Processor, Sample};
+use fustft::{Engine, Sample};
 
 use super::inputs::Block;
 
 /// `host_frames` imitates a host that calls with blocks of that size.
 pub fn process_blocks<T: Sample>(
-    processor: &mut Processor<impl Effect<T>, T>,
+    engine: &mut Engine<T>,
     host_frames: Option<usize>,
     blocks: Receiver<Block<T>>,
     processed: SyncSender<Block<T>>,
@@ -22,7 +22,7 @@ pub fn process_blocks<T: Sample>(
                 block.audio.iter_mut().map(|channel| &mut channel[range.clone()]).collect();
             let sidechain: Vec<_> =
                 block.sidechain.iter().map(|channel| &channel[range.clone()]).collect();
-            processor.process_with_sidechain(&mut audio, &sidechain);
+            engine.process_with_sidechain(&mut audio, &sidechain);
         }
         if processed.send(block).is_err() {
             return;

@@ -1,0 +1,73 @@
+//! Effects on samples, which an engine runs before and after its spectral stage.
+
+use crate::error::ConfigError;
+use crate::settings::{Group, Settings};
+use crate::stream::StreamConfig;
+
+/// Edits samples in place. [`EngineBuilder`](crate::EngineBuilder) puts one before or after the spectral stage.
+///
+/// # Realtime Safety
+///
+/// [`process`](Self::process) and [`reset`](Self::reset) run on the audio thread, so they should not allocate,
+/// lock or wait.
+pub trait SampleEffect: Send {
+    /// Called once before the first block, off the audio thread. An error stops the engine from being built.
+    fn prepare(&mut self, config: &StreamConfig) -> Result<(), ConfigError> {
+        let _ = config;
+        Ok(())
+    }
+
+    /// Gets every channel, all of one length from 1 to 1024, and only finite samples.
+    fn process(&mut self, block: &mut [&mut [f32]], context: &mut SampleContext);
+
+    /// Forgets the audio heard so far.
+    fn reset(&mut self) {}
+
+    /// How far the effect delays the sound. It must not change after [`prepare`](Self::prepare).
+    fn latency_samples(&self) -> usize {
+        0
+    }
+}
+
+/// What a [`SampleEffect`] knows beside its samples.
+#[non_exhaustive]
+pub struct SampleContext<'a> {
+    /// The engine's settings, which change in steps.
+    pub settings: &'a Settings,
+    /// As [`Readings::voice_activity`], a little ahead of the samples. `None` before the spectral stage.
+    pub voice_activity: Option<f32>,
+    /// For the effect to report to.
+    pub readings: &'a mut Readings,
+}
+
+/// What an engine's effects are doing now, and what they have found since its start or reset.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Readings {
+    /// The probability that someone is speaking or singing, in any channel. `None` while the neural network does
+    /// not run, which it does for the neural denoiser and for dereverb.
+    pub voice_activity: Option<f32>,
+    /// The fundamental of the hum that is being removed.
+    pub hum_hz: Option<f32>,
+    /// Clipped samples that were rebuilt.
+    pub declipped_samples: u64,
+    /// Clicks that were removed.
+    pub clicks: u64,
+    /// Plosives that were lowered.
+    pub pops: u64,
+    /// The leveller's present gain.
+    pub level_gain_db: f32,
+    /// The lowest and the highest gain that the leveller has given a voice.
+    pub level_range_db: Option<[f32; 2]>,
+}
+
+impl Readings {
+    /// For an effect that has been switched off. Its totals stay.
+    pub(crate) fn clear_present(&mut self, group: Group) {
+        match group {
+            Group::Dehum => self.hum_hz = None,
+            Group::Level => self.level_gain_db = 0.0,
+            _ => {}
+        }
+    }
+}
