@@ -86,7 +86,7 @@ macro_rules! impl_sample {
             #[inline(always)]
             fn normal_or_zero(self) -> Self {
                 let size = self.abs();
-                if (size >= Self::MIN_POSITIVE) & (size <= Self::MAX) { self } else { 0.0 }
+                if (size >= Self::MIN_POSITIVE) & (size < Self::INFINITY) { self } else { 0.0 }
             }
         }
     };

@@ -72,3 +72,45 @@ impl PluginParams {
         all.filter(|(p, _)| p.role.is_lasting()).map(|(p, value)| (p.id.clone(), value)).collect()
     }
 }
+
+/// `None` for a kind of control that the plugin has yet to learn, which the tests would catch.
+fn describe(control: Control) -> Option<Description> {
+    let info = control.info();
+    let domain = match info.kind {
+        ControlKind::Switch => Domain::Switch,
+        ControlKind::Choice(names) => Domain::Choice(names),
+        ControlKind::Number { min, max, unit, scale, .. } => {
+            let notation = Notation::Quantity { unit, is_signed: min < 0.0 };
+            Domain::Number { min, max, scale, notation }
+        }
+        _ => return None,
+    };
+    let effect = info.group.name();
+    let (group, owner) = match control {
+        Control::Eq(band, _) => {
+            let number = band.get() + 1;
+            (format!("{effect}/{effect} band {number}"), format!("{effect} {number}"))
+        }
+        _ => (effect.into(), effect.into()),
+    };
+    // Many hosts show one flat list, so each name says whose it is.
+    let name = match info.group {
+        Group::Output if control != Control::GainDb => info.name.into(),
+        _ => format!("{owner} {}", info.name.to_lowercase()),
+    };
+    Some(Description {
+        id: info.id.into(),
+        label: info.name.into(),
+        name,
+        group,
+        help: info.help.into(),
+        default: info.default,
+        domain,
+        role: match control {
+            Control::Bypass => Role::Bypass,
+            _ if control.is_momentary() => Role::Action,
+            _ => Role::Automatable,
+        },
+        suggestions: &[],
+    })
+}
