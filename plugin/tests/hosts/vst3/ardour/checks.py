@@ -22,6 +22,8 @@ ARDOUR_FOLDER = "/usr/lib/ardour7"
 RATE_HZ = 48_000
 TICKS_PER_SECOND = 282_240_000
 TRACKS = {"mono": 1, "stereo": 2}
+# About one run in five of ardour7-export dies of a damaged heap on a busy machine, with no plugin too.
+EXPORT_REPEATS = 6
 # In the editor at its usual size.
 MODE_BUTTONS = {"low-latency": (642, 24), "voice": (726, 24)}
 CONFIG = """<Ardour>
@@ -36,8 +38,12 @@ CONFIG = """<Ardour>
 </Ardour>"""
 
 
-def run(*command, **variables):
-    result = subprocess.run(command, check=False, capture_output=True, text=True, env=os.environ | variables)
+def run(*command, repeats_after_signal=0, **variables):
+    for repeat in range(1, repeats_after_signal + 2):
+        result = subprocess.run(command, check=False, capture_output=True, text=True, env=os.environ | variables)
+        if result.returncode >= 0 or repeat > repeats_after_signal:
+            break
+        print(f"{command[0]} ended by signal {-result.returncode}: repeat {repeat} of {repeats_after_signal}")
     assert result.returncode == 0, f"{command}: {result.returncode}\n{result.stdout}\n{result.stderr}"
     return result.stdout
 
@@ -122,8 +128,10 @@ def export(track):
             is_muted = str(int(name != track))
             root.find(f"Routes/Route[@name='{name}']/MuteMaster").set("muted", is_muted)
             root.find(f"Routes/Route[@name='{name}']/Controllable[@name='mute']").set("value", is_muted)
-    run("ardour7-export", "-b", "float", "-o", os.path.abspath("export.wav"), "s", "s")
-    return read("export.wav")[: TRACKS[track]]
+    output = Path("export.wav").resolve()
+    output.unlink(missing_ok=True)
+    run("ardour7-export", "-b", "float", "-o", output, "s", "s", repeats_after_signal=EXPORT_REPEATS)
+    return read(output)[: TRACKS[track]]
 
 
 def exports():
