@@ -105,6 +105,8 @@ pub enum Unit {
     Percent,
     /// A ratio to 1.
     Ratio,
+    /// A loudness, as ITU-R BS.1770 measures it.
+    Lufs,
 }
 
 impl Unit {
@@ -119,6 +121,7 @@ impl Unit {
             Self::Octaves => " oct",
             Self::Percent => "%",
             Self::Ratio => ":1",
+            Self::Lufs => " LUFS",
         }
     }
 }

@@ -76,6 +76,8 @@ controls! {
     Dehum {
         DehumEnabled: "dehum.enabled", "On", SWITCH, 0.0, 3,
             "Finds mains hum and subtracts its harmonics, also under words.";
+        DehumFundamentalHz: "dehum.fundamental_hz", "Fundamental", ControlKind::logarithmic(40.0, 1000.0, Unit::Hertz), 50.0, 3,
+            "Hum is sought within 2% of this. At 50 or 60 Hz, both are tried.";
     }
     Depop {
         DepopEnabled: "depop.enabled", "On", SWITCH, 0.0, 3,
@@ -206,6 +208,16 @@ controls! {
     Level {
         LevelEnabled: "level.enabled", "On", SWITCH, 0.0, 3,
             "Brings speakers and passages to one loudness, and holds its gain in pauses.";
+        LevelTargetLufs: "level.target_lufs", "Target", ControlKind::linear(-40.0, -10.0, Unit::Lufs), -20.0, 3,
+            "The loudness that each speaker is brought to.";
+        LevelMaxBoostDb: "level.max_boost_db", "Max boost", decibels(0.0, 40.0), 24.0, 3,
+            "The most that a quiet speaker is turned up.";
+        LevelMaxCutDb: "level.max_cut_db", "Max cut", decibels(0.0, 40.0), 24.0, 3,
+            "The most that a loud speaker is turned down.";
+        LevelSpeedPercent: "level.speed_percent", "Speed", ControlKind::logarithmic(25.0, 400.0, Unit::Percent), 100.0, 3,
+            "How fast the gain follows a speaker. Faster evens out phrases, and slower keeps their emphasis.";
+        LevelLowLatency: "level.low_latency", "Low latency", SWITCH, 0.0, 3,
+            "Looks 12 ms ahead instead of 20, which leaves more of a loud entry to the limiter.";
     }
     Output {
         GainDb: "output.gain_db", "Gain", decibels(-60.0, 60.0), 0.0, 1,
@@ -243,7 +255,11 @@ impl Control {
     pub fn changes_latency(self) -> bool {
         matches!(
             self,
-            Self::DeclipEnabled | Self::DeclickEnabled | Self::DepopEnabled | Self::LevelEnabled
+            Self::DeclipEnabled
+                | Self::DeclickEnabled
+                | Self::DepopEnabled
+                | Self::LevelEnabled
+                | Self::LevelLowLatency
         )
     }
 }

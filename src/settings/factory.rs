@@ -37,7 +37,7 @@ factory_presets! {
     Voice: "voice", "Removes noise from speech.";
     Music: "music", "Removes noise carefully, and keeps held notes.";
     Flat: "flat", "Changes nothing.";
-    Podcast: "podcast", "Finishes a spoken track: less noise, rumble and sibilance, more presence, and an even level.";
+    Podcast: "podcast", "Finishes a spoken track: repairs it, removes noise and echo, shapes its tone and evens its level.";
     LiveMicrophone: "live-microphone", "Removes noise and rumble with so little delay that you can hear yourself.";
     DeEss: "de-ess", "Softens sharp s sounds, and leaves vowels alone.";
     Rumble: "rumble", "Removes footfall, wind and handling noise from below a voice.";
@@ -48,6 +48,7 @@ factory_presets! {
     DuckMusic: "duck-music", "Makes room in music for the voice in the sidechain, only where the two overlap.";
     MonoBass: "mono-bass", "Moves the bass to the middle, and leaves the rest of the stereo image.";
     Telephone: "telephone", "Makes a voice sound like a telephone call.";
+    Call: "call", "Removes noise, echo and hum and evens the level, with little enough delay for a conversation.";
 }
 
 impl FactoryPreset {

@@ -69,7 +69,7 @@ impl Quantity {
             Self::Control(Unit::Octaves) => &["oct", "octave", "octaves"],
             Self::Control(Unit::Percent) => &["%"],
             Self::Control(Unit::Ratio) => &[":1", "x"],
-            Self::Lufs => &["lufs", "lkfs", "db"],
+            Self::Lufs | Self::Control(Unit::Lufs) => &["lufs", "lkfs", "db"],
             Self::TruePeakDb => &["db", "dbtp", "dbfs"],
             Self::Kbps => &["k", "kbps", "kb/s", "kbit", "kbit/s"],
             Self::Seconds | Self::Plain => &[],

@@ -18,6 +18,7 @@ mod noise;
 mod options;
 mod paths;
 mod render;
+mod repair_options;
 mod spectrogram;
 mod synthesize;
 mod usage;

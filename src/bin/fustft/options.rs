@@ -14,6 +14,7 @@ use crate::effect_specs::{Assignment, CompressSpec, EqSpec};
 use crate::messages::say;
 use crate::noise::learn_profile;
 use crate::paths::{is_pipe, same_file};
+use crate::repair_options::{RepairOptions, replaces_default};
 use crate::usage::usage_error;
 use crate::values::in_unit;
 
@@ -126,6 +127,8 @@ pub struct EngineOptions {
     #[arg(long)]
     delta: bool,
     #[command(flatten)]
+    repairs: RepairOptions,
+    #[command(flatten)]
     transform: TransformOptions,
 }
 
@@ -201,7 +204,7 @@ impl EngineOptions {
             || self.profile.is_some()
             || self.compress.is_some()
             || !self.eq.is_empty()
-            || self.set.iter().any(|assignment| assignment.control.info().group != Group::Output)
+            || self.set.iter().any(|assignment| replaces_default(assignment.control))
     }
 
     fn apply_effects(&self, settings: &mut Settings, named: Named) -> anyhow::Result<()> {
@@ -226,7 +229,7 @@ impl EngineOptions {
             ("--mix", Control::MixPercent, self.mix),
             ("--delta", Control::Delta, self.delta.then_some(1.0)),
         ];
-        for (option, control, value) in values {
+        for (option, control, value) in values.into_iter().chain(self.repairs.values()) {
             if let Some(value) = value {
                 turn_on_effect_of(control, settings);
                 set(settings, option, control, value)?;
