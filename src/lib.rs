@@ -73,7 +73,7 @@
 //!
 //! | Feature | Adds | Default |
 //! |---|---|---|
-//! | `io` | The `io` module: audio files | Yes |
+//! | `io` | The `io` and `render` modules, for audio files, and the meter in `loudness` | Yes |
 //! | `live` | The `live` module: sound devices. Needs the ALSA headers on Linux | Yes |
 //! | `cli` | The `fustft` program | Yes |
 //! | `jack` | JACK as a host for `live`. Needs the JACK headers | No |
@@ -88,12 +88,16 @@ pub mod io;
 pub mod limits;
 #[cfg(feature = "live")]
 pub mod live;
+pub mod loudness;
 pub mod offline;
+#[cfg(feature = "io")]
+pub mod render;
 mod settings;
 mod storage;
 mod stream;
 mod text_serde;
 mod transform;
+pub mod workload;
 
 pub use effects::{
     Chain, ChainHandle, EqResponse, LearnError, ProfileLearner, Readings, SampleContext,

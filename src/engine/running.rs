@@ -9,7 +9,9 @@ use super::output::Output;
 use super::rack::Rack;
 use super::spectral::Spectral;
 use super::{SPAN_SAMPLES, Span, new_span};
-use crate::effects::{Readings, SampleContext, Scout};
+#[cfg(feature = "io")]
+use crate::effects::Scout;
+use crate::effects::{Readings, SampleContext};
 use crate::error::ConfigError;
 use crate::settings::{Control, Preset, Settings};
 use crate::stream::{Processor, StreamConfig, without_latency};
@@ -199,14 +201,14 @@ impl<T: Sample> Engine<T> {
     }
 
     /// Hands the neural network's work on a file to a scout, which must get every block before the engine does.
-    #[doc(hidden)]
-    pub fn split_off_scout(&mut self) -> Option<Scout<T>> {
+    #[cfg(feature = "io")]
+    pub(crate) fn split_off_scout(&mut self) -> Option<Scout<T>> {
         self.before.is_empty().then(|| self.processor.effect_mut().chain.split_off_scout())?
     }
 
     /// Whether the neural denoiser has taken much away from music.
-    #[doc(hidden)]
-    pub fn sounds_like_music(&self) -> bool {
+    #[cfg(feature = "io")]
+    pub(crate) fn sounds_like_music(&self) -> bool {
         self.processor.effect().chain.sounds_like_music()
     }
 

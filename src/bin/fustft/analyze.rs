@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use fustft::io::{OutputFile, Overwrite};
+use fustft::workload::check_overlap;
 
 use crate::analysis::input::Recording;
 use crate::analysis::npy;
 use crate::analysis::recipe::RecipeOptions;
 use crate::analysis::sidecar::{PhaseName, Sidecar};
 use crate::paths::{TrackOption, open_input, require_extension};
-use crate::workload::check_overlap;
+use crate::usage::usage_error;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -56,7 +57,8 @@ pub fn run(args: Args) -> Result<()> {
         phase: args.phase,
     };
     let Sidecar { recipe, channels, samples, .. } = sidecar;
-    check_overlap(recipe.window_length, recipe.hop, channels, Some(samples as u64))?;
+    check_overlap(recipe.window_length, recipe.hop, channels, Some(samples as u64))
+        .map_err(usage_error)?;
     let plan = sidecar.plan()?;
     let spectrograms = recording.channels.iter().map(|channel| Ok(plan.analyze(channel)?));
     let array_file = npy::write(&mut array_file, sidecar.shape(&plan), spectrograms)

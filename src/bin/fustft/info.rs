@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use fustft::{
-    BandControl, Control, ControlKind, DenoiseMethod, Group, Mode, Preset, Settings, Solver,
+    BandControl, Control, ControlKind, DenoiseMethod, Engine, Group, Mode, Preset, Settings,
     StreamConfig, SynthesisWindow, Unit,
 };
 use serde_json::{Value, json};
 
 use crate::options::{EngineOptions, Named};
-use crate::usage::usage_error;
+use crate::usage::{check_workload, usage_error};
 
 const EXAMPLES: &str = "\
 The options mean what they mean to `render`, so with none this describes the voice preset.
@@ -47,17 +47,18 @@ fn parse_rate(text: &str) -> Result<u32, &'static str> {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let preset = args.engine.resolve(Mode::Studio, Named::default())?;
     let config = preset.transform.stream_config(args.rate.into(), 1).map_err(usage_error)?;
-    Solver::<f32>::new(&config).map_err(usage_error)?;
+    check_workload(&config)?;
+    let engine = Engine::new(&preset, args.rate.into(), 1).map_err(usage_error)?;
     args.engine.check_clashes([], &[])?;
     args.engine.save_preset(&preset, args.force)?;
 
     let out = &mut std::io::stdout().lock();
     if args.json {
-        writeln!(out, "{:#}", as_json(&preset, &config, args.rate))?;
+        writeln!(out, "{:#}", as_json(&preset, &engine, args.rate))?;
     } else if args.controls {
         write_controls(out, &preset.settings)?;
     } else {
-        write_summary(out, &preset, &config)?;
+        write_summary(out, &preset, &engine)?;
     }
     Ok(())
 }
@@ -79,7 +80,8 @@ fn synthesis_name(config: &StreamConfig) -> &'static str {
     if config.synthesis_window() == SynthesisWindow::Matched { "matched" } else { "least-squares" }
 }
 
-fn as_json(preset: &Preset, config: &StreamConfig, rate_hz: u32) -> Value {
+fn as_json(preset: &Preset, engine: &Engine, rate_hz: u32) -> Value {
+    let config = engine.config();
     let transform = config.transform();
     let setting = |control: Control| {
         // Switches and numbers are JSON as they stand; the name of a choice becomes a string.
@@ -98,8 +100,8 @@ fn as_json(preset: &Preset, config: &StreamConfig, rate_hz: u32) -> Value {
         "look_ahead": config.look_ahead(),
         "bins": transform.bins(),
         "bin_spacing_hz": bin_spacing_hz(config),
-        "latency_samples": config.latency_samples(),
-        "latency_ms": config.latency_ms(),
+        "latency_samples": engine.latency_samples(),
+        "latency_ms": engine.latency_ms(),
         "effects": effects.map(|group| group.name().to_lowercase()).collect::<Vec<_>>(),
         "has_profile": preset.profile.is_some(),
         "settings": Control::all().filter(|control| !control.is_momentary()).map(setting).collect::<Value>(),
@@ -113,19 +115,16 @@ fn shown(settings: &Settings, control: Control) -> String {
     }
 }
 
-fn write_summary(
-    out: &mut impl Write,
-    preset: &Preset,
-    config: &StreamConfig,
-) -> std::io::Result<()> {
+fn write_summary(out: &mut impl Write, preset: &Preset, engine: &Engine) -> std::io::Result<()> {
+    let config = engine.config();
     let (transform, settings) = (config.transform(), &preset.settings);
     let mode = preset.transform.mode.unwrap_or(Mode::Studio);
     writeln!(out, "Mode        {mode}, at {} Hz", config.sample_rate_hz())?;
     writeln!(
         out,
         "Latency     {:.1} ms ({} samples)",
-        config.latency_ms(),
-        config.latency_samples()
+        engine.latency_ms(),
+        engine.latency_samples()
     )?;
     writeln!(
         out,

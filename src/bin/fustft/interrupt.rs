@@ -19,6 +19,10 @@ pub fn clean_up_on_interrupt() -> io::Result<()> {
     watch(&signals)
 }
 
+pub fn is_interrupted() -> bool {
+    SIGNAL.load(Ordering::SeqCst) != 0
+}
+
 /// Ends the program if it has been told to stop. Ctrl-C also ends whatever feeds our pipe, and that
 /// must not be taken for the end of the audio.
 pub fn stop_if_interrupted() {

@@ -12,7 +12,6 @@ mod interrupt;
 mod learn;
 #[cfg(feature = "live")]
 mod live;
-mod loudness;
 mod messages;
 mod noise;
 mod options;
@@ -23,7 +22,6 @@ mod spectrogram;
 mod synthesize;
 mod usage;
 mod values;
-mod workload;
 
 use std::process::ExitCode;
 

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use fustft::io::{AudioReader, ReadWarning};
+use fustft::io::AudioReader;
+use fustft::render::WarningKind;
 
 /// Prints a line on standard error. Unlike `eprintln`, it does not panic if that is closed.
 pub fn say(line: &str) {
@@ -15,20 +16,8 @@ pub fn warning(path: &Path, text: impl std::fmt::Display) -> String {
     format!("fustft: warning: {}: {text}", path.display())
 }
 
-/// What is worth telling about the file that `reader` has read.
-pub fn input_flaws(reader: &AudioReader) -> impl Iterator<Item = String> {
-    let track = reader.track();
-    reader.warnings().iter().map(move |flaw| match flaw {
-        ReadWarning::SeveralTracks => format!(
-            "track {} was taken, of its {} audio tracks; --track N chooses another",
-            track.number, track.count
-        ),
-        flaw => flaw.to_string(),
-    })
-}
-
 pub fn warn_about_input(path: &Path, reader: &AudioReader) {
-    input_flaws(reader).for_each(|flaw| say(&warning(path, flaw)));
+    WarningKind::of_reader(reader).for_each(|flaw| say(&warning(path, flaw)));
 }
 
 /// Minutes and seconds, with hours once there are any.

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use anyhow::{Context, bail};
 use fustft::io::AudioReader;
+use fustft::workload::check_overlap;
 use fustft::{Analyzer, NoiseProfile, ProfileLearner, StreamConfig, TransformSettings};
 
 use crate::messages::{say, warn_about_input, warning};
-use crate::usage::config_error;
-use crate::workload::check_overlap;
+use crate::usage::{config_error, usage_error};
 
 const BUFFER_FRAMES: usize = 4096;
 
@@ -28,7 +28,7 @@ pub fn learn_profile(
     let [start, end] = [stretch_s.start, stretch_s.end].map(|s| (s * rate_hz).round() as u64);
     let wanted = end - start;
     let likely = spec.frames.map_or(wanted, |frames| wanted.min(frames.saturating_sub(start)));
-    check_overlap(window_length, hop, spec.channels, Some(likely))?;
+    check_overlap(window_length, hop, spec.channels, Some(likely)).map_err(usage_error)?;
 
     let skipped = reader.skip(start)?;
     let (learner, frames) = measure(&mut reader, &config, wanted)?;

@@ -16,27 +16,29 @@ pub fn is_pipe(path: &Path) -> bool {
 #[derive(clap::Args)]
 pub struct TrackOption {
     /// Which of the input's audio tracks to take, counted from 1 [default: the one that players take]
-    #[arg(long, value_name = "N")]
-    track: Option<NonZeroUsize>,
+    #[arg(id = "track", long, value_name = "N")]
+    pub number: Option<NonZeroUsize>,
 }
 
 impl TrackOption {
     pub fn options(&self) -> ReaderOptions {
-        ReaderOptions::new().track(self.track)
+        ReaderOptions::new().track(self.number)
     }
 }
 
 /// Opens a file, or standard input for `-`.
 pub fn open_input(path: &Path, options: ReaderOptions) -> anyhow::Result<AudioReader> {
-    if !is_pipe(path) {
-        return Ok(options.open(path)?);
-    }
-    if std::io::stdin().is_terminal() {
+    refuse_terminal_input(path)?;
+    Ok(if is_pipe(path) { options.stream(std::io::stdin()) } else { options.open(path) }?)
+}
+
+pub fn refuse_terminal_input(path: &Path) -> anyhow::Result<()> {
+    if is_pipe(path) && std::io::stdin().is_terminal() {
         return Err(usage_error(
             "standard input is a terminal; pipe audio in, or name an input file",
         ));
     }
-    Ok(options.stream(std::io::stdin())?)
+    Ok(())
 }
 
 /// One spelling for all the paths that lead to a file, whether or not it exists yet.

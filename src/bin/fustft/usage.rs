@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use fustft::{ConfigError, Quantity};
+use fustft::render::RenderError;
+use fustft::workload::check_stream;
+use fustft::{ConfigError, Quantity, StreamConfig};
 
 /// An error in what was asked for, rather than in doing it. The program exits with status 2.
 #[derive(Debug, thiserror::Error)]
@@ -12,6 +14,15 @@ pub struct UsageError(String);
 /// Marks `cause` as wrong usage.
 pub fn usage_error(cause: impl std::fmt::Display) -> anyhow::Error {
     UsageError(cause.to_string()).into()
+}
+
+/// Refuses a stream that `render` would refuse for a long file.
+pub fn check_workload(config: &StreamConfig) -> anyhow::Result<()> {
+    check_stream::<f32>(config, None).map_err(|cause| render_error(cause.into()))
+}
+
+pub fn render_error(error: RenderError) -> anyhow::Error {
+    if error.is_in_settings() { usage_error(error) } else { error.into() }
 }
 
 /// A rate or a channel count comes from the file; every other setting from the command line.

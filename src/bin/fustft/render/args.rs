@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use fustft::Quantity;
 use fustft::io::SampleFormat;
 
-use crate::loudness::LoudnessOptions;
 use crate::options::EngineOptions;
 use crate::paths::TrackOption;
 use crate::usage::parse_seconds;
@@ -61,8 +60,17 @@ pub struct Args {
     #[command(flatten)]
     pub track: TrackOption,
 
-    #[command(flatten)]
-    pub loudness: LoudnessOptions,
+    /// Bring the result to this loudness: -16 suits podcasts, -14 streaming and -23 broadcast
+    #[arg(long, value_name = "LUFS", allow_hyphen_values = true, value_parser = within(Quantity::Lufs, -60.0..=0.0))]
+    pub loudness: Option<f64>,
+
+    /// Keep the true peak at or below this [default with --loudness: -1]
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = within(Quantity::TruePeakDb, -40.0..=0.0))]
+    pub true_peak: Option<f64>,
+
+    /// Measure a mono file as it sounds on two loudspeakers, so that it comes out 3 dB lower
+    #[arg(long)]
+    pub dual_mono: bool,
 
     /// Replace outputs that exist
     #[arg(long)]

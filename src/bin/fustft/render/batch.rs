@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use fustft::io::OutputFile;
+use fustft::render::Report;
 use serde::Serialize;
 
 use super::job::Job;
-use super::report::{Outcome, to_json};
 use super::routes::Route;
+use super::summary::{summary, to_json};
 use crate::interrupt::stop_if_interrupted;
 use crate::messages::duration;
 use crate::usage::UsageError;
@@ -23,7 +24,7 @@ struct Failure {
 
 #[derive(Default, Serialize)]
 struct BatchReport {
-    files: Vec<Outcome>,
+    files: Vec<Report>,
     failures: Vec<Failure>,
     elapsed_s: f64,
 }
@@ -71,7 +72,7 @@ pub fn render_all(
 }
 
 /// The results, in the order of the routes.
-fn render_in_parallel(job: &Job, routes: &[Route]) -> Vec<anyhow::Result<Outcome>> {
+fn render_in_parallel(job: &Job, routes: &[Route]) -> Vec<anyhow::Result<Report>> {
     // The largest go first, so that no core is left with a long file at the end.
     let mut order: Vec<_> = (0..routes.len()).collect();
     order.sort_by_cached_key(|&index| {
@@ -94,14 +95,14 @@ fn render_in_parallel(job: &Job, routes: &[Route]) -> Vec<anyhow::Result<Outcome
     results.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
-fn render_and_tell(job: &Job, route: &Route) -> anyhow::Result<Outcome> {
+fn render_and_tell(job: &Job, route: &Route) -> anyhow::Result<Report> {
     let result = catch_unwind(AssertUnwindSafe(|| job.render(route))).unwrap_or_else(|_| {
         Err(anyhow::anyhow!("an internal error stopped {}", route.input.display()))
     });
     // Ctrl-C reaches ffmpeg too, and its end is then no news.
     stop_if_interrupted();
     match &result {
-        Ok(outcome) => job.console.inform(&outcome.summary()),
+        Ok(outcome) => job.console.inform(&summary(outcome)),
         Err(error) => job.console.alert(&format!("fustft: {error:#}")),
     }
     result

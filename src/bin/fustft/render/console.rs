@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use fustft::io::AudioSpec;
+use fustft::render::{Progress, Stage};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::messages::say;
@@ -12,6 +12,7 @@ const STEPS_PER_FILE: u64 = 1000;
 /// Where there is no terminal for a bar, as in a log, a long job prints a line this often.
 const LINE_INTERVAL: Duration = Duration::from_secs(5);
 const BAR: &str = "{msg}{wide_bar} {percent:>3}%, {eta} left";
+const SPINNER: &str = "{spinner} {pos} s of audio done";
 
 pub struct Console {
     /// Draws nothing unless standard error is a terminal.
@@ -51,61 +52,40 @@ impl Console {
     }
 
     pub fn file_progress(&self) -> FileProgress<'_> {
-        FileProgress {
-            console: self,
-            pass: "processing",
-            expected_frames: None,
-            sample_rate_hz: 1,
-            frames: 0,
-            steps: 0,
-            last_line: Instant::now(),
-        }
+        FileProgress { console: self, steps: 0, last_line: Instant::now() }
     }
 }
 
 /// One file's share of the bar, which is complete when this is dropped.
 pub struct FileProgress<'a> {
     console: &'a Console,
-    pass: &'static str,
-    expected_frames: Option<u64>,
-    sample_rate_hz: u32,
-    frames: u64,
     steps: u64,
     last_line: Instant,
 }
 
 impl FileProgress<'_> {
-    pub fn begin(&mut self, spec: &AudioSpec) {
-        (self.expected_frames, self.sample_rate_hz) = (spec.frames, spec.sample_rate_hz);
-        if self.expected_frames.is_none() && self.console.is_single_file {
-            self.console.bar.set_style(style("{spinner} {pos} s of audio done"));
-        }
-    }
-
-    /// Starts the bar again for another pass. Among many files, only the first pass counts.
-    pub fn begin_pass(&mut self, name: &'static str, frames: u64) {
-        (self.pass, self.expected_frames, self.frames) = (name, Some(frames), 0);
-        if self.console.is_single_file {
-            self.steps = 0;
-            self.console.bar.set_style(style(BAR));
-            self.console.bar.set_message(format!("{name} "));
-            self.console.bar.reset();
-        }
-    }
-
-    pub fn advance(&mut self, frames: usize) {
-        self.frames += frames as u64;
+    pub fn show(&mut self, progress: Progress) {
         let Console { bar, is_single_file, .. } = self.console;
-        self.advance_to(match self.expected_frames {
-            Some(expected) => (self.frames * STEPS_PER_FILE / expected.max(1)).min(STEPS_PER_FILE),
-            None if *is_single_file => self.frames / u64::from(self.sample_rate_hz),
-            None => 0,
-        });
-        if *is_single_file && self.last_line.elapsed() >= LINE_INTERVAL && bar.is_hidden() {
+        let Progress { stage, done_s, .. } = progress;
+        let steps = progress.fraction().map(|done| (done * STEPS_PER_FILE as f64) as u64);
+        // Among many files, only the first pass counts.
+        if !is_single_file {
+            return self.advance_to(steps.unwrap_or(0));
+        }
+        if done_s == 0.0 {
+            self.steps = 0;
+            bar.set_style(style(if steps.is_some() { BAR } else { SPINNER }));
+            if stage != Stage::Processing {
+                bar.set_message(format!("{stage} "));
+                bar.reset();
+            }
+        }
+        self.advance_to(steps.unwrap_or(done_s as u64));
+        if self.last_line.elapsed() >= LINE_INTERVAL && bar.is_hidden() {
             self.last_line = Instant::now();
-            self.console.inform(&match self.expected_frames {
-                Some(_) => format!("{}: {}%", self.pass, 100 * self.steps / STEPS_PER_FILE),
-                None => format!("{}: {} s of audio done", self.pass, self.steps),
+            self.console.inform(&match steps {
+                Some(steps) => format!("{stage}: {}%", 100 * steps / STEPS_PER_FILE),
+                None => format!("{stage}: {} s of audio done", self.steps),
             });
         }
     }

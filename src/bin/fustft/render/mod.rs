@@ -3,17 +3,10 @@
 mod args;
 mod batch;
 mod console;
-mod destination;
-mod effects;
 mod folders;
-mod inputs;
 mod job;
-mod master;
-mod pipeline;
-mod process;
-mod report;
 mod routes;
-mod spool;
+mod summary;
 
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
@@ -64,9 +57,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let outcome = job.render(&routes[0])?;
     if let Some(file) = report_file {
-        file.commit_with(report::to_json(&outcome)?)?;
+        file.commit_with(summary::to_json(&outcome)?)?;
     }
-    console.finish(&outcome.summary());
+    console.finish(&summary::summary(&outcome));
     Ok(())
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 
 use anyhow::Result;
 use fustft::offline::{Frequencies, Grid, Method, Plan, Times};
+use fustft::workload::check_overlap;
 use fustft::{Analyzer, Frame, Quantity, StreamConfig, TransformType, Window};
 
 use super::raster::Raster;
@@ -11,7 +12,6 @@ use crate::analysis::input::Recording;
 use crate::analysis::recipe::{Recipe, RecipeOptions, engine_rate_hz, require_stft};
 use crate::usage::{parse_seconds, usage_error};
 use crate::values::within;
-use crate::workload::check_overlap;
 
 /// Products in one spectrum by the direct sum. The modes' windows need a few million.
 const MAX_DIRECT_PRODUCTS: usize = 1 << 25;
@@ -67,7 +67,8 @@ impl Source {
         let (hop, frames) = (finest_step.unwrap_or(recipe.hop), recording.samples() as u64);
         // The recursive method slides sample by sample whatever the hop.
         if options.method != Some(MethodName::Recursive) && options.step.len() < 2 {
-            check_overlap(recipe.window_length, hop, recording.channels.len(), Some(frames))?;
+            check_overlap(recipe.window_length, hop, recording.channels.len(), Some(frames))
+                .map_err(usage_error)?;
         }
         let window_sum: f64 = recipe.window.samples(recipe.window_length).iter().sum();
         let is_stft = recipe.transform_type == TransformType::Stft;

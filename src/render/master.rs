@@ -1,12 +1,11 @@
 //! Finds the gain and the ceiling that meet a loudness target, and writes the result.
 
-use fustft::io::AudioReader;
-
-use super::console::FileProgress;
 use super::destination::{Destination, Output, Written};
+use super::error::Result;
 use super::pipeline::Sink;
-use super::report::Mastering;
-use crate::loudness::{Limiter, LoudnessMeter, Reading, Target};
+use super::progress::{Stage, Watch};
+use crate::io::AudioReader;
+use crate::loudness::{Limiter, Loudness, LoudnessMeter, Target};
 
 /// True-peak meters disagree by about this much.
 const METER_MARGIN_DB: f64 = 0.1;
@@ -22,13 +21,23 @@ const MAX_DRIVE_DB: f64 = 30.0;
 const CHECK_FRAMES: usize = 8192;
 
 /// Plays the processed sound from its start.
-pub type Replay<'a> = &'a mut dyn FnMut(Sink<f32>) -> anyhow::Result<()>;
+pub type Replay<'a> = &'a mut dyn FnMut(Sink<f32>) -> Result<()>;
 
 pub struct Master<'a, 'b> {
     pub target: Target,
     pub input: &'a AudioReader,
     pub replay: Replay<'a>,
-    pub progress: &'a mut FileProgress<'b>,
+    pub is_dual_mono: bool,
+    pub watch: &'a mut Watch<'b>,
+}
+
+/// What it took to meet a loudness target, and what came out.
+#[derive(Clone, Copy)]
+pub struct Mastering {
+    pub reading: Loudness,
+    pub gain_db: f64,
+    /// The most that the limiter took off.
+    pub limiting_db: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +53,7 @@ impl Master<'_, '_> {
         processed: &LoudnessMeter,
         destination: &Destination,
         mut output: Output,
-    ) -> anyhow::Result<(Written, Mastering)> {
+    ) -> Result<(Written, Mastering)> {
         let (target, frames, processed) = (self.target, processed.frames(), processed.reading());
         let is_encoded = output.writer.codec().is_some();
         let (mut aim_lufs, mut setting) = self.first_guess(processed, frames)?;
@@ -55,7 +64,7 @@ impl Master<'_, '_> {
         let mut encodings = 0;
         loop {
             let sent = self.search(aim_lufs, &mut setting, max_gain_db, frames)?;
-            self.pass("writing", setting, frames, &mut |block| output.write(block))?;
+            self.pass(Stage::Writing, setting, frames, &mut |block| output.write(block))?;
             let written = output.close(self.input)?;
             encodings += 1;
             let reader = if is_encoded { written.file.read_back()? } else { None };
@@ -86,11 +95,7 @@ impl Master<'_, '_> {
     }
 
     /// The loudness to aim for, unless the sound has none, and the setting that would reach it without limiting.
-    fn first_guess(
-        &mut self,
-        processed: Reading,
-        frames: u64,
-    ) -> anyhow::Result<(Option<f64>, Setting)> {
+    fn first_guess(&mut self, processed: Loudness, frames: u64) -> Result<(Option<f64>, Setting)> {
         let mut setting =
             Setting { gain_db: 0.0, ceiling_db: self.target.ceiling_dbtp - METER_MARGIN_DB };
         let Some(aim_lufs) = self.target.lufs else { return Ok((None, setting)) };
@@ -115,7 +120,7 @@ impl Master<'_, '_> {
         setting: &mut Setting,
         max_gain_db: f64,
         frames: u64,
-    ) -> anyhow::Result<Reading> {
+    ) -> Result<Loudness> {
         let mut reading = self.trial(*setting, frames)?;
         let mut slope = 1.0;
         for _ in 1..MAX_TRIALS {
@@ -139,40 +144,38 @@ impl Master<'_, '_> {
         Ok(reading)
     }
 
-    fn trial(&mut self, setting: Setting, frames: u64) -> anyhow::Result<Reading> {
-        let mut meter = LoudnessMeter::new(self.input)?;
-        self.pass("finding the gain", setting, frames, &mut |block| meter.add(block))?;
+    fn trial(&mut self, setting: Setting, frames: u64) -> Result<Loudness> {
+        let mut meter = LoudnessMeter::like(self.input)?.dual_mono(self.is_dual_mono);
+        self.pass(Stage::FindingGain, setting, frames, &mut |block| {
+            meter.add(block);
+            Ok(())
+        })?;
         Ok(meter.reading())
     }
 
-    fn pass(
-        &mut self,
-        name: &'static str,
-        setting: Setting,
-        frames: u64,
-        sink: Sink<f32>,
-    ) -> anyhow::Result<()> {
+    fn pass(&mut self, stage: Stage, setting: Setting, frames: u64, sink: Sink<f32>) -> Result<()> {
         let spec = self.input.spec();
         let mut limiter =
             Limiter::new(setting.gain_db, setting.ceiling_db, spec.sample_rate_hz, spec.channels);
-        let progress = &mut *self.progress;
-        progress.begin_pass(name, frames);
+        let mut advance = self.watch.begin(stage, Some(frames), spec.sample_rate_hz);
         (self.replay)(&mut |block| {
-            progress.advance(block[0].len());
+            advance(block[0].len())?;
             sink(&limiter.process(block))
         })?;
         sink(&limiter.finish())
     }
 
     /// Measures what a listener's decoder gives.
-    fn check(&mut self, mut reader: AudioReader, frames: u64) -> anyhow::Result<Reading> {
-        self.progress.begin_pass("checking", frames);
-        let mut meter = LoudnessMeter::new(&reader)?;
+    fn check(&mut self, mut reader: AudioReader, frames: u64) -> Result<Loudness> {
+        let rate_hz = reader.spec().sample_rate_hz;
+        let frames = frames * u64::from(rate_hz) / u64::from(self.input.spec().sample_rate_hz);
+        let mut advance = self.watch.begin(Stage::Checking, Some(frames), rate_hz);
+        let mut meter = LoudnessMeter::like(&reader)?.dual_mono(self.is_dual_mono);
         let mut block = vec![vec![0.0_f32; CHECK_FRAMES]; reader.spec().channels];
         while let read @ 1.. = reader.read(&mut block)? {
             block.iter_mut().for_each(|channel| channel.truncate(read));
-            meter.add(&block)?;
-            self.progress.advance(read);
+            meter.add(&block);
+            advance(read)?;
         }
         Ok(meter.reading())
     }

@@ -4,9 +4,10 @@ use std::panic::resume_unwind;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, ScopedJoinHandle};
 
-use fustft::{Sample, Scout};
-
+use super::error::{RenderError, Result};
 use super::inputs::{Block, Inputs};
+use crate::effects::Scout;
+use crate::{Engine, Sample};
 
 /// Frames in a block: enough that a hand-over costs little, few enough to stay in the cache.
 const BLOCK_FRAMES: usize = 8192;
@@ -16,37 +17,40 @@ const QUEUE_SAMPLES: usize = 1 << 18;
 const SCOUTED_BLOCKS: usize = 6;
 
 /// Takes the result, a block at a time and one vector per channel.
-pub type Sink<'a, T> = &'a mut (dyn FnMut(&[Vec<T>]) -> anyhow::Result<()> + Send);
+pub type Sink<'a, T> = &'a mut (dyn FnMut(&[Vec<T>]) -> Result<()> + Send);
 
 /// Gives `sink` as many frames as `inputs` has, with the engine's latency removed.
 ///
-/// `engine` runs on this thread and returns every block, processed in place. Their lengths are
-/// multiples of `frames_multiple`, but for the last. It stops when either of its queues closes.
+/// `engine` runs on this thread. `host_frames` imitates a host that calls it with blocks of that size.
 pub fn run<T: Sample>(
     inputs: &mut Inputs<T>,
-    latency_frames: usize,
-    frames_multiple: usize,
+    engine: &mut Engine<T>,
     scout: Option<Scout<T>>,
-    engine: impl FnOnce(Receiver<Block<T>>, SyncSender<Block<T>>),
+    host_frames: Option<usize>,
     sink: Sink<T>,
-) -> anyhow::Result<()> {
-    let block_frames = BLOCK_FRAMES.next_multiple_of(frames_multiple);
-    let depth = (QUEUE_SAMPLES / (block_frames * inputs.audio.spec().channels)).max(1);
+) -> Result<()> {
+    let latency_frames = engine.latency_samples();
+    let block_frames = BLOCK_FRAMES.next_multiple_of(host_frames.unwrap_or(1));
+    let depth = (QUEUE_SAMPLES / (block_frames * inputs.files.audio.spec().channels)).max(1);
     let (decoded, to_process) = sync_channel(depth);
     let (to_encoder, from_engine) = sync_channel(depth);
     thread::scope(|scope| {
         // Owned here, so that a failure to start a thread closes the queues and frees the others.
         let (mut to_process, to_encoder) = (to_process, to_encoder);
         let decoder = thread::Builder::new()
-            .spawn_scoped(scope, || decode(inputs, block_frames, latency_frames, decoded))?;
+            .spawn_scoped(scope, || decode(inputs, block_frames, latency_frames, decoded))
+            .map_err(RenderError::Thread)?;
         if let Some(scout) = scout {
             let (scouted, from_scout) = sync_channel(depth.min(SCOUTED_BLOCKS));
             let blocks = std::mem::replace(&mut to_process, from_scout);
-            thread::Builder::new().spawn_scoped(scope, || scout_ahead(scout, blocks, scouted))?;
+            thread::Builder::new()
+                .spawn_scoped(scope, || scout_ahead(scout, blocks, scouted))
+                .map_err(RenderError::Thread)?;
         }
         let encoder = thread::Builder::new()
-            .spawn_scoped(scope, move || encode(from_engine, latency_frames, sink))?;
-        engine(to_process, to_encoder);
+            .spawn_scoped(scope, move || encode(from_engine, latency_frames, sink))
+            .map_err(RenderError::Thread)?;
+        process(engine, host_frames, to_process, to_encoder);
         join(decoder).and(join(encoder))
     })
 }
@@ -61,7 +65,7 @@ fn decode<T: Sample>(
     block_frames: usize,
     mut silent_frames: usize,
     blocks: SyncSender<Block<T>>,
-) -> anyhow::Result<()> {
+) -> Result<()> {
     loop {
         let mut block = inputs.read(block_frames)?;
         let padding = silent_frames.min(block_frames - block.frames());
@@ -87,11 +91,35 @@ fn scout_ahead<T: Sample>(
     }
 }
 
+/// Stops when either of its queues closes.
+fn process<T: Sample>(
+    engine: &mut Engine<T>,
+    host_frames: Option<usize>,
+    blocks: Receiver<Block<T>>,
+    processed: SyncSender<Block<T>>,
+) {
+    for mut block in blocks {
+        let frames = block.frames();
+        let step = host_frames.unwrap_or(frames);
+        for start in (0..frames).step_by(step) {
+            let range = start..frames.min(start + step);
+            let mut audio: Vec<_> =
+                block.audio.iter_mut().map(|channel| &mut channel[range.clone()]).collect();
+            let sidechain: Vec<_> =
+                block.sidechain.iter().map(|channel| &channel[range.clone()]).collect();
+            engine.process_with_sidechain(&mut audio, &sidechain);
+        }
+        if processed.send(block).is_err() {
+            return;
+        }
+    }
+}
+
 fn encode<T: Sample>(
     blocks: Receiver<Block<T>>,
     mut frames_to_drop: usize,
     sink: Sink<T>,
-) -> anyhow::Result<()> {
+) -> Result<()> {
     for mut block in blocks {
         let dropped = frames_to_drop.min(block.frames());
         frames_to_drop -= dropped;

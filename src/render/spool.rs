@@ -4,14 +4,13 @@ use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
-use anyhow::Context;
-
+use super::error::RenderError::TemporaryFile;
+use super::error::Result;
+use super::is_pipe;
 use super::pipeline::Sink;
-use crate::paths::is_pipe;
 
 const FRAMES_PER_READ: usize = 8192;
 const SAMPLE_BYTES: usize = size_of::<f32>();
-const NO_ROOM: &str = "cannot keep the processed sound in a temporary file";
 
 pub struct Spool {
     /// `None` once there was no room.
@@ -24,13 +23,14 @@ pub struct Spool {
 
 impl Spool {
     /// Beside the output if possible, because the temporary folder is often held in memory.
-    pub fn beside(output: &Path, is_dispensable: bool) -> anyhow::Result<Self> {
-        let folder = std::path::absolute(output)?.parent().map(Path::to_owned);
+    pub fn beside(output: &Path, is_dispensable: bool) -> Result<Self> {
+        let folder =
+            std::path::absolute(output).ok().and_then(|path| Some(path.parent()?.to_owned()));
         let folder = folder.filter(|_| !is_pipe(output) && (output.is_file() || !output.exists()));
         let beside = folder.and_then(|folder| tempfile::tempfile_in(folder).ok());
         let file = match beside.map_or_else(tempfile::tempfile, Ok) {
             Err(_) if is_dispensable => None,
-            file => Some(file.context(NO_ROOM)?),
+            file => Some(file.map_err(TemporaryFile)?),
         };
         Ok(Self { file, is_dispensable, channels: 1, bytes: Vec::new() })
     }
@@ -39,7 +39,7 @@ impl Spool {
         self.file.is_some()
     }
 
-    pub fn write(&mut self, block: &[Vec<f32>]) -> anyhow::Result<()> {
+    pub fn write(&mut self, block: &[Vec<f32>]) -> Result<()> {
         let Some(file) = &mut self.file else { return Ok(()) };
         self.channels = block.len();
         self.bytes.resize(SAMPLE_BYTES * block.len() * block[0].len(), 0);
@@ -49,19 +49,20 @@ impl Spool {
         }
         match file.write_all(&self.bytes) {
             Err(_) if self.is_dispensable => self.file = None,
-            result => result.context(NO_ROOM)?,
+            result => result.map_err(TemporaryFile)?,
         }
         Ok(())
     }
 
     /// Plays all that was written, if it [is whole](Self::is_whole).
-    pub fn replay(&mut self, sink: Sink<f32>) -> anyhow::Result<()> {
-        let file = self.file.as_mut().ok_or(io::Error::from(io::ErrorKind::StorageFull))?;
-        file.rewind()?;
+    pub fn replay(&mut self, sink: Sink<f32>) -> Result<()> {
+        let file = self.file.as_mut().ok_or(TemporaryFile(io::ErrorKind::StorageFull.into()))?;
+        file.rewind().map_err(TemporaryFile)?;
         let block_bytes = (SAMPLE_BYTES * self.channels * FRAMES_PER_READ) as u64;
         loop {
             self.bytes.clear();
-            if Read::by_ref(file).take(block_bytes).read_to_end(&mut self.bytes)? == 0 {
+            let read = Read::by_ref(file).take(block_bytes).read_to_end(&mut self.bytes);
+            if read.map_err(TemporaryFile)? == 0 {
                 return Ok(());
             }
             let channel = |index: usize| {

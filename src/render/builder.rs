@@ -1,0 +1,188 @@
+//! What a render is asked to do.
+
+use std::borrow::Borrow;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use super::error::RenderError;
+use super::job::Job;
+use super::progress::{Progress, Watch};
+use super::report::Report;
+use crate::Preset;
+use crate::io::{Overwrite, SampleFormat};
+use crate::loudness::Target;
+
+#[derive(Default)]
+pub(super) struct Options {
+    pub preset: Preset,
+    pub track: Option<NonZeroUsize>,
+    pub sidechain: Option<PathBuf>,
+    pub freeze_at_s: Option<f64>,
+    pub block_frames: Option<usize>,
+    pub is_exact: bool,
+    pub compares_exact: bool,
+    pub loudness_lufs: Option<f64>,
+    pub true_peak_dbtp: Option<f64>,
+    pub is_dual_mono: bool,
+    pub format: Option<SampleFormat>,
+    pub bitrate_kbps: Option<u32>,
+    pub overwrite: Overwrite,
+    pub creates_folders: bool,
+    pub measures_levels: bool,
+    pub cores: Option<usize>,
+}
+
+impl Options {
+    pub fn target(&self) -> Option<Target> {
+        Target::new(self.loudness_lufs, self.true_peak_dbtp)
+    }
+
+    fn check(&self) -> Result<(), RenderError> {
+        let numbers = [
+            ("the loudness in LUFS", self.loudness_lufs, -60.0..=0.0),
+            ("the true peak in dBTP", self.true_peak_dbtp, -40.0..=0.0),
+            ("the time of the freeze", self.freeze_at_s, 0.0..=f64::INFINITY),
+            ("the block size", self.block_frames.map(|it| it as f64), 1.0..=1_048_576.0),
+            ("the bit rate in kbit/s", self.bitrate_kbps.map(f64::from), 6.0..=16_384.0),
+        ];
+        for (name, value, range) in numbers {
+            if let Some(value) = value.filter(|value| !range.contains(value)) {
+                return Err(RenderError::OutOfRange { name, value, range });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Renders one file, as `fustft render` does. The output is in time with the input and as long, and keeps its tags,
+/// markers and picture. It appears whole or not at all. Memory does not grow with the length.
+///
+/// A setting that is optional takes a value, or `None` for the default.
+#[must_use]
+pub struct Render<'a> {
+    options: Options,
+    watch: Watch<'a>,
+}
+
+impl<'a> Render<'a> {
+    /// Starts from a preset, or a reference to one.
+    pub fn new(preset: impl Borrow<Preset>) -> Self {
+        Self {
+            options: Options { preset: preset.borrow().clone(), ..Options::default() },
+            watch: Watch { on_progress: Box::new(drop), is_cancelled: Box::new(|| false) },
+        }
+    }
+
+    fn with(mut self, edit: impl FnOnce(&mut Options)) -> Self {
+        edit(&mut self.options);
+        self
+    }
+
+    /// Brings the result to this loudness, from −60 to 0, with a true peak of at most −1 dBTP.
+    pub fn loudness_lufs(self, lufs: impl Into<Option<f64>>) -> Self {
+        self.with(|options| options.loudness_lufs = lufs.into())
+    }
+
+    /// Keeps the true peak at or below this, from −40 to 0.
+    pub fn true_peak_dbtp(self, dbtp: impl Into<Option<f64>>) -> Self {
+        self.with(|options| options.true_peak_dbtp = dbtp.into())
+    }
+
+    /// Measures mono as it sounds on two loudspeakers, so that it comes out 3 dB lower.
+    pub fn dual_mono(self, is_dual: bool) -> Self {
+        self.with(|options| options.is_dual_mono = is_dual)
+    }
+
+    /// The output's sample format. By default it is the input's.
+    pub fn format(self, format: impl Into<Option<SampleFormat>>) -> Self {
+        self.with(|options| options.format = format.into())
+    }
+
+    /// The bit rate of a lossy output. By default it suits the codec and the channels.
+    pub fn bitrate_kbps(self, kbps: impl Into<Option<u32>>) -> Self {
+        self.with(|options| options.bitrate_kbps = kbps.into())
+    }
+
+    /// Whether an existing output may be replaced. By default it may not.
+    pub fn overwrite(self, overwrite: Overwrite) -> Self {
+        self.with(|options| options.overwrite = overwrite)
+    }
+
+    /// Makes the output's folder if it is missing, once the input is known to be good.
+    pub fn create_folders(self, creates: bool) -> Self {
+        self.with(|options| options.creates_folders = creates)
+    }
+
+    /// The input's audio track, counted from 1. By default it is the one that players take.
+    pub fn track(self, number: impl Into<Option<NonZeroUsize>>) -> Self {
+        self.with(|options| options.track = number.into())
+    }
+
+    /// A file of any rate and length for the gate and the compressor to listen to, where the preset says so.
+    pub fn sidechain(self, path: impl AsRef<Path>) -> Self {
+        self.with(|options| options.sidechain = Some(path.as_ref().to_owned()))
+    }
+
+    /// Holds the sound at this time until the end.
+    pub fn freeze_at(self, seconds: impl Into<Option<f64>>) -> Self {
+        self.with(|options| options.freeze_at_s = seconds.into())
+    }
+
+    /// Feeds the engine this many frames at a time, as a host would. The output is the same.
+    pub fn block_frames(self, frames: impl Into<Option<usize>>) -> Self {
+        self.with(|options| options.block_frames = frames.into())
+    }
+
+    /// Uses the whole-signal inverse, which allows a hop of half the window. It holds the file in memory.
+    pub fn exact(self, is_exact: bool) -> Self {
+        self.with(|options| options.is_exact = is_exact)
+    }
+
+    /// Fills in [`Report::exact_error`]. It holds the file in memory.
+    pub fn compare_exact(self, compares: bool) -> Self {
+        self.with(|options| options.compares_exact = compares)
+    }
+
+    /// Fills in [`Report::levels`].
+    pub fn measure_levels(self, measures: bool) -> Self {
+        self.with(|options| options.measures_levels = measures)
+    }
+
+    /// How many cores this file has to itself, for a caller that renders several at once. The output is the same.
+    pub fn cores(self, count: usize) -> Self {
+        self.with(|options| options.cores = Some(count))
+    }
+
+    /// Is called for every few thousand frames, and not always on the caller's thread.
+    pub fn on_progress(mut self, callback: impl FnMut(Progress) + Send + 'a) -> Self {
+        self.watch.on_progress = Box::new(callback);
+        self
+    }
+
+    /// Is asked as often, and once more before the output gets its name. `true` ends the render with
+    /// [`RenderError::Cancelled`].
+    pub fn cancel_when(mut self, is_cancelled: impl FnMut() -> bool + Send + 'a) -> Self {
+        self.watch.is_cancelled = Box::new(is_cancelled);
+        self
+    }
+
+    /// Does the whole job. The output's extension chooses its [type](crate::io::FileType). `-` is standard input,
+    /// or WAV on standard output.
+    pub fn run(
+        self,
+        input: impl AsRef<Path>,
+        output: impl AsRef<Path>,
+    ) -> Result<Report, RenderError> {
+        self.prepare(input, output)?.run()
+    }
+
+    /// The first half of [`run`](Self::run): opens both files, and refuses whatever can be refused before the work.
+    pub fn prepare(
+        self,
+        input: impl AsRef<Path>,
+        output: impl AsRef<Path>,
+    ) -> Result<Job<'a>, RenderError> {
+        self.options.check()?;
+        Job::new(self.options, self.watch, input.as_ref(), output.as_ref())
+    }
+}

@@ -1,0 +1,56 @@
+//! Where a file's result goes. It can be started again, when a lossy file misses its loudness.
+
+use std::path::PathBuf;
+
+use super::error::Result;
+use super::is_pipe;
+use super::levels::Meter;
+use crate::Sample;
+use crate::io::{AudioReader, AudioWriter, ClosedAudio, SampleFormat, WriterOptions};
+
+pub struct Destination {
+    pub path: PathBuf,
+    pub options: WriterOptions,
+    pub measures_levels: bool,
+}
+
+impl Destination {
+    pub fn start(&self) -> Result<Output> {
+        let options = self.options.clone();
+        let writer = match is_pipe(&self.path) {
+            true => options.stream(std::io::stdout())?,
+            false => options.create(&self.path)?,
+        };
+        Ok(Output { writer, levels: self.measures_levels.then(Meter::default) })
+    }
+}
+
+pub struct Output {
+    pub writer: AudioWriter,
+    levels: Option<Meter>,
+}
+
+/// An output that lacks only its name.
+pub struct Written {
+    pub file: ClosedAudio,
+    pub format: SampleFormat,
+    pub codec: Option<&'static str>,
+    pub omissions: Vec<String>,
+    pub levels: Option<Meter>,
+}
+
+impl Output {
+    pub fn write<T: Sample>(&mut self, channels: &[Vec<T>]) -> Result<()> {
+        if let Some(levels) = &mut self.levels {
+            levels.add(channels);
+        }
+        Ok(self.writer.write(channels)?)
+    }
+
+    pub fn close(mut self, input: &AudioReader) -> Result<Written> {
+        self.writer.update_metadata(input);
+        let (format, codec) = (self.writer.format(), self.writer.codec());
+        let omissions = self.writer.omissions().to_vec();
+        Ok(Written { file: self.writer.close()?, format, codec, omissions, levels: self.levels })
+    }
+}

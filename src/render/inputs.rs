@@ -1,0 +1,111 @@
+//! The sound that goes into the engine, and whatever watches it pass.
+
+use std::path::Path;
+
+use super::builder::Options;
+use super::error::{RenderError, Result};
+use super::is_pipe;
+use super::levels::Meter;
+use crate::Sample;
+use crate::io::{AudioReader, FileType, ReaderOptions, ResamplingReader};
+use crate::loudness::LoudnessMeter;
+
+/// Some frames, one vector per channel.
+#[derive(Default)]
+pub struct Block<T> {
+    pub audio: Vec<Vec<T>>,
+    pub sidechain: Vec<Vec<T>>,
+}
+
+impl<T: Sample> Block<T> {
+    pub fn frames(&self) -> usize {
+        self.audio.first().map_or(0, Vec::len)
+    }
+
+    /// Cuts the block, or adds silence.
+    pub fn resize(&mut self, frames: usize) {
+        let channels = self.audio.iter_mut().chain(&mut self.sidechain);
+        channels.for_each(|channel| channel.resize(frames, T::zero()));
+    }
+}
+
+pub fn append<T: Sample>(recorded: &mut Vec<Vec<T>>, channels: &[Vec<T>]) {
+    recorded.resize(channels.len(), Vec::new());
+    recorded.iter_mut().zip(channels).for_each(|(recorded, samples)| recorded.extend(samples));
+}
+
+pub struct Files {
+    pub audio: AudioReader,
+    pub sidechain: Option<ResamplingReader>,
+}
+
+impl Files {
+    pub fn open(options: &Options, input: &Path, output: &Path) -> Result<Self> {
+        let open = |path: &Path, reader: ReaderOptions| match is_pipe(path) {
+            true => reader.stream(std::io::stdin()),
+            false => reader.open(path),
+        };
+        let holds_video = FileType::for_path_with_ffmpeg(output).is_ok_and(FileType::holds_video);
+        let audio =
+            open(input, ReaderOptions::new().track(options.track).keep_other_tracks(holds_video))?;
+        let Some(path) = &options.sidechain else { return Ok(Self { audio, sidechain: None }) };
+        let sidechain =
+            ResamplingReader::new(open(path, ReaderOptions::new())?, audio.spec().sample_rate_hz)
+                .map_err(|source| RenderError::Sidechain { path: path.clone(), source })?;
+        Ok(Self { audio, sidechain: Some(sidechain) })
+    }
+
+    pub fn sidechain_channels(&self) -> usize {
+        self.sidechain.as_ref().map_or(0, |reader| reader.source().spec().channels)
+    }
+}
+
+/// Whatever watches the input pass.
+#[derive(Default)]
+pub struct Watchers {
+    pub levels: Option<Meter>,
+    pub loudness: Option<LoudnessMeter>,
+}
+
+pub struct Inputs<'a, T> {
+    pub files: &'a mut Files,
+    pub watchers: &'a mut Watchers,
+    /// A copy of all that was read.
+    pub recording: Option<Block<T>>,
+}
+
+impl<T: Sample> Inputs<'_, T> {
+    /// Gives fewer frames only at the end.
+    pub fn read(&mut self, frames: usize) -> Result<Block<T>> {
+        let mut audio = vec![vec![T::zero(); frames]; self.files.audio.spec().channels];
+        let frames = self.files.audio.read(&mut audio)?;
+        audio.iter_mut().for_each(|channel| channel.truncate(frames));
+        self.complete(audio)
+    }
+
+    pub fn read_all(&mut self) -> Result<Block<T>> {
+        let audio = self.files.audio.read_to_end()?;
+        self.complete(audio)
+    }
+
+    /// Adds as much of the sidechain.
+    fn complete(&mut self, audio: Vec<Vec<T>>) -> Result<Block<T>> {
+        let mut block = Block { audio, sidechain: Vec::new() };
+        if let Some(reader) = &mut self.files.sidechain {
+            block.sidechain =
+                vec![vec![T::zero(); block.frames()]; reader.source().spec().channels];
+            reader.fill(&mut block.sidechain)?;
+        }
+        if let Some(levels) = &mut self.watchers.levels {
+            levels.add(&block.audio);
+        }
+        if let Some(loudness) = &mut self.watchers.loudness {
+            loudness.add(&block.audio);
+        }
+        if let Some(recording) = &mut self.recording {
+            append(&mut recording.audio, &block.audio);
+            append(&mut recording.sidechain, &block.sidechain);
+        }
+        Ok(block)
+    }
+}

@@ -1,0 +1,108 @@
+//! What is worth telling about a file that was rendered all the same.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::io::{AudioReader, ReadWarning};
+use crate::loudness::{Loudness, Target};
+
+/// What is promised. The search aims closer.
+const TOLERANCE_LU: f64 = 0.5;
+
+/// Something to tell the user. In JSON it is the text of its kind.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// The input, the sidechain or the output.
+    pub path: PathBuf,
+    /// What is the matter with it.
+    pub kind: WarningKind,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}: {}", self.path.display(), self.kind)
+    }
+}
+
+impl serde::Serialize for Warning {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.kind)
+    }
+}
+
+/// What a [`Warning`] is about. Its text names the program's option that helps.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message describes it")]
+pub enum WarningKind {
+    #[error(transparent)]
+    Read(ReadWarning),
+    #[error("track {taken} was taken, of its {count} audio tracks; --track N chooses another")]
+    #[non_exhaustive]
+    SeveralTracks { taken: usize, count: usize },
+    #[error("{what} does not fit in it, and is left out")]
+    #[non_exhaustive]
+    LeftOut { what: String },
+    #[error("{samples} samples clipped; lower --gain, or use --format f32")]
+    #[non_exhaustive]
+    OutputClipped { samples: u64 },
+    #[error("it ends at {duration_s:.2} s, before --freeze-at")]
+    #[non_exhaustive]
+    EndsBeforeFreeze { duration_s: f64 },
+    #[error(
+        "the input sounds like music, and the denoiser for voices has removed much of it; use --preset music"
+    )]
+    MusicRemoved,
+    #[error(
+        "with this window, hop and look-ahead the effects alias far more than in a mode; \
+         --mode alone gives the cleanest sound"
+    )]
+    Aliasing,
+    #[error(
+        "dereverb was off, because it works only with a mode's own streaming transform; use --mode alone"
+    )]
+    DereverbUnavailable,
+    #[error(
+        "the output peaks at {peak_dbfs:+.0} dBFS; unless you asked for that gain, \
+         --exact needs a smaller --hop or a wider --window"
+    )]
+    #[non_exhaustive]
+    ExactAmplified { peak_dbfs: f64 },
+    #[error("it is silent or shorter than 0.4 s, so it has no loudness to change")]
+    NoLoudness,
+    #[error(
+        "it reaches {reached_lufs:.1} LUFS, not {wanted_lufs}; ask for less, or raise --true-peak"
+    )]
+    #[non_exhaustive]
+    LoudnessMissed { reached_lufs: f64, wanted_lufs: f64 },
+    #[error("its encoder leaves a true peak of {true_peak_dbtp:.1} dBTP; raise --bitrate")]
+    #[non_exhaustive]
+    TruePeakMissed { true_peak_dbtp: f64 },
+}
+
+impl WarningKind {
+    /// What is worth telling about the file that `reader` has read.
+    pub fn of_reader(reader: &AudioReader) -> impl Iterator<Item = Self> {
+        let track = reader.track();
+        reader.warnings().iter().map(move |flaw| match flaw {
+            ReadWarning::SeveralTracks => {
+                Self::SeveralTracks { taken: track.number, count: track.count }
+            }
+            flaw => Self::Read(*flaw),
+        })
+    }
+
+    /// `None` if `result` is what was asked for.
+    pub(super) fn of_shortfall(target: Target, result: Loudness) -> Option<Self> {
+        let Loudness { lufs, true_peak_dbtp } = result;
+        match target.lufs {
+            Some(_) if !lufs.is_finite() => Some(Self::NoLoudness),
+            Some(wanted_lufs) if (lufs - wanted_lufs).abs() > TOLERANCE_LU => {
+                Some(Self::LoudnessMissed { reached_lufs: lufs, wanted_lufs })
+            }
+            _ => (true_peak_dbtp > target.ceiling_dbtp)
+                .then_some(Self::TruePeakMissed { true_peak_dbtp }),
+        }
+    }
+}
