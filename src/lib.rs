@@ -80,6 +80,7 @@
 //!
 //! With `default-features = false` the library needs no system package.
 
+mod dsp;
 mod effects;
 mod engine;
 mod error;
@@ -92,6 +93,7 @@ pub mod loudness;
 pub mod offline;
 #[cfg(feature = "io")]
 pub mod render;
+mod repair;
 mod settings;
 mod storage;
 mod stream;

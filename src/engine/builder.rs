@@ -6,6 +6,8 @@ use super::running::Engine;
 use super::spectral::Spectral;
 use crate::effects::{Chain, SampleEffect};
 use crate::error::ConfigError;
+use crate::loudness::leveller;
+use crate::repair;
 use crate::settings::{Control, Preset, Settings};
 use crate::stream::{Effect, StreamConfig};
 use crate::transform::Sample;
@@ -13,8 +15,13 @@ use crate::transform::Sample;
 type Make = fn(&StreamConfig, &Settings) -> Box<dyn SampleEffect>;
 
 /// The built-in effects on samples with their switches, in the signal's order: before the spectral stage, and after.
-const REPAIRS: &[(Control, Make)] = &[];
-const FINISHERS: &[(Control, Make)] = &[];
+const REPAIRS: &[(Control, Make)] = &[
+    (Control::DeclipEnabled, repair::declip),
+    (Control::DeclickEnabled, repair::declick),
+    (Control::DehumEnabled, repair::dehum),
+    (Control::DepopEnabled, repair::depop),
+];
+const FINISHERS: &[(Control, Make)] = &[(Control::LevelEnabled, leveller)];
 
 /// Builds an [`Engine`] with a sidechain, with effects of your own, or in `f64`.
 ///

@@ -1,11 +1,15 @@
-//! A gain, and a look-ahead limiter that keeps the peaks between samples below a ceiling.
+//! A look-ahead limiter that keeps the peaks between samples below a ceiling.
 //!
 //! All channels share one gain, so the image stays put. Where no peak is near, the limiter changes nothing.
 
 use std::collections::VecDeque;
 use std::f32::consts::PI;
 
-const ATTACK_S: f64 = 0.005;
+use crate::dsp::Sliding;
+use crate::effects::math::{clamp, max};
+
+/// The most frames that are limited at a time.
+const CHUNK: usize = 128;
 const RELEASE_S: f64 = 0.06;
 /// The peak is sought at this many points from one sample to the next.
 const PHASES: usize = 8;
@@ -16,20 +20,21 @@ const HARMLESS: f32 = 0.35;
 /// Reductions are summed as integers, so that the sum comes back to exactly zero.
 const WHOLE: f64 = (1_u64 << 32) as f64;
 
-pub struct Limiter {
-    gain: f32,
+/// Works in place with a latency, and never allocates.
+pub(crate) struct StreamLimiter {
     ceiling: f32,
     interpolator: [[f32; PHASES]; 2 * REACH],
-    /// Each channel's last `delay` samples, after the gain.
-    history: Vec<Vec<f32>>,
+    /// Each channel's last `delay` samples, and a chunk.
+    history: Vec<Sliding<f32>>,
     delay: usize,
-    frames_to_drop: usize,
+    /// Counted as far as the start matters.
+    frames_done: usize,
     envelope: Envelope,
 }
 
-impl Limiter {
-    pub fn new(gain_db: f64, ceiling_db: f64, sample_rate_hz: u32, channels: usize) -> Self {
-        let envelope = Envelope::new(sample_rate_hz.into());
+impl StreamLimiter {
+    pub fn new(ceiling_db: f64, attack_s: f64, sample_rate_hz: f64, channels: usize) -> Self {
+        let envelope = Envelope::new(attack_s, sample_rate_hz);
         // The detector's look-ahead, a margin as long, and the attack.
         let delay = 2 * REACH + envelope.recent.len() - 1;
         let tap = |index: usize, phase: usize| {
@@ -38,56 +43,71 @@ impl Limiter {
             sinc * (0.5 * PI * offset / REACH as f32).cos().powi(2)
         };
         Self {
-            gain: 10_f64.powf(gain_db / 20.0) as f32,
             ceiling: 10_f64.powf(ceiling_db / 20.0) as f32,
             interpolator: std::array::from_fn(|index| std::array::from_fn(|at| tap(index, at))),
-            history: vec![vec![0.0; delay]; channels],
+            history: (0..channels).map(|_| Sliding::new(delay + CHUNK)).collect(),
             delay,
-            frames_to_drop: delay,
+            frames_done: 0,
             envelope,
         }
     }
 
-    /// The output is in time with the input, so the first blocks come out short.
-    pub fn process(&mut self, block: &[Vec<f32>]) -> Vec<Vec<f32>> {
-        let frames = block[0].len();
-        let mut peaks = vec![0.0_f32; frames];
-        for (history, samples) in self.history.iter_mut().zip(block) {
-            history.extend(samples.iter().map(|sample| sample * self.gain));
-            let spans = history[self.delay + 1 - 2 * REACH..].array_windows::<{ 2 * REACH }>();
+    pub fn latency_samples(&self) -> usize {
+        self.delay
+    }
+
+    pub fn reset(&mut self) {
+        self.history.iter_mut().for_each(Sliding::clear);
+        self.frames_done = 0;
+        self.envelope.reset();
+    }
+
+    pub fn process(&mut self, block: &mut [impl AsMut<[f32]>]) {
+        let length = block[0].as_mut().len();
+        for start in (0..length).step_by(CHUNK) {
+            let frames = CHUNK.min(length - start);
+            for (history, samples) in self.history.iter_mut().zip(&mut *block) {
+                history.extend(&samples.as_mut()[start..][..frames]);
+            }
+            let gains = &mut [0.0; CHUNK][..frames];
+            self.find_peaks(gains);
+            for gain in gains.iter_mut() {
+                let needed = if *gain > self.ceiling {
+                    1.0 - f64::from(self.ceiling) / f64::from(*gain)
+                } else {
+                    0.0
+                };
+                *gain = self.envelope.next(needed);
+            }
+            for (history, samples) in self.history.iter().zip(&mut *block) {
+                let delayed = history.newest(self.delay + frames).iter().zip(&*gains);
+                for (sample, (delayed, gain)) in samples.as_mut()[start..].iter_mut().zip(delayed) {
+                    // Only rounding can exceed the ceiling, after a vast peak.
+                    *sample = clamp(delayed * gain, -self.ceiling, self.ceiling);
+                }
+            }
+        }
+    }
+
+    /// Raises each value to the true peak that the detector meets at that frame of the newest chunk.
+    fn find_peaks(&mut self, peaks: &mut [f32]) {
+        let (frames, done) = (peaks.len(), self.frames_done);
+        self.frames_done = (done + frames).min(2 * REACH);
+        for history in &self.history {
+            let spans = history.newest(frames + 2 * REACH - 1).array_windows::<{ 2 * REACH }>();
             for (peak, span) in peaks.iter_mut().zip(spans) {
-                if span[REACH - 1].abs().max(span[REACH].abs()) > HARMLESS * self.ceiling {
+                if max(span[REACH - 1].abs(), span[REACH].abs()) > HARMLESS * self.ceiling {
                     *peak = peak.max(peak_between(span, &self.interpolator));
                 }
             }
             // Some resamplers, and so some meters, take the sound to be mirrored before its start.
-            let frames_done = self.delay - self.frames_to_drop;
-            for frame in (REACH..2 * REACH)
-                .filter(|frame| (frames_done..frames_done + frames).contains(frame))
-            {
-                let sound = &history[self.frames_to_drop..];
+            for frame in done.max(REACH)..self.frames_done {
+                let sound = history.newest(done + frames);
                 let span = std::array::from_fn(|at| sound[(frame + 1 + at).abs_diff(2 * REACH)]);
-                let peak = &mut peaks[frame - frames_done];
-                *peak = peak.max(peak_between(&span, &self.interpolator));
+                peaks[frame - done] =
+                    peaks[frame - done].max(peak_between(&span, &self.interpolator));
             }
         }
-        let reduction =
-            |peak: f32| if peak > self.ceiling { 1.0 - self.ceiling / peak } else { 0.0 };
-        let gains: Vec<_> =
-            peaks.into_iter().map(|peak| self.envelope.next(reduction(peak).into())).collect();
-
-        let dropped = self.frames_to_drop.min(frames);
-        self.frames_to_drop -= dropped;
-        let limited = |history: &mut Vec<f32>| {
-            let samples = history.drain(..frames).zip(&gains);
-            samples.skip(dropped).map(|(sample, gain)| sample * gain).collect()
-        };
-        self.history.iter_mut().map(limited).collect()
-    }
-
-    /// The frames that are still inside.
-    pub fn finish(mut self) -> Vec<Vec<f32>> {
-        self.process(&vec![vec![0.0; self.delay]; self.history.len()])
     }
 }
 
@@ -114,10 +134,10 @@ struct Envelope {
 }
 
 impl Envelope {
-    fn new(rate_hz: f64) -> Self {
-        let attack_frames = (ATTACK_S * rate_hz).ceil() as usize;
+    fn new(attack_s: f64, rate_hz: f64) -> Self {
+        let attack_frames = (attack_s * rate_hz).ceil() as usize;
         Self {
-            held: VecDeque::new(),
+            held: VecDeque::with_capacity(attack_frames + 2 * REACH + 1),
             hold_frames: (attack_frames + 2 * REACH) as u64,
             released: 0.0,
             release: (-1.0 / (RELEASE_S * rate_hz)).exp(),
@@ -125,6 +145,12 @@ impl Envelope {
             sum: 0,
             frame: 0,
         }
+    }
+
+    fn reset(&mut self) {
+        self.held.clear();
+        self.recent.iter_mut().for_each(|reduction| *reduction = 0);
+        (self.released, self.sum) = (0.0, 0);
     }
 
     fn next(&mut self, needed: f64) -> f32 {

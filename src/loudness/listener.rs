@@ -1,0 +1,180 @@
+//! Measures each step of a sound for the leveller, and tells a voice from pauses and breaths.
+
+use std::f64::consts::PI;
+
+use multiversion::multiversion;
+
+use crate::dsp::{Decimator, Sliding};
+use crate::effects::math::{sum_of, total};
+
+/// Pitch is sought at about this rate, over 20 ms, from 67 to 500 Hz.
+const PITCH_RATE_HZ: f64 = 4000.0;
+const PITCH_WINDOW: usize = 80;
+const PERIODS: std::ops::RangeInclusive<usize> = 8..=60;
+/// The least likeness of a voice to itself a period earlier.
+const PERIODIC: f32 = 0.75;
+/// The noise floor is the lowest power in this many stretches of so many steps.
+const FLOOR_STRETCHES: usize = 10;
+const STRETCH_STEPS: usize = 40;
+/// As powers: how far a voice stands above the floor, and the weakest voice.
+const ABOVE_FLOOR: f32 = 6.0;
+const WEAKEST: f32 = 1e-7;
+
+pub(super) struct Heard {
+    /// K-weighted, and summed over the channels.
+    pub power: f32,
+    /// The same over about 20 ms.
+    pub smooth_power: f32,
+    pub is_above_floor: bool,
+}
+
+struct Channel {
+    weighting: KWeighting,
+    weighted: Vec<f32>,
+    decimator: Decimator,
+    low: Sliding<f32>,
+}
+
+pub(super) struct Listener {
+    channels: Vec<Channel>,
+    smooth_powers: Vec<f32>,
+    floors: Sliding<f32>,
+    steps: usize,
+}
+
+impl Listener {
+    pub fn new(sample_rate_hz: f64, channels: usize) -> Self {
+        let channel = |_| Channel {
+            weighting: KWeighting::new(sample_rate_hz),
+            weighted: vec![0.0; Self::step_samples(sample_rate_hz)],
+            decimator: Decimator::new(stride(sample_rate_hz)),
+            low: Sliding::new(PITCH_WINDOW + PERIODS.end()),
+        };
+        Self {
+            channels: (0..channels).map(channel).collect(),
+            smooth_powers: vec![0.0; channels],
+            floors: Sliding::new(FLOOR_STRETCHES),
+            steps: 0,
+        }
+    }
+
+    /// About 5 ms.
+    pub fn step_samples(sample_rate_hz: f64) -> usize {
+        (0.005 * sample_rate_hz / stride(sample_rate_hz) as f64) as usize * stride(sample_rate_hz)
+    }
+
+    pub fn reset(&mut self) {
+        for channel in &mut self.channels {
+            channel.weighting.state = [0.0; 4];
+            channel.decimator.reset();
+            channel.low.clear();
+        }
+        self.smooth_powers.fill(0.0);
+        self.floors.fill(f32::MAX);
+        self.steps = 0;
+    }
+
+    /// Takes a step of each channel.
+    pub fn listen<'a>(&mut self, steps: impl Iterator<Item = &'a [f32]>) -> Heard {
+        let mut power = 0.0;
+        for ((channel, smooth), step) in
+            self.channels.iter_mut().zip(&mut self.smooth_powers).zip(steps)
+        {
+            channel.weighting.run(step, &mut channel.weighted);
+            channel.decimator.run(&channel.weighted, &mut channel.low);
+            let own =
+                (sum_of([&channel.weighted], |[x]| x * x) / step.len() as f32).clamp(1e-14, 1e3);
+            *smooth += (own - *smooth) * if *smooth == 0.0 { 1.0 } else { 0.25 };
+            power += own;
+        }
+        let smooth_power = total(&self.smooth_powers);
+        if self.steps == 0 {
+            self.floors.push(smooth_power);
+        }
+        self.steps = (self.steps + 1) % STRETCH_STEPS;
+        self.floors[FLOOR_STRETCHES - 1] = self.floors[FLOOR_STRETCHES - 1].min(smooth_power);
+        let floor = self.floors.iter().copied().fold(f32::MAX, f32::min);
+        Heard {
+            power,
+            smooth_power,
+            is_above_floor: smooth_power > WEAKEST.max(ABOVE_FLOOR * floor),
+        }
+    }
+
+    /// Whether the loudest channel has a pitch, and a fair share of its power where a voice has. A sum of channels could cancel.
+    pub fn is_voiced(&self) -> bool {
+        let loudest =
+            self.smooth_powers.iter().zip(&self.channels).max_by(|a, b| a.0.total_cmp(b.0));
+        loudest.is_some_and(|(power, channel)| is_periodic(&channel.low, 0.1 * power))
+    }
+}
+
+fn stride(sample_rate_hz: f64) -> usize {
+    (sample_rate_hz / PITCH_RATE_HZ).round() as usize
+}
+
+#[multiversion(targets = "simd")]
+fn is_periodic(low: &[f32], least_power: f32) -> bool {
+    let before = |period: usize| &low[low.len() - PITCH_WINDOW - period..][..PITCH_WINDOW];
+    let product = |a: &[f32], b: &[f32]| sum_of([a, b], |[a, b]| a * b);
+    let (now, energy) = (before(0), product(before(0), before(0)));
+    if energy < least_power * PITCH_WINDOW as f32 {
+        return false;
+    }
+    // A rumble is like itself at every short period, and a voice is first unlike itself.
+    let mut has_turned = (1..*PERIODS.start()).any(|period| product(now, before(period)) < 0.0);
+    for period in PERIODS {
+        let (then, likeness) = (before(period), product(now, before(period)));
+        has_turned |= likeness < 0.0;
+        if has_turned
+            && likeness > 0.3 * energy
+            && likeness > PERIODIC * energy.sqrt() * product(then, then).sqrt()
+        {
+            return true;
+        }
+    }
+    false
+}
+
+/// The filter of ITU-R BS.1770 at any rate: a high shelf, then a low cut.
+struct KWeighting {
+    shelf: [f64; 5],
+    pole: f64,
+    state: [f64; 4],
+}
+
+impl KWeighting {
+    fn new(sample_rate_hz: f64) -> Self {
+        let (k, high, q) = ((PI * 1681.97 / sample_rate_hz).tan(), 1.584_86_f64, 0.707_18);
+        let (middle, square) = (high.sqrt() * k / q, k * k);
+        let shelf = [
+            high + middle + square,
+            2.0 * (square - high),
+            high - middle + square,
+            2.0 * (square - 1.0),
+            1.0 - k / q + square,
+        ];
+        Self {
+            shelf: shelf.map(|it| it / (1.0 + k / q + square)),
+            pole: (-2.0 * PI * 38.1 / sample_rate_hz).exp(),
+            state: [0.0; 4],
+        }
+    }
+
+    fn run(&mut self, input: &[f32], output: &mut [f32]) {
+        let ([b0, b1, b2, a1, a2], [mut s0, mut s1, mut s2, mut s3]) = (self.shelf, self.state);
+        /// Keeps the states and the output's square from becoming subnormal in silence.
+        const OFFSET: f64 = 1e-12;
+        let leak = 1.0 - self.pole;
+        for (output, &input) in output.iter_mut().zip(input) {
+            let x = f64::from(input) + OFFSET;
+            let shelved = b0 * x + s0;
+            (s0, s1) = (b1 * x + s1 - a1 * shelved, b2 * x - a2 * shelved);
+            let once = shelved - s2;
+            s2 = self.pole * s2 + leak * shelved;
+            *output = (once - s3 + OFFSET) as f32;
+            s3 = self.pole * s3 + leak * (once + 0.5 * OFFSET);
+        }
+        self.state = [s0, s1, s2, s3];
+    }
+}

@@ -1,0 +1,146 @@
+//! Rebuilds clipped peaks.
+//!
+//! Samples at a clipping level are unknown. They get the values, at or beyond that level, that an all-pole model predicts
+//! best. Each step fits the model anew to the repaired sound, so a sample is improved several times before it leaves.
+
+mod rail;
+
+use super::algebra::{Banded, dot, extremes};
+use super::lanes::{LaneRepair, Shape};
+use super::predictor::Predictor;
+use crate::dsp::Sliding;
+use crate::effects::Readings;
+use rail::{MARGIN, Rail};
+
+const SIGNS: [f64; 2] = [1.0, -1.0];
+/// The most that a peak is raised, as a factor.
+const HIGHEST_PEAK: f64 = 8.0;
+/// A sample that rises by a lesser share was not clipped after all, as on the crest of a test tone.
+const COUNTED_RISE: f64 = 1e-3;
+const FLOOR: f64 = 1e-8;
+const PASSES: usize = 2;
+/// A pass that takes more multiply-adds is the only one in its step.
+const MOST_REPEATED_WORK: usize = 50_000;
+
+pub(super) struct Declip {
+    shape: Shape,
+    /// The look-ahead as it came in.
+    input: Sliding<f64>,
+    rails: [Rail; 2],
+    predictor: Predictor,
+    /// The predictor's coupling, for distances from minus to plus its order.
+    coupling: Vec<f64>,
+    /// Places in the look-ahead.
+    unknown: Vec<usize>,
+    system: Banded,
+    changes: Vec<f64>,
+}
+
+impl LaneRepair for Declip {
+    const PAST_S: f64 = 0.02;
+    const AHEAD_S: f64 = 0.016;
+    const STEP_S: f64 = 0.004;
+
+    fn new(shape: Shape) -> Self {
+        let order = shape.samples(0.001).max(24);
+        Self {
+            shape,
+            input: Sliding::new(shape.ahead),
+            rails: SIGNS.map(|_| Rail::new(Self::STEP_S)),
+            predictor: Predictor::new(order),
+            coupling: vec![0.0; 2 * order + 1],
+            unknown: Vec::with_capacity(shape.ahead),
+            system: Banded::new(shape.ahead, order + 1),
+            changes: Vec::with_capacity(shape.ahead),
+        }
+    }
+
+    fn reset(&mut self) {
+        self.input.clear();
+        self.rails.iter_mut().for_each(Rail::reset);
+    }
+
+    fn repair(&mut self, window: &mut [f64]) -> u64 {
+        let Shape { past, ahead, step, .. } = self.shape;
+        self.input.extend(&window[past + ahead - step..]);
+        self.find_unknown();
+        if self.unknown.is_empty() {
+            return 0;
+        }
+        self.rebuild(window);
+        let leaving = window[past..][..step].iter().zip(self.input.iter());
+        leaving.filter(|(output, input)| output.abs() > (1.0 + COUNTED_RISE) * input.abs()).count()
+            as u64
+    }
+
+    fn report(counts: impl Iterator<Item = u64>, readings: &mut Readings) {
+        readings.declipped_samples += counts.sum::<u64>();
+    }
+}
+
+impl Declip {
+    fn find_unknown(&mut self) {
+        let recent = self.input.newest(MARGIN + self.shape.step);
+        let extremes = extremes(&recent[MARGIN..]);
+        for ((rail, sign), highest) in self.rails.iter_mut().zip(SIGNS).zip(extremes) {
+            rail.listen(recent, sign, highest);
+        }
+        self.unknown.clear();
+        let clipped = self.rails.each_ref().map(Rail::clipped);
+        if clipped.iter().all(Option::is_none) {
+            return;
+        }
+        let is_clipped = |sample: f64| {
+            clipped[usize::from(sample < 0.0)].as_ref().is_some_and(|it| it.contains(&sample.abs()))
+        };
+        // The newest samples wait until those that they help to predict have arrived.
+        let ready = self.shape.ahead - self.predictor.order();
+        self.unknown.extend((0..ready).filter(|&place| is_clipped(self.input[place])));
+        // Too little is left of a square wave, or of a constant, to tell that it ever was anything else.
+        if self.unknown.len() * 10 > ready * 9 {
+            self.unknown.clear();
+        }
+    }
+
+    fn rebuild(&mut self, window: &mut [f64]) {
+        let (past, order) = (self.shape.past, self.predictor.order());
+        self.predictor.fit(&[&window[..window.len() - order]], FLOOR);
+        self.predictor.coupling(&mut self.coupling[order..]);
+        (0..order).for_each(|n| self.coupling[n] = self.coupling[2 * order - n]);
+
+        // Samples that fall short of the clipping level are pinned to it, and the rest are found again.
+        for _ in 0..PASSES {
+            let work = self.fill_system();
+            self.changes.clear();
+            let slope = |place: &usize| -dot(&self.coupling, &window[past + place - order..]);
+            self.changes.extend(self.unknown.iter().map(slope));
+            if !self.system.solve(&mut self.changes) {
+                return;
+            }
+            let (count, mut changes) = (self.unknown.len(), self.changes.iter());
+            self.unknown.retain(|&place| {
+                let (sample, input) = (&mut window[past + place], self.input[place]);
+                let factor = (*sample + changes.next().unwrap_or(&0.0)) / input;
+                *sample = input * factor.clamp(1.0, HIGHEST_PEAK);
+                factor > 1.0
+            });
+            if self.unknown.len() == count || work > MOST_REPEATED_WORK {
+                return;
+            }
+        }
+    }
+
+    /// Gives about the number of multiply-adds that solving it takes.
+    fn fill_system(&mut self) -> usize {
+        let (order, mut work) = (self.predictor.order(), 0);
+        self.system.clear();
+        for later in (0..self.unknown.len()).map(|first| &self.unknown[first..]) {
+            let length = later.partition_point(|&place| place <= later[0] + order);
+            for (entry, place) in self.system.add_row(length).iter_mut().zip(later) {
+                *entry = self.coupling[order + place - later[0]];
+            }
+            work += length * length / 2;
+        }
+        work
+    }
+}
