@@ -1,14 +1,36 @@
-//! A real-time spectral audio engine on the frequency-undersampled STFT (FUSTFT), which keeps half the bins
-//! of an STFT. Its inverse streams, and is exact for unedited audio at an ordinary STFT's latency.
+//! Cleans and finishes a voice, and shapes any sound frequency by frequency, in real time or in files.
+//!
+//! It rests on the frequency-undersampled STFT (FUSTFT), which keeps half the bins of an STFT. Its inverse streams,
+//! and is exact for unedited audio at an ordinary STFT's latency.
+//!
+//! # Run the processor
+//!
+//! An [`Engine`] is all that the program and the plugin run. A [`Preset`] holds its [`Settings`], which have a value
+//! for each [`Control`]. The `render` module does the whole job for a file.
+//!
+//! ```
+//! use fustft::{Control, Engine, FactoryPreset};
+//!
+//! let preset = FactoryPreset::Voice.preset();
+//! let mut engine = Engine::new(&preset, 44_100.0, 2)?;
+//! let mut handle = engine.take_handle().expect("this is the first call");
+//!
+//! // On any thread, and without a click:
+//! handle.set_settings(&preset.settings.with(Control::DenoiseReductionDb, 12.0)?);
+//! // In the audio callback, where it never allocates, locks or waits:
+//! let (mut left, mut right) = ([0.0; 256], [0.0; 256]);
+//! engine.process(&mut [&mut left[..], &mut right[..]]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Write an effect
 //!
 //! ```text
 //! blocks of any size → Analyzer → Frame → Effect → Solver → blocks of the same size
 //! ```
 //!
-//! # Write an effect
-//!
-//! A [`Processor`] joins the three stages. Any closure that edits a [`Frame`] is an [`Effect`], and a
-//! [`Mode`] chooses a well-tuned transform.
+//! Any closure that edits a [`Frame`] is an [`Effect`]. An [`EngineBuilder`] puts it beside the built-in ones, and
+//! a [`Processor`] runs it alone. A [`Mode`] chooses a well-tuned transform.
 //!
 //! ```
 //! use fustft::{Frame, Mode, Processor, TransformSettings};
@@ -47,28 +69,9 @@
 //! # Ok::<(), fustft::ConfigError>(())
 //! ```
 //!
-//! # Use the built-in effects
-//!
-//! A [`Chain`] holds the denoiser, gate, freeze, equaliser, resonance tamer and compressor. [`Settings`] has a
-//! value for each [`Control`], and a [`Preset`] stores them.
-//!
-//! ```
-//! use fustft::{Chain, Control, FactoryPreset, Processor};
-//!
-//! let preset = FactoryPreset::Voice.preset();
-//! let config = preset.transform.stream_config(44_100.0, 1)?;
-//! let (chain, mut handle) = Chain::new(&config, &preset.settings);
-//! let mut processor: Processor<Chain> = Processor::new(&config, chain)?;
-//!
-//! // On any thread, and without a click:
-//! handle.set_settings(&preset.settings.with(Control::DenoiseReductionDb, 12.0)?);
-//! processor.process(&mut [[0.0; 256]]);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
-//!
 //! # The rest
 //!
-//! [`Analyzer`] and [`Solver`] also work on their own, and everything works in `f32` and `f64`. [`offline`] has
+//! A [`Chain`] is the built-in spectral effects as one [`Effect`]. [`Analyzer`] and [`Solver`] also work on their own, and everything works in `f32` and `f64`. [`offline`] has
 //! the whole-signal transforms and exact inverses, and the other ways to compute an STFT.
 //!
 //! | Feature | Adds | Default |
@@ -111,22 +114,18 @@ pub use num_complex::Complex;
 pub use settings::{
     BandControl, Control, ControlInfo, ControlKind, DenoiseMethod, EqBandIndex, EqShape,
     FactoryPreset, Group, LoadError, Mode, NoiseProfile, Preset, Quantity, Scale, SettingError,
-    Settings, TransformSettings, Unit,
+    Settings, TransformSettings, Unit, decode_text,
 };
+pub use storage::{FileError, FileErrorKind, OutputFile, Overwrite};
 pub use stream::{
-    Analyzer, Effect, Frame, FrameMismatch, MailboxReceiver, MailboxSender, Processor, Seams,
+    Analyzer, Effect, Frame, FrameMismatch, MailboxReceiver, MailboxSender, Peak, Processor, Seams,
     Solver, StreamConfig, SynthesisWindow, mailbox,
 };
-// Shared with the program, which renders on several cores. Not part of the supported interface.
+// Released, and needed only by the deprecated `Chain::split_off_scout`.
 #[doc(hidden)]
 pub use effects::Scout;
-// Shared with the program, which reads other small text files. Not part of the supported interface.
-#[doc(hidden)]
-pub use settings::decode_text;
-// Shared with the plugin, which has no `io`. Not part of the supported interface.
-#[doc(hidden)]
-pub use storage::{FileError, FileErrorKind, OutputFile, Overwrite};
-// Shared with the plugin, whose meters work like those of `live`. Not part of the supported interface.
-#[doc(hidden)]
-pub use stream::Peak;
 pub use transform::{BinGrid, Sample, Transform, TransformType, Window};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

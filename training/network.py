@@ -11,7 +11,7 @@ from features import FEATURES
 from frames import BANDS, SHAPES, Shape
 
 GROUPS, GROUP_BANDS = 16, BANDS // 16
-CHANNELS, SUMMARY, WIDE = 48, 8, 256
+CHANNELS, SUMMARY, WIDE = 40, 8, 192
 # For each band: a logit and its slope against the level, for the voice and for the direct part of the voice.
 CURVES = 4
 Weights = dict[str, Array]
@@ -52,6 +52,12 @@ def initial(seed: int) -> Weights:
     weights["early_bias"][:CHANNELS] = weights["late_bias"][:CHANNELS] = np.linspace(-3, 2, CHANNELS)
     weights["out"] *= 0.2
     return {name: jnp.asarray(values, "f4") for name, values in weights.items()}
+
+
+def as_played(net: Weights) -> Weights:
+    """With the wide layers in 8 bits, as the crate keeps them."""
+    units = {name: np.abs(np.asarray(net[name])).max(axis=0) / np.float32(127) for name in ("gates", "recur", "context")}
+    return net | {name: jnp.asarray(np.round(np.asarray(net[name]) / unit) * unit) for name, unit in units.items()}
 
 
 def _follow(state: Array, inputs: Array) -> tuple[Array, Array]:

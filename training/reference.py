@@ -6,10 +6,11 @@ from pathlib import Path
 import jax.numpy as jnp
 import numpy as np
 
+import network
 import sounds
 import weights_file
 from frames import SHAPES
-from validate import frame_gains
+from validate import frame_shares, gains_of
 
 CLIP_SAMPLES = 20_480
 EVERY_FRAMES = 7
@@ -20,14 +21,15 @@ def main() -> None:
     parser.add_argument("weights", type=Path)
     parser.add_argument("fixture", type=Path)
     args = parser.parse_args()
-    net, random = weights_file.read(args.weights), np.random.default_rng(3)
+    net, random = network.as_played(weights_file.read(args.weights)), np.random.default_rng(3)
     song = np.r_[np.zeros(CLIP_SAMPLES // 4), sounds.song(random, CLIP_SAMPLES * 3 // 4)]
     clip = np.round(32_767 * (0.05 * song / song.std() + 0.005 * random.standard_normal(CLIP_SAMPLES)))
     parts = [clip]
     for shape in SHAPES:
         # The engine's first frame ends one hop into the clip, and is the first step's newest.
         lead, tail = shape.window_length + shape.step - shape.hop, 2 * shape.step + -CLIP_SAMPLES % shape.hop
-        gains = np.asarray(frame_gains(net, shape, jnp.asarray(np.pad(clip / 32_767, (lead, tail)), "f4"))[1])
+        _, voice, direct = frame_shares(net, shape, jnp.asarray(np.pad(clip / 32_767, (lead, tail)), "f4"))
+        gains = gains_of(np.asarray(voice), np.asarray(direct), reduction_db=60, dereverb_db=15)
         parts.append(np.round(32_767 * gains[EVERY_FRAMES - 1 : CLIP_SAMPLES // shape.hop : EVERY_FRAMES].ravel()))
     args.fixture.write_bytes(np.concatenate(parts).astype("<i2").tobytes())
 

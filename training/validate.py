@@ -61,6 +61,11 @@ def frame_shares(net: network.Weights, shape: Shape, padded: Array) -> tuple[Arr
     return served.reshape(-1, shape.bins), voice.reshape(-1, shape.bins), direct.reshape(-1, shape.bins)
 
 
+def gains_of(voice: Samples, direct: Samples, reduction_db: float, dereverb_db: float) -> Samples:
+    floor, echo_floor = 10 ** (-reduction_db / 20), 10 ** (-dereverb_db / 20)
+    return np.asarray(floor * (1 - voice) + voice * (echo_floor + (1 - echo_floor) * direct))
+
+
 def _synthesis_window(shape: Shape) -> Samples:
     """The smallest window that undoes the analysis by overlap-add alone. It stands in for the engine's matched one."""
     columns = (shape.window / np.linalg.norm(shape.window)).reshape(8, shape.hop).T
@@ -73,9 +78,8 @@ def denoise(net: network.Weights, shape: Shape, noisy: Samples, dereverb_db: flo
     length = shape.window_length
     padded = np.pad(noisy, (length, 2 * length + -len(noisy) % shape.hop))
     bins, voice, direct = map(np.asarray, frame_shares(net, shape, jnp.asarray(padded)))
-    floor, echo_floor = 10 ** (-REDUCTION_DB / 20), 10 ** (-dereverb_db / 20)
     spectrum = np.zeros((len(bins), length // 2 + 1), "c8")
-    spectrum[:, 1::2] = 2 * bins * (floor * (1 - voice) + voice * (echo_floor + (1 - echo_floor) * direct))
+    spectrum[:, 1::2] = 2 * bins * gains_of(voice, direct, REDUCTION_DB, dereverb_db)
     blocks = (scipy.fft.irfft(spectrum) * _synthesis_window(shape)).reshape(len(bins), 8, shape.hop)
     output = np.zeros((shape.frames_per_step + len(bins) + 8, shape.hop), "f4")
     for k in range(8):
@@ -95,6 +99,7 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path("target/training"))
     parser.add_argument("--clips", type=int, default=40)
     parser.add_argument("--modes", nargs="+", default=[shape.name for shape in SHAPES])
+    parser.add_argument("--float", action="store_true", help="do not round the weights as the crate does")
     args = parser.parse_args()
     held_out = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=True)
     pairs = list(mixtures(held_out, args.clips))
@@ -106,7 +111,7 @@ def main() -> None:
         "clean, dereverberated": (untouched, DEREVERB_DB),
     }
     for path in args.weights:
-        net = weights_file.read(path)
+        net = weights_file.read(path) if args.float else network.as_played(weights_file.read(path))
         for shape in (shape for shape in SHAPES if shape.name in args.modes):
             for name, (clips, dereverb_db) in trials.items():
                 figures = [scores(wanted, denoise(net, shape, heard, dereverb_db)) for wanted, heard in clips]

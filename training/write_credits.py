@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("credits", type=Path)
     args = parser.parse_args()
     lines = [INTRODUCTION]
-    for part in ("speech", "noise", "rooms"):
+    for part in ("speech", "noise", "music", "rooms"):
         by_licence = collections.defaultdict(set)
         for row in corpus.table(args.corpus, part):
             collection = f" ({row['corpus']})" if "corpus" in row else ""

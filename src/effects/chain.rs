@@ -1,6 +1,6 @@
 //! All built-in effects as one [`Effect`].
 
-use super::denoise::Denoiser;
+use super::denoise::{Cue, Denoiser};
 use super::gain_step::measure_sidechain;
 use super::grid::Grid;
 use super::handle::{ChainHandle, Port, connect};
@@ -14,6 +14,8 @@ use crate::error::ConfigError;
 use crate::settings::{Control, Settings};
 use crate::stream::{Effect, Frame, StreamConfig};
 use crate::transform::{Buffer, Planes, Sample};
+
+const LEAST_MUSIC_MS: f32 = 1500.0;
 
 /// The spectral effects, as [`Settings`] say: denoise and dereverb, gate, freeze, equaliser, tame, compressor and
 /// output. The repairs and the leveller work on samples, so only an [`Engine`](crate::Engine) has them.
@@ -32,6 +34,8 @@ pub struct Chain {
     work: Work,
     /// None inside an engine, which mixes samples.
     mixer: Option<FrameMixer>,
+    /// Without an engine: the frames that the network has heard, and those of them that were music alone.
+    bare_frames: [u64; 2],
     learner: ProfileLearner,
     profile: Planes<f32>,
     has_profile: bool,
@@ -60,6 +64,7 @@ impl Chain {
             steps: steps(&grid),
             work: Work::new(&grid),
             mixer: None,
+            bare_frames: [0; 2],
             learner: ProfileLearner::new(config),
             profile: grid.planes(),
             has_profile: false,
@@ -90,14 +95,12 @@ impl Chain {
         self.steps.iter().any(is_running)
     }
 
-    pub(crate) fn voice_activity(&self) -> Option<f32> {
-        running_denoiser(&self.steps)?.voice_activity()
-    }
-
-    /// Whether the neural denoiser has taken much away from what is plainly music, since it was last turned on
-    /// or reset. [`FactoryPreset::Music`](crate::FactoryPreset::Music) would then serve better.
+    /// Whether the neural denoiser has been given plenty of music without speech since the last reset.
+    /// [`FactoryPreset::Music`](crate::FactoryPreset::Music) would then serve better.
+    #[deprecated(note = "`render` leaves music alone, and its report lists it")]
     pub fn sounds_like_music(&self) -> bool {
-        running_denoiser(&self.steps).is_some_and(Denoiser::has_harmed_music)
+        let [heard, music] = self.bare_frames;
+        music as f32 * self.grid.hop_ms >= LEAST_MUSIC_MS && 4 * music >= heard
     }
 
     /// Hands half of the neural denoiser's work to a [`Scout`], if that denoiser is to run on all channels.
@@ -105,15 +108,33 @@ impl Chain {
     /// For files only: the chain then frees memory as it runs. Call this before the first frame, and from then
     /// on neither reset the chain nor change the denoiser's settings.
     #[doc(hidden)]
+    #[deprecated(note = "`render` shares the work among cores")]
     pub fn split_off_scout<T: Sample>(&mut self) -> Option<Scout<T>> {
+        self.scout()
+    }
+
+    pub(crate) fn scout<T: Sample>(&mut self) -> Option<Scout<T>> {
         self.read_port();
         let (scout, feed) = Scout::new(&self.grid, self.settings(), self.has_profile)?;
-        let denoiser = self.steps.iter_mut().find_map(|step| match step {
-            Step::Gain(step) => step.stage_mut::<Denoiser>(),
-            _ => None,
-        });
-        denoiser?.set_feed(feed);
+        self.denoiser_mut()?.set_feed(feed);
         Some(scout)
+    }
+
+    /// What the network heard in the last frame, if it ran.
+    pub(crate) fn cue(&self) -> Option<Cue> {
+        running_denoiser(&self.steps)?.cue()
+    }
+
+    /// Keeps this share of the denoiser and of dereverb off the next frames.
+    pub(crate) fn spare(&mut self, share: f32) {
+        self.denoiser_mut().into_iter().for_each(|denoiser| denoiser.spared = share);
+    }
+
+    fn denoiser_mut(&mut self) -> Option<&mut Denoiser> {
+        self.steps.iter_mut().find_map(|step| match step {
+            Step::Gain(step) => step.stage_mut(),
+            _ => None,
+        })
     }
 
     fn finish_learning(&mut self) {
@@ -150,7 +171,12 @@ impl Chain {
             step.run(&context, &mut self.work, frame);
         }
         self.work.settle(&self.grid, frame);
-        self.mixer.iter().for_each(|mixer| mixer.mix(frame));
+        let Some(mixer) = &self.mixer else { return };
+        mixer.mix(frame);
+        if let Some(Cue { voice, music }) = self.cue() {
+            self.bare_frames[0] += 1;
+            self.bare_frames[1] += u64::from(music > 0.7 && voice < 0.5);
+        }
     }
 
     fn edit_and_report<T: Sample>(&mut self, frame: &mut Frame<T>) {
@@ -171,10 +197,8 @@ impl Chain {
                 measure_sidechain(&self.grid, frame, &mut self.watched_power, &mut sent.sidechain);
                 mean_over_channels(&self.watched_power, &mut sent.sidechain);
             }
-            let denoiser = running_denoiser(&self.steps)
-                .filter(|_| self.controls.get(Control::DenoiseEnabled) > 0.0);
-            match denoiser.map(Denoiser::noise_power).or(self.has_profile.then_some(&self.profile))
-            {
+            let noise = running_denoiser(&self.steps).and_then(Denoiser::noise_power);
+            match noise.or(self.has_profile.then_some(&self.profile)) {
                 Some(noise) => mean_over_channels(noise, &mut sent.noise),
                 None => sent.noise.fill(0.0),
             }
@@ -223,6 +247,7 @@ impl<T: Sample> Effect<T> for Chain {
         self.controls.reset();
         self.steps.iter_mut().for_each(Step::reset);
         self.work.equalizer.reset();
+        self.bare_frames = [0; 2];
     }
 
     fn uses_sidechain(&self) -> bool {

@@ -82,8 +82,16 @@ impl GainStep {
             measure_sidechain(grid, frame, &mut self.sidechain_power, &mut self.scratch);
         }
         let sidechain_power = listens.then_some(&self.sidechain_power);
-        let input =
-            StageInput { grid, controls, route, bins: &self.bins, power, sidechain_power, profile };
+        let input = StageInput {
+            grid,
+            controls,
+            route,
+            bins: &self.bins,
+            power,
+            sidechain_power,
+            profile,
+            is_watched,
+        };
         self.stage.compute_gain(&input, &mut self.gain);
 
         if amount < 1.0 {

@@ -24,6 +24,7 @@ mod step;
 mod tame;
 
 pub use chain::Chain;
+pub(crate) use denoise::Cue;
 pub use eq::EqResponse;
 pub use handle::ChainHandle;
 pub use learn::{LearnError, ProfileLearner};

@@ -23,6 +23,8 @@ pub(super) struct StageInput<'a> {
     pub sidechain_power: Option<&'a Planes<f32>>,
     /// Each channel's learned noise power, if there is a profile.
     pub profile: Option<&'a Planes<f32>>,
+    /// Whether the spectrum is being drawn.
+    pub is_watched: bool,
 }
 
 /// An effect that gives each bin a real gain. The chain fades it in and out with its group's switch,

@@ -100,7 +100,7 @@ impl<T: Sample> EngineBuilder<T> {
 
     /// Plans the FFTs and prepares every effect. This allocates, so it is not for the audio thread.
     pub fn build(self) -> Result<Engine<T>, ConfigError> {
-        Engine::join(self.stages()?)
+        Engine::join(self.stages()?, None)
     }
 
     pub(super) fn stages(self) -> Result<Stages<T>, ConfigError> {

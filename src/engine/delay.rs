@@ -1,6 +1,6 @@
 //! Keeps a sound in time with another that takes a longer way.
 
-use super::SPAN_SAMPLES;
+use super::span::SPAN_SAMPLES;
 use crate::transform::{Planes, Sample};
 
 pub(super) struct Delay<T> {

@@ -3,7 +3,7 @@
 use super::builder::{EngineBuilder, Stages};
 use super::output::Output;
 use super::rack::Rack;
-use super::{SPAN_SAMPLES, Span};
+use super::span::{SPAN_SAMPLES, Span};
 use crate::effects::{Readings, SampleContext};
 use crate::offline::{OfflineError, process_exact};
 use crate::stream::{Effect, without_latency};

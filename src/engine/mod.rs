@@ -9,21 +9,20 @@ mod delay;
 mod exact;
 mod fade;
 mod handle;
+#[cfg_attr(not(feature = "io"), allow(dead_code, reason = "only files have a scout"))]
+mod music;
 mod output;
 mod rack;
 mod running;
+#[cfg_attr(not(feature = "io"), allow(dead_code, reason = "only files have a scout"))]
+mod scout;
+mod span;
 mod spectral;
 
 pub use builder::EngineBuilder;
 pub use handle::EngineHandle;
+#[cfg(feature = "io")]
+pub(crate) use music::Music;
 pub use running::Engine;
-
-/// The most samples of each channel that pass through the stages at a time.
-const SPAN_SAMPLES: usize = 1024;
-
-/// One vector for each channel, with room for [`SPAN_SAMPLES`], so that filling it never allocates.
-type Span<T> = Vec<Vec<T>>;
-
-fn new_span<T>(channels: usize) -> Span<T> {
-    (0..channels).map(|_| Vec::with_capacity(SPAN_SAMPLES)).collect()
-}
+#[cfg(feature = "io")]
+pub(crate) use scout::Scout;

@@ -2,7 +2,7 @@
 
 use super::delay::Delay;
 use super::fade::Fade;
-use super::{Span, new_span};
+use super::span::{Span, new_span};
 use crate::effects::{SampleContext, SampleEffect};
 use crate::error::ConfigError;
 use crate::limits::MAX_CHANNELS;

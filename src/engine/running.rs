@@ -1,16 +1,13 @@
 //! The engine as the audio thread holds it.
 
-use multiversion::multiversion;
-
 use super::builder::{EngineBuilder, Stages};
 use super::delay::Delay;
 use super::handle::{EngineHandle, Port};
 use super::output::Output;
 use super::rack::Rack;
+use super::scout::Trail;
+use super::span::{SPAN_SAMPLES, Span, load, new_span};
 use super::spectral::Spectral;
-use super::{SPAN_SAMPLES, Span, new_span};
-#[cfg(feature = "io")]
-use crate::effects::Scout;
 use crate::effects::{Readings, SampleContext};
 use crate::error::ConfigError;
 use crate::settings::{Control, Preset, Settings};
@@ -29,7 +26,10 @@ use crate::transform::Sample;
 pub struct Engine<T: Sample = f32> {
     settings: Settings,
     built_for: Settings,
+    /// In a file, a scout may take the place of `before`.
+    trail: Option<Trail<T>>,
     before: Rack,
+    latency_samples: usize,
     processor: Processor<Spectral<T>, T>,
     after: Rack,
     output: Output<T>,
@@ -52,17 +52,19 @@ impl Engine {
 }
 
 impl<T: Sample> Engine<T> {
-    pub(super) fn join(stages: Stages<T>) -> Result<Self, ConfigError> {
+    pub(super) fn join(stages: Stages<T>, trail: Option<Trail<T>>) -> Result<Self, ConfigError> {
         let Stages { config, settings, before, spectral, after, link: (port, handle) } = stages;
         let processor = Processor::new(&config, spectral)?;
-        let lead_samples = before.latency_samples();
+        let lead_samples = trail.as_ref().map_or(before.latency_samples(), |it| it.latency_samples);
         let latency_samples = lead_samples + processor.latency_samples() + after.latency_samples();
         let mut output = Output::new(&config, latency_samples, lead_samples);
         output.set(&settings);
         Ok(Self {
             settings,
             built_for: settings,
+            trail,
             before,
+            latency_samples,
             processor,
             after,
             output,
@@ -173,9 +175,7 @@ impl<T: Sample> Engine<T> {
 
     /// The exact delay from input to output.
     pub fn latency_samples(&self) -> usize {
-        self.before.latency_samples()
-            + self.processor.latency_samples()
-            + self.after.latency_samples()
+        self.latency_samples
     }
 
     /// The latency in milliseconds.
@@ -200,18 +200,6 @@ impl<T: Sample> Engine<T> {
         self.processor.config()
     }
 
-    /// Hands the neural network's work on a file to a scout, which must get every block before the engine does.
-    #[cfg(feature = "io")]
-    pub(crate) fn split_off_scout(&mut self) -> Option<Scout<T>> {
-        self.before.is_empty().then(|| self.processor.effect_mut().chain.split_off_scout())?
-    }
-
-    /// Whether the neural denoiser has taken much away from music.
-    #[cfg(feature = "io")]
-    pub(crate) fn sounds_like_music(&self) -> bool {
-        self.processor.effect().chain.sounds_like_music()
-    }
-
     /// Takes in what has happened since the last span, and gives the next one's length, if there is one.
     fn next_span(&mut self, samples_left: usize) -> Option<usize> {
         if samples_left == 0 {
@@ -228,39 +216,35 @@ impl<T: Sample> Engine<T> {
             self.after.reset(&self.settings);
             self.output.reset();
         }
-        // Voice activity changes with each frame, and the block size may not decide which samples meet it.
-        let most =
-            if self.after.is_empty() { usize::MAX } else { self.processor.samples_until_frame() };
+        // Voice activity and a scout's findings change with each frame, and the block size may not decide which
+        // samples meet them.
+        let most = match &self.trail {
+            Some(trail) if trail.waiting_samples > 0 => trail.waiting_samples,
+            None if self.after.is_empty() => usize::MAX,
+            _ => self.processor.samples_until_frame(),
+        };
         Some(samples_left.min(most).min(SPAN_SAMPLES))
     }
 
     fn run_span(&mut self) {
-        let Self { span, key_span, settings, readings, .. } = self;
-        let mut context = SampleContext { settings, voice_activity: None, readings };
+        let Self { span, key_span, settings, readings, processor, .. } = self;
         self.output.keep_dry(span);
-        self.before.run(span, &mut context);
         self.key_delay.write(key_span);
         self.key_delay.read(key_span);
-        self.processor.process_with_sidechain(span, key_span);
-        context.voice_activity = context.readings.voice_activity;
-        self.after.run(span, &mut context);
+        let mut voice_activity = readings.voice_activity;
+        if let Some(trail) = &mut self.trail {
+            let starts_hop =
+                processor.samples_until_frame() == processor.config().transform().hop();
+            if !trail.follow(span, starts_hop, readings) {
+                return;
+            }
+            processor.effect_mut().chain.spare(trail.spared);
+            voice_activity = if trail.spared > 0.0 { Some(0.0) } else { voice_activity };
+        }
+        self.before.run(span, &mut SampleContext { settings, voice_activity: None, readings });
+        processor.process_with_sidechain(span, key_span);
+        self.after.run(span, &mut SampleContext { settings, voice_activity, readings });
         self.output.mix(span);
-        readings.voice_activity = self.processor.effect().chain.voice_activity();
+        readings.voice_activity = processor.effect().chain.cue().map(|cue| cue.voice);
     }
-}
-
-/// Fills the span with `count` samples of each channel, and with silence where they run out.
-fn load<'a, T: Sample>(mut block: impl Iterator<Item = &'a [T]>, count: usize, span: &mut Span<T>) {
-    for samples in span {
-        let source = block.next().unwrap_or_default();
-        samples.resize(count, T::zero());
-        let (filled, silent) = samples.split_at_mut(count.min(source.len()));
-        copy_normal(source, filled);
-        silent.fill(T::zero());
-    }
-}
-
-#[multiversion(targets = "simd")]
-fn copy_normal<T: Sample>(source: &[T], copy: &mut [T]) {
-    copy.iter_mut().zip(source).for_each(|(copy, sample)| *copy = sample.normal_or_zero());
 }

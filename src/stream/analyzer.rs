@@ -6,7 +6,7 @@ use multiversion::multiversion;
 use num_complex::Complex;
 
 use super::{Frame, StreamConfig};
-use crate::transform::{FrameCodec, Planes, Sample};
+use crate::transform::{FrameCodec, Planes, Sample, are_equal};
 
 /// Turns a stream of samples into frames. The stream is taken to be preceded by silence.
 ///
@@ -138,8 +138,14 @@ impl<T: Sample> Analyzer<T> {
         let grid = self.frame.bin_grid();
         let ([main, sidechain], newest_samples) = self.frame.analysed_mut();
         let (main_rings, sidechain_rings) = self.history.split_at(self.config.channels());
-        for (ring, bins) in main_rings.iter().zip(main.iter_mut()) {
-            self.codec.analyze(ring, self.write_position, grid, bins);
+        for (channel, ring) in main_rings.iter().enumerate() {
+            // Much mono sound is stored as stereo.
+            match &mut main[..=channel] {
+                [.., last, bins] if are_equal(ring, &main_rings[channel - 1]) => {
+                    bins.copy_from_slice(last)
+                }
+                done => self.codec.analyze(ring, self.write_position, grid, &mut done[channel]),
+            }
         }
         for (ring, bins) in sidechain_rings.iter().zip(sidechain.iter_mut()) {
             if self.is_sidechain_used {
@@ -152,8 +158,7 @@ impl<T: Sample> Analyzer<T> {
         let end =
             if self.write_position == 0 { transform.window_length() } else { self.write_position };
         for (ring, newest) in main_rings.iter().zip(newest_samples.iter_mut()) {
-            let (start, newest) = (end.saturating_sub(newest.len()), newest.iter_mut());
-            newest.zip(&ring[start..]).for_each(|(copy, &sample)| *copy = sample);
+            newest.copy_from_slice(&ring[end - transform.hop()..end]);
         }
         Some(&mut self.frame)
     }

@@ -1,10 +1,9 @@
 //! One hop's spectrum, for all channels.
 
-use multiversion::multiversion;
 use num_complex::Complex;
 
 use super::{StreamConfig, SynthesisWindow};
-use crate::transform::{BinGrid, Buffer, Planes, Sample, Transform, buffer_from};
+use crate::transform::{BinGrid, Buffer, Planes, Sample, Transform, buffer_from, scale_bins};
 
 /// The bins of every channel at one moment, in rising order of frequency.
 ///
@@ -117,7 +116,7 @@ impl<T: Sample> Frame<T> {
     /// Multiplies every channel by one gain for each bin, on vector instructions. Bins past the last gain are left alone.
     pub fn apply_gains(&mut self, gains: &[T]) {
         self.is_as_analysed = false;
-        self.main.iter_mut().for_each(|bins| multiply(bins, gains));
+        self.main.iter_mut().for_each(|bins| scale_bins(bins, gains));
     }
 
     /// The first two channels' bins, to edit; none in a mono stream.
@@ -142,9 +141,4 @@ impl<T: Sample> Frame<T> {
         self.is_as_analysed = true;
         ([&mut self.main, &mut self.sidechain], &mut self.newest_samples)
     }
-}
-
-#[multiversion(targets = "simd")]
-fn multiply<T: Sample>(bins: &mut [Complex<T>], gains: &[T]) {
-    bins.iter_mut().zip(gains).for_each(|(bin, &gain)| *bin *= gain);
 }

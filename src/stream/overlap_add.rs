@@ -5,7 +5,7 @@ use multiversion::multiversion;
 use super::factors::MAX_NOISE_GAIN;
 use super::{Frame, StreamConfig};
 use crate::error::ConfigError;
-use crate::transform::{FrameCodec, Planes, Sample, matched_window};
+use crate::transform::{FrameCodec, Planes, Sample, are_equal, flat, matched_window};
 
 pub(super) struct OverlapAdd<T: Sample> {
     codec: FrameCodec<T>,
@@ -36,12 +36,12 @@ impl<T: Sample> OverlapAdd<T> {
     pub fn push(&mut self, frame: &Frame<T>, outputs: &mut Planes<T>) {
         let channels = self.accumulators.iter_mut().zip(outputs.iter_mut());
         for (channel, (accumulator, output)) in channels.enumerate() {
-            self.codec.synthesize(
-                frame.channel(channel),
-                frame.bin_grid(),
-                accumulator,
-                self.position,
-            );
+            let (bins, grid) = (frame.channel(channel), frame.bin_grid());
+            if channel > 0 && are_equal(flat(bins), flat(frame.channel(channel - 1))) {
+                self.codec.synthesize_again(bins, grid, accumulator, self.position);
+            } else {
+                self.codec.synthesize(bins, grid, accumulator, self.position);
+            }
             take_finished(&mut accumulator[self.position..], output);
         }
         self.position += outputs[0].len();

@@ -1,6 +1,10 @@
 //! Storage that starts on a cache line, so that no vector load straddles two.
 
 use aligned_vec::{AVec, ConstAlign};
+use multiversion::multiversion;
+use num_complex::Complex;
+
+use super::Sample;
 
 const CACHE_LINE_BYTES: usize = 64;
 
@@ -12,6 +16,27 @@ pub(crate) fn buffer_from<T>(values: impl IntoIterator<Item = T>) -> Buffer<T> {
 
 pub(crate) fn zeroed<T: Default + Clone>(length: usize) -> Buffer<T> {
     buffer_from(std::iter::repeat_n(T::default(), length))
+}
+
+/// Real and imaginary parts in turn.
+pub(crate) fn flat<T: Sample>(bins: &[Complex<T>]) -> &[T] {
+    // SAFETY: `Complex` is `repr(C)` and holds two `T`, with no padding.
+    unsafe { std::slice::from_raw_parts(bins.as_ptr().cast(), 2 * bins.len()) }
+}
+
+pub(super) fn flat_mut<T: Sample>(bins: &mut [Complex<T>]) -> &mut [T] {
+    // SAFETY: as in `flat`, and the result takes over the exclusive borrow.
+    unsafe { std::slice::from_raw_parts_mut(bins.as_mut_ptr().cast(), 2 * bins.len()) }
+}
+
+/// Like `==` for slices of one length, but as quick where they are equal as a copy would be.
+#[inline]
+pub(crate) fn are_equal<T: Sample>(a: &[T], b: &[T]) -> bool {
+    #[multiversion(targets = "simd")]
+    fn all_equal<T: Sample>(a: &[T], b: &[T]) -> bool {
+        a.iter().zip(b).fold(true, |all, (a, b)| all & (a == b))
+    }
+    a.first() == b.first() && all_equal(a, b)
 }
 
 /// One buffer for each channel, all of the same length.

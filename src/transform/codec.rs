@@ -7,6 +7,7 @@ use num_complex::Complex;
 use rustfft::{Fft, FftDirection};
 
 use super::sample::RealFftPair;
+use super::vectors::VectorFold;
 use super::{
     BinGrid, Buffer, Sample, Transform, TransformType, bin_order, buffer_from, fold,
     plan_complex_fft, zeroed,
@@ -14,8 +15,8 @@ use super::{
 
 /// Window, fold and FFT, and their adjoint. Nothing allocates after [`new`](Self::new).
 ///
-/// A frame is passed as a ring of one window length and the position of its first sample; a plain
-/// slice is a ring that starts at 0.
+/// A frame is passed as a ring of one window length and the position of its first sample, which is a whole number
+/// of hops; a plain slice is a ring that starts at 0.
 pub(crate) struct FrameCodec<T: Sample> {
     window: Buffer<T>,
     odd: Option<OddBins<T>>,
@@ -30,13 +31,15 @@ impl<T: Sample> FrameCodec<T> {
     /// With these weights in place of the transform's window.
     pub fn with_window(transform: &Transform, window: impl IntoIterator<Item = f64>) -> Self {
         let length = transform.window_length();
+        let window = buffer_from(window.into_iter().map(T::cast));
+        let odd = || Some(OddBins::new(&window, transform.hop()));
         let (odd, real) = match transform.transform_type() {
             TransformType::I => (None, Some(RealBins::new(length / 2))),
-            TransformType::II => (Some(OddBins::new(length / 4)), None),
-            TransformType::III => (Some(OddBins::new(length / 4)), Some(RealBins::new(length / 2))),
+            TransformType::II => (odd(), None),
+            TransformType::III => (odd(), Some(RealBins::new(length / 2))),
             TransformType::Stft => (None, Some(RealBins::new(length))),
         };
-        Self { window: buffer_from(window.into_iter().map(T::cast)), odd, real }
+        Self { window, odd, real }
     }
 
     /// The factor that [`synthesize`](Self::synthesize) leaves in its result, for the solver to take out for free.
@@ -45,6 +48,7 @@ impl<T: Sample> FrameCodec<T> {
     }
 
     /// Writes `grid.count` bins, scaled as a plain sum.
+    #[inline]
     pub fn analyze(&mut self, ring: &[T], start: usize, grid: BinGrid, bins: &mut [Complex<T>]) {
         let bins = &mut bins[..grid.count];
         match (grid.first, &mut self.odd, &mut self.real) {
@@ -55,12 +59,27 @@ impl<T: Sample> FrameCodec<T> {
     }
 
     /// Adds the windowed, unfolded inverse FFT of `grid.count` bins into the ring, times the synthesis gain.
+    #[inline]
     pub fn synthesize(&mut self, bins: &[Complex<T>], grid: BinGrid, ring: &mut [T], start: usize) {
         let bins = &bins[..grid.count];
         match (grid.first, &mut self.odd, &mut self.real) {
             (1, Some(odd), _) => odd.synthesize(bins, &self.window, ring, start),
             (_, _, Some(real)) => real.synthesize(bins, &self.window, ring, start),
             _ => debug_assert!(false, "the grid belongs to another transform"),
+        }
+    }
+
+    /// Like [`synthesize`](Self::synthesize), for the bins of the last call again, whose FFT may still serve.
+    pub fn synthesize_again(
+        &mut self,
+        bins: &[Complex<T>],
+        grid: BinGrid,
+        ring: &mut [T],
+        start: usize,
+    ) {
+        match (grid.first, &self.odd) {
+            (1, Some(odd)) => odd.unfold(&self.window, ring, start),
+            _ => self.synthesize(bins, grid, ring, start),
         }
     }
 }
@@ -71,18 +90,23 @@ struct OddBins<T: Sample> {
     inverse: Arc<dyn Fft<T>>,
     cos: Buffer<T>,
     sin: Buffer<T>,
+    vectors: Option<VectorFold<T>>,
     packed: Buffer<Complex<T>>,
     scratch: Buffer<Complex<T>>,
 }
 
 impl<T: Sample> OddBins<T> {
-    fn new(quarter: usize) -> Self {
+    fn new(window: &[T], hop: usize) -> Self {
+        let quarter = window.len() / 4;
         let forward = plan_complex_fft(quarter, FftDirection::Forward);
         let inverse = plan_complex_fft(quarter, FftDirection::Inverse);
         let angles = (0..quarter).map(|n| 0.5 * PI * n as f64 / quarter as f64);
+        let cos = buffer_from(angles.clone().map(|angle| T::cast(angle.cos())));
+        let sin = buffer_from(angles.map(|angle| T::cast(angle.sin())));
         Self {
-            cos: buffer_from(angles.clone().map(|angle| T::cast(angle.cos()))),
-            sin: buffer_from(angles.map(|angle| T::cast(angle.sin()))),
+            vectors: VectorFold::new(hop, window, &cos, &sin),
+            cos,
+            sin,
             packed: zeroed(quarter),
             scratch: zeroed(
                 forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len()),
@@ -92,16 +116,28 @@ impl<T: Sample> OddBins<T> {
         }
     }
 
+    #[inline]
     fn analyze(&mut self, ring: &[T], start: usize, window: &[T], bins: &mut [Complex<T>]) {
-        fold::fold_odd(ring, start, window, &self.cos, &self.sin, &mut self.packed);
+        match &self.vectors {
+            Some(vectors) => vectors.fold(ring, start, &mut self.packed),
+            None => fold::fold_odd(ring, start, window, &self.cos, &self.sin, &mut self.packed),
+        }
         self.forward.process_with_scratch(&mut self.packed, &mut self.scratch);
         bin_order::sort(&self.packed, bins);
     }
 
+    #[inline]
     fn synthesize(&mut self, bins: &[Complex<T>], window: &[T], ring: &mut [T], start: usize) {
         bin_order::unsort(bins, &mut self.packed);
         self.inverse.process_with_scratch(&mut self.packed, &mut self.scratch);
-        fold::unfold_odd(&self.packed, window, &self.cos, &self.sin, ring, start);
+        self.unfold(window, ring, start);
+    }
+
+    fn unfold(&self, window: &[T], ring: &mut [T], start: usize) {
+        match &self.vectors {
+            Some(vectors) => vectors.unfold(&self.packed, ring, start),
+            None => fold::unfold_odd(&self.packed, window, &self.cos, &self.sin, ring, start),
+        }
     }
 }
 

@@ -8,13 +8,15 @@ mod geometry;
 mod matched;
 mod normal;
 mod sample;
+mod vectors;
 mod window;
 
-pub(crate) use buffer::{Buffer, Planes, buffer_from, zeroed};
+pub(crate) use buffer::{Buffer, Planes, are_equal, buffer_from, flat, zeroed};
 pub(crate) use codec::FrameCodec;
 pub use geometry::{BinGrid, Transform, TransformType};
 pub(crate) use matched::{matched_overlap, matched_window};
 pub(crate) use normal::NormalEquations;
 pub use sample::Sample;
 pub(crate) use sample::plan_complex_fft;
+pub(crate) use vectors::scale_bins;
 pub use window::Window;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use fearless_simd::{Simd, SimdBase, SimdFloat};
 use num_traits::{Float, NumAssign};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftNum, FftPlanner};
@@ -33,7 +34,11 @@ mod sealed {
     pub trait Sealed: Sized {
         /// An integer as wide as two samples.
         type PairBits: Copy + std::ops::BitXor<Output = Self::PairBits>;
+        /// As many samples as the processor works on at once.
+        type Vector<S: Simd>: SimdFloat<S>;
 
+        fn load_vector<S: Simd>(simd: S, values: &[Self]) -> Self::Vector<S>;
+        fn store_vector<S: Simd>(vector: Self::Vector<S>, values: &mut [Self]);
         fn plan_complex(length: usize, direction: FftDirection) -> Arc<dyn Fft<Self>>;
         fn plan_real(length: usize) -> RealFftPair<Self>;
         /// Zero in place of a value that is not a number, or is so large or small that its square
@@ -45,7 +50,7 @@ mod sealed {
 }
 
 macro_rules! impl_sample {
-    ($type:ty, $pair_bits:ty, $smallest:expr, $largest:expr) => {
+    ($type:ty, $pair_bits:ty, $vector:ident, $smallest:expr, $largest:expr) => {
         impl Sample for $type {
             #[inline(always)]
             fn cast(value: f64) -> Self {
@@ -65,6 +70,17 @@ macro_rules! impl_sample {
 
         impl sealed::Sealed for $type {
             type PairBits = $pair_bits;
+            type Vector<S: Simd> = S::$vector;
+
+            #[inline(always)]
+            fn load_vector<S: Simd>(simd: S, values: &[Self]) -> S::$vector {
+                S::$vector::from_slice(simd, values)
+            }
+
+            #[inline(always)]
+            fn store_vector<S: Simd>(vector: S::$vector, values: &mut [Self]) {
+                vector.store_slice(values);
+            }
 
             #[inline(never)]
             fn plan_complex(length: usize, direction: FftDirection) -> Arc<dyn Fft<Self>> {
@@ -93,5 +109,5 @@ macro_rules! impl_sample {
 }
 
 // The upper limit lets through floats that were scaled like 32-bit integers.
-impl_sample!(f32, u64, 1e-15, 1e10);
-impl_sample!(f64, u128, 1e-30, 1e10);
+impl_sample!(f32, u64, f32s, 1e-15, 1e10);
+impl_sample!(f64, u128, f64s, 1e-30, 1e10);

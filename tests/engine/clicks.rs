@@ -2,33 +2,36 @@
 
 use fustft::{BandControl, Control, Mode, Seams, Settings, TransformType};
 
-use crate::setup::{config, config_at, render_changes, settings, typed_config};
+use crate::setup::{config, config_at, render_changes, settings, typed_config, whole_engine};
 use crate::signals::{clicks, peak_db, samples, sine, sine_at};
 
+/// In stereo, with another tone on each side, so that every route holds sound.
 #[test]
 fn no_control_clicks_when_it_jumps_across_its_range() {
     const RATE_HZ: f64 = 16_000.0;
     let at = |seconds: f64| (seconds * RATE_HZ) as usize;
-    let input = sine_at(RATE_HZ, 213.0, -20.0, at(1.4));
+    let input = [213.0, 171.0].map(|hz| sine_at(RATE_HZ, hz, -20.0, at(1.4)));
     let is_tried = |control: &Control| !matches!(control, Control::Eq(band, _) if band.get() != 3);
     for &mode in Mode::ALL {
         for control in Control::all().filter(is_tried) {
-            let mut low = settings("eq.band4.gain_db=-12 gate.threshold_db=-15 gate.max_cut_db=20");
-            control.info().group.switch().into_iter().for_each(|switch| low.switch(switch, true));
+            let mut on = settings("eq.band4.gain_db=-12 gate.threshold_db=-15 gate.max_cut_db=20");
+            control.info().group.switch().into_iter().for_each(|switch| on.switch(switch, true));
             if let Control::Eq(band, _) = control {
-                low.switch(Control::Eq(band, BandControl::Enabled), true);
+                on.switch(Control::Eq(band, BandControl::Enabled), true);
             }
-            let mut high = low;
+            let (mut low, mut high) = (on, on);
             low.set_clamped(control, f32::NEG_INFINITY);
             high.set_clamped(control, f32::INFINITY);
-            let output = render_changes(
-                &config_at(RATE_HZ, mode, 1),
-                &[(0, low), (at(0.6), high), (at(0.9), low)],
-                &input,
-            );
-            let output = &output[at(0.4)..at(1.2)];
-            let click_db = peak_db(&clicks(output)) - peak_db(output).max(-20.0);
-            assert!(click_db < -70.0, "{click_db} dB from {control:?} in {mode} mode");
+            let mut engine = whole_engine(&config_at(RATE_HZ, mode, 2), &on);
+            let mut output = input.clone();
+            for (from_s, to_s, settings) in [(0.0, 0.6, low), (0.6, 0.9, high), (0.9, 1.4, low)] {
+                engine.set_settings(&settings);
+                engine.process(&mut output.each_mut().map(|all| &mut all[at(from_s)..at(to_s)]));
+            }
+            for output in output.iter().map(|all| &all[at(0.55)..]) {
+                let click_db = peak_db(&clicks(output)) - peak_db(output).max(-20.0);
+                assert!(click_db < -70.0, "{click_db} dB from {control:?} in {mode} mode");
+            }
         }
     }
 }

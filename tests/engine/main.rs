@@ -29,3 +29,4 @@ mod tame;
 mod validation;
 #[cfg(feature = "cli")]
 mod voices;
+mod whole;

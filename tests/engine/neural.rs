@@ -13,11 +13,14 @@ use crate::signals::{
 };
 use crate::situations::{assert_at_least, assert_at_most, cleaned};
 
+const NEURAL: &str = "denoise.enabled denoise.method=neural";
+
 fn neural() -> Settings {
     denoisers()[0]
 }
 
-/// training/reference.py writes the fixture: a clip, then for each mode the gains of every seventh frame.
+/// training/reference.py writes the fixture: a clip, then for each mode the gains of every seventh frame, with all
+/// noise and most echo removed.
 #[test]
 fn the_gains_are_those_of_the_trainer() {
     const CLIP_SAMPLES: usize = 20_480;
@@ -26,8 +29,10 @@ fn the_gains_are_those_of_the_trainer() {
     let clip: Vec<_> = values.by_ref().take(CLIP_SAMPLES).collect();
     for &mode in Mode::ALL {
         let config = config_at(32_000.0, mode, 1);
-        let (mut chain, _) =
-            Chain::new(&config, &neural().with(Control::DenoiseReductionDb, 60.0).unwrap());
+        let (mut chain, _) = Chain::new(
+            &config,
+            &settings(&format!("{NEURAL} denoise.reduction_db=60 dereverb.enabled")),
+        );
         let mut most_open = 0.0_f32;
         Analyzer::new(&config).push(&[&clip], |frame| {
             let before = frame.channel(0).to_vec();
@@ -35,7 +40,7 @@ fn the_gains_are_those_of_the_trainer() {
             for (before, after) in
                 before.iter().zip(frame.channel(0)).filter(|_| frame.index() % 7 == 6)
             {
-                let open = (after.norm() / before.norm() - 0.001) / 0.999;
+                let open = after.norm() / before.norm();
                 assert_near(
                     open.into(),
                     values.next().unwrap().into(),
@@ -150,6 +155,7 @@ fn clatter_goes_and_the_delta_is_the_rest() {
 }
 
 #[test]
+#[expect(deprecated)]
 fn a_scout_changes_no_bit_through_mutes_overloads_and_offsets() {
     let voice = in_hiss(&syllables(1.0), -45.0);
     let left = [&voice[..], &silence(0.2), &noise(3, -3.0, samples(0.1)), &voice].concat();

@@ -1,9 +1,9 @@
 //! The audio thread neither allocates nor frees.
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
-use fustft::{Chain, Control, Frame, Mode, Processor, mailbox};
+use fustft::{Control, Frame, Group, Mode, Processor, mailbox};
 
-use crate::setup::{config, every_config, every_effect, learn, random_value};
+use crate::setup::{config, every_config, every_effect, learn, random_value, whole_engine};
 use crate::signals::{assert_near, noise, rms_db};
 
 #[global_allocator]
@@ -27,8 +27,9 @@ fn a_storm_of_changes_never_touches_the_heap_and_stays_finite() {
     for config in every_config(2).map(|config| config.with_sidechain(1).unwrap()) {
         let profile = learn(&config, &[&noise(1, -50.0, 9000), &noise(2, -60.0, 9000)]);
         let mut settings = every_effect();
-        let (chain, mut handle) = Chain::new(&config, &settings);
-        let mut engine = Processor::new(&config, chain).unwrap();
+        Group::ALL.iter().filter_map(|it| it.switch()).for_each(|it| settings.switch(it, true));
+        let mut engine = whole_engine(&config, &settings);
+        let mut handle = engine.take_handle().unwrap();
         for step in 0..300 {
             for _ in 0..10 {
                 let control = controls[random.usize(..controls.len())];
@@ -46,11 +47,11 @@ fn a_storm_of_changes_never_touches_the_heap_and_stays_finite() {
                 if random.bool() {
                     handle.set_settings(&settings)
                 } else {
-                    engine.effect_mut().set_settings(&settings)
+                    engine.set_settings(&settings)
                 }
                 engine.process_with_sidechain(&mut block, &key);
                 if step % 100 == 99 {
-                    engine.flush(&mut block);
+                    engine.process_interleaved(&mut block[0]);
                     engine.reset();
                 }
             });

@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use fustft::io::AudioReader;
-use fustft::{Chain, FactoryPreset, Mode, NoiseProfile, Preset, Processor};
+use fustft::{Engine, FactoryPreset, Mode, Preset};
 
 use crate::setup::{config_at, denoisers, engine, learn, settings};
-use crate::signals::{RATE_HZ, at_level, error_db, noise, rms_db, sum};
+use crate::signals::{
+    RATE_HZ, at_level, error_db, noise, reduction_db, rms_db, samples, span, sum,
+};
 
 const MUSIC: [&str; 3] =
     ["music/drums_compus.flac", "music/mix_vibe_ace.flac", "music/piano_chopin.flac"];
@@ -39,28 +41,28 @@ pub fn decoded(path: &Path) -> Vec<f32> {
 }
 
 /// All channels, one after the other.
-fn render(
-    preset: &Preset,
-    profile: Option<&NoiseProfile>,
-    rate_hz: f64,
-    input: &[Vec<f32>],
-) -> Vec<f32> {
-    let config = preset.transform.stream_config(rate_hz, input.len()).unwrap();
-    let (chain, mut handle) = Chain::new(&config, &preset.settings);
-    handle.set_profile(profile);
+fn render(preset: &Preset, rate_hz: f64, input: &[Vec<f32>]) -> Vec<f32> {
     let mut clip = input.to_vec();
-    Processor::new(&config, chain).unwrap().process_clip(&mut clip);
+    Engine::new(preset, rate_hz, input.len()).unwrap().process_clip(&mut clip);
     clip.concat()
+}
+
+/// A preset that did nothing would spare music too.
+fn assert_removes_hiss(preset: &Preset) {
+    let hiss = noise(1, -40.0, samples(4.0));
+    let output = render(preset, RATE_HZ, std::slice::from_ref(&hiss));
+    assert!(reduction_db(&output, &hiss, span(2.0, 4.0)) > 6.0);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn shared_clean_music_is_barely_changed_by_the_music_preset() {
     let changes_db = MUSIC.map(load).map(|(rate_hz, clean)| {
-        error_db(&render(&FactoryPreset::Music.preset(), None, rate_hz, &clean), &clean.concat())
+        error_db(&render(&FactoryPreset::Music.preset(), rate_hz, &clean), &clean.concat())
     });
     println!("changes: {changes_db:.1?} dB");
-    assert!(changes_db.iter().all(|&change_db| change_db < -20.0));
+    assert!(changes_db.iter().all(|&change_db| change_db < -30.0));
+    assert_removes_hiss(&FactoryPreset::Music.preset());
 }
 
 #[test]
@@ -71,31 +73,34 @@ fn shared_sustained_piano_keeps_its_level_under_the_classic_denoiser() {
         let mut preset = FactoryPreset::Voice.preset();
         preset.transform = mode.into();
         preset.settings = settings("denoise.enabled");
-        let loss_db = rms_db(&clean[0]) - rms_db(&render(&preset, None, rate_hz, &clean));
+        let loss_db = rms_db(&clean[0]) - rms_db(&render(&preset, rate_hz, &clean));
         println!("piano in {mode} mode loses {loss_db:.2} dB");
         assert!(loss_db < most_db);
+        assert_removes_hiss(&preset);
     }
 }
 
 #[test]
 #[ignore = "needs ../shared"]
-fn shared_music_that_the_voice_preset_harms_is_noticed_and_noisy_speech_is_not() {
+#[expect(deprecated)]
+fn shared_a_bare_chain_notices_music_until_it_is_reset_and_never_noisy_speech() {
     let judge = |rate_hz: f64, mut clip: Vec<Vec<f32>>| {
         let config = config_at(rate_hz, Mode::Voice, clip.len());
-        let (mut engine, before_db) = (engine(&config, &denoisers()[0]), rms_db(&clip.concat()));
+        let mut engine = engine(&config, &denoisers()[0]);
         engine.process_clip(&mut clip);
-        (engine.effect().sounds_like_music(), before_db - rms_db(&clip.concat()))
+        let is_noticed = engine.effect().sounds_like_music();
+        engine.reset();
+        assert!(!engine.effect().sounds_like_music());
+        is_noticed
     };
     for name in MUSIC {
         let (rate_hz, clip) = load(name);
-        let (is_noticed, loss_db) = judge(rate_hz, clip);
-        println!("{name} loses {loss_db:.1} dB");
-        assert!(is_noticed || loss_db < 2.0, "{name}");
+        assert!(judge(rate_hz, clip), "{name}");
     }
     let talk = recording("audio/speech/m_vctk_p286.flac");
     for name in ["changing_babble", "changing_keyboard", "changing_traffic", "steady_rain"] {
         let noise = at_level(&recording(&format!("audio/noise/{name}.flac")), rms_db(&talk) + 3.0);
-        assert!(!judge(RATE_HZ, vec![sum(&talk, &noise)]).0, "{name}");
+        assert!(!judge(RATE_HZ, vec![sum(&talk, &noise)]), "{name}");
     }
 }
 
@@ -110,10 +115,11 @@ fn shared_music_in_hiss_gains_from_a_profile() {
             learn(&config_at(rate_hz, Mode::Studio, 1), &[&hiss(9)[..2 * rate_hz as usize]]);
         let mut preset = Preset::default();
         preset.settings = settings("denoise.enabled denoise.reduction_db=15");
-        -20.0 - error_db(&render(&preset, Some(&profile), rate_hz, &noisy), &clean.concat())
+        preset.profile = Some(profile);
+        -20.0 - error_db(&render(&preset, rate_hz, &noisy), &clean.concat())
     });
     println!("gains: {gains_db:.1?} dB");
-    assert!(gains_db.iter().sum::<f64>() / 3.0 >= 4.0);
+    assert!(gains_db.iter().all(|&gain_db| gain_db >= 4.0));
 }
 
 #[test]
@@ -122,7 +128,7 @@ fn shared_paired_speech_comes_closer_to_its_clean_half() {
     for name in ["paired/p287_003", "paired/p287_005"] {
         let ((rate_hz, noisy), (_, clean)) =
             (load(&format!("{name}_noisy.flac")), load(&format!("{name}_clean.flac")));
-        let output = render(&FactoryPreset::Voice.preset(), None, rate_hz, &noisy);
+        let output = render(&FactoryPreset::Voice.preset(), rate_hz, &noisy);
         let gain_db = error_db(&noisy[0], &clean[0]) - error_db(&output, &clean[0]);
         println!("{name} gains {gain_db:.1} dB");
         assert!(gain_db > 1.0);
@@ -130,10 +136,12 @@ fn shared_paired_speech_comes_closer_to_its_clean_half() {
 }
 
 /// PESQ and STOI on the noisy clips, and PESQ on clean speech.
-fn score(options: &str) -> [f64; 3] {
+fn score(scoring: &[&str], options: &str) -> [f64; 3] {
     let command = format!("'{}' render {{in}} {{out}} {options}", env!("CARGO_BIN_EXE_fustft"));
     let output = Command::new("python3")
-        .arg(shared("tools/score-denoise"))
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/training/score.py"))
+        .arg(shared("audio"))
+        .args(scoring)
         .args(["--json", &command])
         .output()
         .unwrap();
@@ -146,7 +154,8 @@ fn score(options: &str) -> [f64; 3] {
 #[test]
 #[ignore = "needs ../shared, and Python with pesq and pystoi"]
 fn shared_speech_scores_hold() {
-    let [[pesq, stoi, clean_pesq], [low_latency_pesq, ..]] = ["", "--mode low-latency"].map(score);
+    let [[pesq, stoi, clean_pesq], [low_latency_pesq, ..]] =
+        ["", "--mode low-latency"].map(|it| score(&[], it));
     println!(
         "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
     );
@@ -155,9 +164,17 @@ fn shared_speech_scores_hold() {
 
 #[test]
 #[ignore = "needs ../shared, and Python with pesq and pystoi"]
+fn shared_speech_scores_in_rooms_hold() {
+    let [pesq, stoi, clean_pesq] = score(&["--rooms"], "--dereverb 15");
+    println!("PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}");
+    assert!(pesq >= 2.05 && stoi >= 0.903 && clean_pesq >= 4.3);
+}
+
+#[test]
+#[ignore = "needs ../shared, and Python with pesq and pystoi"]
 fn shared_speech_scores_of_the_classic_method_hold() {
     let [[pesq, stoi, clean_pesq], [low_latency_pesq, ..]] =
-        ["--denoise 20 --mode voice", "--denoise 20 --mode low-latency"].map(score);
+        ["--denoise 20 --mode voice", "--denoise 20 --mode low-latency"].map(|it| score(&[], it));
     println!(
         "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
     );

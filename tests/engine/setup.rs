@@ -1,8 +1,9 @@
 //! Short ways to build and run the engine.
 
 use fustft::{
-    Analyzer, Chain, Control, DenoiseMethod, FactoryPreset, Mode, NoiseProfile, Processor,
-    ProfileLearner, Settings, StreamConfig, TransformSettings, TransformType,
+    Analyzer, Chain, Control, DenoiseMethod, Engine, EngineBuilder, FactoryPreset, Mode,
+    NoiseProfile, Preset, Processor, ProfileLearner, Settings, StreamConfig, TransformSettings,
+    TransformType,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -85,6 +86,16 @@ pub fn random_value(control: Control, random: &mut fastrand::Rng) -> f32 {
 
 pub fn engine(config: &StreamConfig, settings: &Settings) -> Processor<Chain> {
     Processor::new(config, Chain::new(config, settings).0).unwrap()
+}
+
+pub fn preset(mode: Mode, settings: &Settings) -> Preset {
+    let mut preset = Preset::default();
+    (preset.transform, preset.settings) = (mode.into(), *settings);
+    preset
+}
+
+pub fn whole_engine(config: &StreamConfig, settings: &Settings) -> Engine {
+    EngineBuilder::new(&preset(Mode::Studio, settings), RATE_HZ, 1).stream(config).build().unwrap()
 }
 
 /// Aligned with the input.

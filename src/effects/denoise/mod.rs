@@ -1,10 +1,11 @@
-//! Noise removal. Either method says how far each bin of each channel is open; linking and the limit are shared.
+//! Removal of noise and echo. Either method says how far each bin of each channel is open; linking and the limit
+//! are shared. The echo is the network's estimate, whichever method removes the noise.
 //!
 //! Both work on ratios of powers, so the result does not depend on the input's level.
 
 mod classic;
+mod echo;
 mod link;
-mod music;
 mod neural;
 
 use multiversion::multiversion;
@@ -16,19 +17,24 @@ use super::stage::{Stage, StageInput};
 use crate::settings::{Control, DenoiseMethod, Group, Route};
 use crate::transform::Planes;
 use classic::Classic;
+use echo::Echo;
 use link::Link;
-use music::MusicListener;
+pub(crate) use neural::Cue;
 use neural::Neural;
-pub(super) use neural::{Feed, Reader, Reading};
+pub(super) use neural::{Feed, Findings, Reader};
 
 pub(super) struct Denoiser {
     classic: Classic,
     /// None with a transform that the network was not trained for.
     neural: Option<Neural>,
-    /// From 0 to 1 as one method fades into the other. None before the first frame.
+    is_classic_running: bool,
+    is_neural_running: bool,
+    /// From 0 to 1 as one method fades into the other. None while no noise is removed.
     neural_share: Option<f32>,
     link: Link,
-    music: MusicListener,
+    echo: Echo,
+    /// From 0 to 1: how far the sound is left alone, because it is music.
+    pub spared: f32,
 }
 
 impl Denoiser {
@@ -36,9 +42,12 @@ impl Denoiser {
         Self {
             classic: Classic::new(grid),
             neural: Neural::new(grid),
+            is_classic_running: false,
+            is_neural_running: false,
             neural_share: None,
             link: Link::new(grid),
-            music: MusicListener::new(grid),
+            echo: Echo::new(grid),
+            spared: 0.0,
         }
     }
 
@@ -49,25 +58,37 @@ impl Denoiser {
         }
     }
 
-    /// Moves towards the method in effect, and gives the network's share. A method that was silent starts afresh.
-    fn fade_methods(&mut self, input: &StageInput) -> f32 {
+    /// The noise power that each channel was taken to have in the last frame, if noise was removed.
+    pub fn noise_power(&self) -> Option<&Planes<f32>> {
+        match (self.neural_share?, &self.neural) {
+            (1.0, Some(neural)) => Some(&neural.noise),
+            _ => Some(self.classic.noise_power()),
+        }
+    }
+
+    /// What the network heard in the last frame, if it ran.
+    pub fn cue(&self) -> Option<Cue> {
+        self.neural.as_ref().filter(|_| self.is_neural_running).map(|neural| neural.cue)
+    }
+
+    /// Moves towards the method in effect, and gives the network's share.
+    fn fade_methods(&mut self, input: &StageInput) -> Option<f32> {
         let settings = input.controls.target();
         let wanted =
             DenoiseMethod::in_effect(&input.grid.config, settings, input.profile.is_some()).value();
-        let before = self.neural_share;
-        if before == Some(wanted) {
-            return wanted;
-        }
-        if before.is_none_or(|share| share == 1.0) {
-            self.classic.reset();
-        }
-        if before.is_none_or(|share| share == 0.0) {
-            self.neural.iter_mut().for_each(Neural::reset);
-        }
-        let step = 1.0 / ramp_frames(input.grid) as f32;
-        *self
-            .neural_share
-            .insert(before.map_or(wanted, |share| wanted.clamp(share - step, share + step)))
+        self.neural_share = match self.neural_share {
+            _ if input.controls.get(Control::DenoiseEnabled) == 0.0 => None,
+            Some(share) if share != wanted => {
+                let step = 1.0 / ramp_frames(input.grid) as f32;
+                Some(wanted.clamp(share - step, share + step))
+            }
+            _ => Some(wanted),
+        };
+        self.neural_share
+    }
+
+    fn dereverb_amount(&self, controls: &Ramps) -> f32 {
+        if self.neural.is_some() { controls.get(Control::DereverbEnabled) } else { 0.0 }
     }
 }
 
@@ -76,23 +97,53 @@ impl Stage for Denoiser {
         Group::Denoise
     }
 
+    /// Each of the two switches fades its own part of the gain.
+    fn amount(&self, controls: &Ramps) -> f32 {
+        f32::from(controls.get(Control::DenoiseEnabled) + self.dereverb_amount(controls) > 0.0)
+    }
+
+    fn route(&self, controls: &Ramps) -> Route {
+        let is_denoising = controls.get(Control::DenoiseEnabled) > 0.0;
+        if is_denoising { controls.target().route(Group::Denoise) } else { Route::All }
+    }
+
     fn needs_bins(&self, controls: &Ramps) -> bool {
         self.neural.is_some()
             && (controls.target().is_on(Control::DenoiseMethod)
-                || self.neural_share.is_some_and(|share| share > 0.0))
+                || self.is_neural_running
+                || self.dereverb_amount(controls) > 0.0)
     }
 
     fn compute_gain(&mut self, input: &StageInput, gain: &mut Planes<f32>) {
         let StageInput { grid, controls, .. } = input;
         let channels = if input.route == Route::All { grid.channels() } else { 1 };
-        let neural_share = self.fade_methods(input);
-        let floor = db_to_gain(-controls.get(Control::DenoiseReductionDb));
         let (open, followers) = gain.split_at_mut(channels);
-        if let Some(neural) = self.neural.as_mut().filter(|_| neural_share > 0.0) {
-            neural.listen(input, open);
-            self.music.listen(&input.power[..channels], open, floor);
+        let (share, dereverb) = (self.fade_methods(input), self.dereverb_amount(controls));
+        let (neural_share, link) =
+            (share.unwrap_or(0.0), controls.share(Control::DenoiseLinkPercent));
+
+        // A method that was silent starts afresh.
+        let runs = neural_share > 0.0 || dereverb > 0.0;
+        let has_run = std::mem::replace(&mut self.is_neural_running, runs);
+        if let Some(neural) = self.neural.as_mut().filter(|_| runs) {
+            if !has_run {
+                neural.reset();
+            }
+            neural.listen(
+                input,
+                open,
+                &mut self.echo.late[..if dereverb > 0.0 { channels } else { 0 }],
+            );
         }
-        if neural_share < 1.0 {
+        if dereverb > 0.0 {
+            self.echo.voice.iter_mut().zip(&*open).for_each(|(it, open)| it.copy_from_slice(open));
+            self.echo.link(channels, link);
+        }
+        let runs = share.is_some_and(|share| share < 1.0);
+        if !std::mem::replace(&mut self.is_classic_running, runs) && runs {
+            self.classic.reset();
+        }
+        if runs {
             for (open, classic) in open.iter_mut().zip(self.classic.listen(input, channels)) {
                 if neural_share == 0.0 {
                     open.copy_from_slice(classic)
@@ -101,32 +152,27 @@ impl Stage for Denoiser {
                 }
             }
         }
-        let noise = (neural_share == 0.0).then(|| self.classic.noise_power());
-        self.link.apply(input.power, noise, controls.share(Control::DenoiseLinkPercent), open);
-        open.iter_mut().for_each(|open| limit_reduction(floor, open));
+        if share.is_some() {
+            let noise = (neural_share == 0.0).then(|| self.classic.noise_power());
+            self.link.apply(input.power, noise, link, open);
+        }
+
+        let (denoise, heard) = (controls.get(Control::DenoiseEnabled), 1.0 - self.spared);
+        let floor_of =
+            |amount, control| lerp(db_to_gain(-controls.get(control)), 1.0, 1.0 - heard * amount);
+        let floor = floor_of(denoise, Control::DenoiseReductionDb);
+        if dereverb > 0.0 {
+            let depth = 1.0 - floor_of(dereverb, Control::DereverbReductionDb);
+            self.echo.remove(floor, depth, denoise * neural_share, open);
+        } else {
+            open.iter_mut().for_each(|open| limit_reduction(floor, open));
+        }
         followers.iter_mut().for_each(|follower| follower.copy_from_slice(&open[0]));
     }
 
     fn reset(&mut self) {
-        self.neural_share = None;
+        (self.is_classic_running, self.is_neural_running, self.neural_share) = (false, false, None);
         self.link.reset();
-        self.music.reset();
-    }
-}
-
-impl Denoiser {
-    /// The noise power that each channel was taken to have in the last frame.
-    pub fn noise_power(&self) -> &Planes<f32> {
-        let neural = self.neural.as_ref().filter(|_| self.neural_share == Some(1.0));
-        neural.map_or(self.classic.noise_power(), Neural::noise_power)
-    }
-
-    pub fn has_harmed_music(&self) -> bool {
-        self.music.has_been_harmed()
-    }
-
-    pub fn voice_activity(&self) -> Option<f32> {
-        None
     }
 }
 

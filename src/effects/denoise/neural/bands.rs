@@ -4,11 +4,13 @@
 use std::ops::Range;
 
 use crate::effects::grid::Grid;
-use crate::effects::math::lerp;
+use crate::transform::Buffer;
 
 pub(super) const BANDS: usize = 64;
 pub(super) type PerBand = [f32; BANDS];
 
+/// Bins that are worked on as one vector.
+const RUN: usize = 8;
 /// The bins' spacing in `voice` mode.
 const UNIT_HZ: f32 = 62.5;
 /// Runs of bands: how many, and their width in units. Harmonics are resolved up to 2 kHz, and the last ends at 16 kHz.
@@ -19,9 +21,10 @@ pub(super) struct Bands {
     /// The bins that overlap each band, and their weights in its mean, one band after the other.
     members: Vec<Range<usize>>,
     weights: Vec<f32>,
-    /// For each of some places in each bin: the band whose centre is below it, and the share of the next.
-    places: Vec<(u8, f32)>,
-    places_per_bin: usize,
+    bins: usize,
+    /// For each run of bins: the bands that reach it, and each one's weights in those bins.
+    reaching: Vec<Range<usize>>,
+    shares: Vec<[f32; RUN]>,
 }
 
 impl Bands {
@@ -49,15 +52,28 @@ impl Bands {
             let hz = (index as f32 + 0.5) * grid.step_hz / places_per_bin as f32;
             let below = centres_hz.partition_point(|&centre| centre <= hz).clamp(1, BANDS - 1) - 1;
             let share = (hz - centres_hz[below]) / (centres_hz[below + 1] - centres_hz[below]);
-            (below as u8, share.clamp(0.0, 1.0))
+            (below, share.clamp(0.0, 1.0))
         };
-        let places = (0..bins_to(edges_hz[BANDS]) * places_per_bin).map(place).collect();
-        Self { members, weights, places, places_per_bin }
+        let bins = bins_to(edges_hz[BANDS]);
+        let (mut reaching, mut shares) = (Vec::new(), Vec::new());
+        for first in (0..bins).step_by(RUN) {
+            let places = first * places_per_bin..bins.min(first + RUN) * places_per_bin;
+            let bands = place(places.start).0..place(places.end - 1).0 + 2;
+            let mut run = [[0.0; RUN]; BANDS];
+            for index in places {
+                let ((below, share), lane) = (place(index), index / places_per_bin - first);
+                run[below][lane] += (1.0 - share) / places_per_bin as f32;
+                run[below + 1][lane] += share / places_per_bin as f32;
+            }
+            shares.extend_from_slice(&run[bands.clone()]);
+            reaching.push(bands);
+        }
+        Self { members, weights, bins, reaching, shares }
     }
 
     /// How many of the lowest bins the bands cover.
     pub fn bins(&self) -> usize {
-        self.places.len() / self.places_per_bin
+        self.bins
     }
 
     /// The bins of the highest band.
@@ -84,20 +100,24 @@ impl Bands {
 
     /// Straight lines between the bands' centres, averaged over a bin that spans several.
     #[inline(always)]
-    pub fn spread(&self, per_band: &[[f32; 4]; BANDS], mut store: impl FnMut(usize, [f32; 4])) {
-        let weight = 1.0 / self.places_per_bin as f32;
-        for (bin, places) in self.places.chunks_exact(self.places_per_bin).enumerate() {
-            let mut sums = [0.0; 4];
-            for &(below, share) in places {
-                let (low, high) = (
-                    per_band[usize::from(below) % BANDS],
-                    per_band[(usize::from(below) + 1) % BANDS],
-                );
-                sums = std::array::from_fn(|lane| {
-                    sums[lane] + weight * lerp(low[lane], high[lane], share)
-                });
+    pub fn spread<const N: usize>(&self, per_band: [&PerBand; N], per_bin: &mut [Buffer<f32>]) {
+        let mut shares = self.shares.iter();
+        for (run, bands) in self.reaching.iter().enumerate() {
+            let mut sums = [[0.0; RUN]; N];
+            for (band, shares) in bands.clone().zip(&mut shares) {
+                for (sums, values) in sums.iter_mut().zip(per_band) {
+                    let value = values[band % BANDS];
+                    (0..RUN).for_each(|lane| sums[lane] += value * shares[lane]);
+                }
             }
-            store(bin, sums);
+            for (per_bin, sums) in per_bin.iter_mut().zip(sums) {
+                per_bin.as_chunks_mut().0[run] = sums;
+            }
         }
+    }
+
+    /// The length that [`spread`](Self::spread) writes: the bins, and the rest of their last run.
+    pub fn spread_length(&self) -> usize {
+        self.reaching.len() * RUN
     }
 }

@@ -1,7 +1,6 @@
 //! From the last frames to what the network reads. No feature depends on the input's level.
 //! training/features.py agrees, and gives the reasons.
 
-use std::array::from_fn;
 use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG10_2};
 use std::ops::Range;
 
@@ -10,10 +9,10 @@ use num_complex::Complex;
 
 use super::bands::{BANDS, Bands, PerBand};
 use crate::effects::grid::{MAX_POWER, MIN_POWER};
-use crate::effects::math::{clamp, exp2, lerp, log2, max, min, sum_of};
+use crate::effects::math::{clamp, exp2, lerp, log2, max, settled, sum_of};
 use crate::transform::Planes;
 
-pub(super) const FEATURES: usize = 7;
+pub(super) const FEATURES: usize = 9;
 pub(super) const STEP_MS: f32 = 8.0;
 const STEP_S: f32 = STEP_MS / 1000.0;
 /// The bands from 250 Hz to 3 kHz are there in every kind of recording.
@@ -59,6 +58,11 @@ impl Recent {
 
     pub fn reset(&mut self) {
         self.frames.fill(Complex::ZERO);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.frames.copy_from(&other.frames);
+        self.newest = other.newest;
     }
 
     pub fn push(&mut self, bins: &[Complex<f32>]) {
@@ -145,6 +149,13 @@ pub(super) struct Trackers {
     smooth: PerBand,
     pub floor: PerBand,
     peak: f32,
+    /// Powers after one lag and after two: about what a room would now return of the sound before.
+    recent: PerBand,
+    echo: PerBand,
+    /// The usual phase advance, and the logarithm of how far it strays from that.
+    along: PerBand,
+    across: PerBand,
+    unrest: PerBand,
 }
 
 impl Trackers {
@@ -155,10 +166,15 @@ impl Trackers {
         smooth: [0.0; BANDS],
         floor: [0.0; BANDS],
         peak: 0.0,
+        recent: [0.0; BANDS],
+        echo: [0.0; BANDS],
+        along: [0.0; BANDS],
+        across: [0.0; BANDS],
+        unrest: [0.0; BANDS],
     };
 
     #[inline(always)]
-    fn follow(&mut self, power: &PerBand) {
+    fn follow(&mut self, power: &PerBand, along: &PerBand, across: &PerBand) {
         self.age += 1.0;
         let share = 1.0 / max(self.age - SETTLING_STEPS, 1.0);
         let (mean_step, smooth_step) = (max(share, STEP_S / 1.0), max(share, STEP_S / 0.05));
@@ -174,6 +190,16 @@ impl Trackers {
             };
             self.mean[band] = lerp(self.mean[band], level, mean_step);
             (self.level[band], self.smooth[band]) = (level, smooth);
+        }
+        let (unrest_step, pitch_step) = (max(share, STEP_S / 0.15), max(share, STEP_S / 0.06));
+        for band in 0..BANDS {
+            self.echo[band] = lerp(self.echo[band], self.recent[band], 0.16);
+            self.recent[band] = lerp(self.recent[band], power[band], 0.3);
+            let strays = [along[band] - self.along[band], across[band] - self.across[band]];
+            let unrest = log10(strays[0] * strays[0] + strays[1] * strays[1] + 1e-6);
+            self.unrest[band] = lerp(self.unrest[band], unrest, unrest_step);
+            self.along[band] = settled(self.along[band] + pitch_step * strays[0]);
+            self.across[band] = settled(self.across[band] + pitch_step * strays[1]);
         }
         let loudness = log10(core_mean(power));
         let followed = self.peak + max(0.15 * (loudness - self.peak), -0.3 * STEP_S);
@@ -203,19 +229,27 @@ pub(super) fn features(measures: &[PerBand; 5], trackers: &mut Trackers) -> [Per
     let [newer, older, along, across, before] = measures;
     let loudest = newer.iter().zip(older).fold(0.0, |most, (&a, &b)| max(most, max(a, b)));
     let least = DEPTH_BELOW_LOUDEST * loudest + MIN_POWER;
-    trackers.follow(&from_fn(|band| newer[band] + least));
-    let Trackers { level, mean, floor, peak, .. } = *trackers;
-    let usual = core_mean(&mean);
-    let mut rows = [[0.0; BANDS]; FEATURES];
+    let [mut power, mut along, mut across] = [*newer, *along, *across];
     for band in 0..BANDS {
         let size = 0.5 * (newer[band] + before[band]) + least;
+        power[band] += least;
+        along[band] = settled(clamp(along[band] / size, -1.0, 1.0));
+        across[band] = settled(clamp(across[band] / size, -1.0, 1.0));
+    }
+    trackers.follow(&power, &along, &across);
+    let Trackers { level, mean, floor, peak, echo, unrest, .. } = &*trackers;
+    let usual = core_mean(mean);
+    let mut rows = [[0.0; BANDS]; FEATURES];
+    for band in 0..BANDS {
         rows[0][band] = clamp(level[band] - usual, -6.0, 6.0) / 2.0;
         rows[1][band] = max(level[band] - peak, -8.0) / 2.0 + 1.0;
         rows[2][band] = clamp(level[band] - mean[band], -6.0, 6.0) / 1.5;
         rows[3][band] = clamp(level[band] - floor[band], -3.0, 6.0) / 1.5 - 0.5;
         rows[4][band] = 2.0 * clamp(level[band] - log10(older[band] + least), -1.0, 1.0);
-        rows[5][band] = 2.0 * min(along[band] / size, 1.0) - 1.0;
-        rows[6][band] = 2.0 * across[band] / size;
+        rows[5][band] = 2.0 * along[band] - 1.0;
+        rows[6][band] = 2.0 * across[band];
+        rows[7][band] = clamp(level[band] - log10(echo[band] + least), -2.5, 1.5);
+        rows[8][band] = unrest[band] + 2.0;
     }
     rows
 }

@@ -1,110 +1,195 @@
-//! Dense layers: small ones that all groups of bands share, and wide ones across the spectrum.
+//! Dense layers in 16-bit integers: small ones that all groups of bands share, and wide ones across the spectrum.
+//!
+//! Inputs are scaled to their largest at every step. They go in pairs, because one instruction multiplies two pairs
+//! and adds the products. The wide layers wait for the cache, so their weights are kept in 8 bits.
 
-use multiversion::multiversion;
+use std::array::from_fn;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, i8x64, i16x32, i32x16};
+
+use crate::effects::math::max;
 use crate::transform::{Buffer, buffer_from};
 
 pub(super) const GROUPS: usize = 16;
 /// One value for each group of bands.
 pub(super) type Lanes = [f32; GROUPS];
+/// Room for a shared layer's inputs.
+pub(super) type Pairs = [[i32; GROUPS]; MOST_INPUTS / 4];
 
-/// How many outputs of a shared layer are summed in registers at once.
-const SHARED_BLOCK: usize = 4;
-/// The same for a wide layer.
-const WIDE_BLOCK: usize = 64;
+/// How many vectors of outputs are summed in registers at once.
+const BLOCK: usize = 4;
+const MOST_INPUTS: usize = 192;
+/// The largest input, and the largest sum of the sizes of one output's weights. Their product fits 32 bits.
+const INPUT_RANGE: f32 = 8192.0;
+const WEIGHT_SUM_RANGE: f32 = 260_000.0;
+const LEAST_INPUT: f32 = 1e-6;
+/// Adding this leaves the nearest integer in the low bits.
+const ROUNDER: f32 = 12_582_912.0;
 
-/// The upper half of an `f32`.
-pub(super) type Bfloat16 = u16;
+/// Two values, rounded, as the halves of a word.
+#[inline(always)]
+fn pair(low: f32, high: f32) -> i32 {
+    ((low + ROUNDER).to_bits() & 0xFFFF | (high + ROUNDER).to_bits() << 16) as i32
+}
 
-pub(super) fn widen(value: Bfloat16) -> f32 {
-    f32::from_bits(u32::from(value) << 16)
+/// Each output's weights up to `range`, and what one unit of them is worth. `matrix` has a row of `outputs` for each
+/// input. training/network.py agrees.
+fn quantized(matrix: &[f32], outputs: usize, range: f32) -> (Vec<Vec<f32>>, Vec<f32>) {
+    let column = |output: usize| {
+        let weights = matrix[output..].iter().step_by(outputs);
+        let sizes = weights.clone().map(|weight| weight.abs());
+        let unit =
+            (sizes.clone().fold(1e-9, max) / range).max(sizes.sum::<f32>() / WEIGHT_SUM_RANGE);
+        (weights.map(|weight| (weight / unit).round_ties_even()).collect(), unit)
+    };
+    (0..outputs).map(column).unzip()
 }
 
 pub(super) struct Shared {
-    /// For each block of outputs, for each input.
-    weights: Vec<[f32; SHARED_BLOCK]>,
+    /// For each block of outputs, for each pair of inputs.
+    weights: Vec<[i32; BLOCK]>,
+    units: Vec<f32>,
 }
 
 impl Shared {
-    /// `matrix` has a row of `outputs` for each input.
-    pub fn new(matrix: &[Bfloat16], outputs: usize) -> Self {
-        let block = |first: usize| {
-            matrix
-                .chunks_exact(outputs)
-                .map(move |row| std::array::from_fn(|k| widen(row[first + k])))
-        };
-        Self { weights: (0..outputs).step_by(SHARED_BLOCK).flat_map(block).collect() }
+    pub fn new(matrix: &[f32], outputs: usize) -> Self {
+        let (columns, units) = quantized(matrix, outputs, i16::MAX.into());
+        let weights = columns.chunks(BLOCK).flat_map(|it| {
+            (0..it[0].len()).step_by(2).map(|row| from_fn(|k| pair(it[k][row], it[k][row + 1])))
+        });
+        Self { weights: weights.collect(), units }
     }
 
-    /// Adds the product to `outputs`, which start as the bias.
-    pub fn add(&self, inputs: &[Lanes], outputs: &mut [Lanes]) {
-        add_shared(&self.weights, inputs, outputs.as_chunks_mut().0);
+    /// Writes `bias` plus the product.
+    pub fn run(&self, inputs: &[Lanes], bias: &[Lanes], outputs: &mut [Lanes], pairs: &mut Pairs) {
+        dispatch!(Level::new(), simd => self.run_on(simd, [inputs, bias], outputs, pairs));
     }
-}
 
-#[multiversion(targets = "simd")]
-fn add_shared(
-    weights: &[[f32; SHARED_BLOCK]],
-    inputs: &[Lanes],
-    outputs: &mut [[Lanes; SHARED_BLOCK]],
-) {
     #[inline(always)]
-    fn add_scaled(sum: &mut Lanes, input: &Lanes, weight: f32) {
-        for lane in 0..GROUPS {
-            sum[lane] += weight * input[lane];
+    fn run_on<S: Simd>(
+        &self,
+        simd: S,
+        [inputs, bias]: [&[Lanes]; 2],
+        outputs: &mut [Lanes],
+        pairs: &mut Pairs,
+    ) {
+        let mut largest = f32x16::splat(simd, LEAST_INPUT);
+        for [low, high] in inputs.as_chunks().0 {
+            let (low, high) = (f32x16::from_slice(simd, low), f32x16::from_slice(simd, high));
+            largest = largest.max(low.abs().max(high.abs()));
         }
-    }
-    for (outputs, weights) in outputs.iter_mut().zip(weights.chunks_exact(inputs.len())) {
-        let [mut a, mut b, mut c, mut d] = *outputs;
-        for (input, weights) in inputs.iter().zip(weights) {
-            add_scaled(&mut a, input, weights[0]);
-            add_scaled(&mut b, input, weights[1]);
-            add_scaled(&mut c, input, weights[2]);
-            add_scaled(&mut d, input, weights[3]);
+        let (unit, scale) = (largest * (1.0 / INPUT_RANGE), INPUT_RANGE / largest);
+        let pairs = &mut pairs[..inputs.len() / 2];
+        for (pairs, [low, high]) in pairs.iter_mut().zip(inputs.as_chunks().0) {
+            let low = f32x16::from_slice(simd, low).mul_add(scale, ROUNDER).bitcast::<i32x16<S>>();
+            let high =
+                f32x16::from_slice(simd, high).mul_add(scale, ROUNDER).bitcast::<i32x16<S>>();
+            (low & 0xFFFF | high << 16).store_slice(pairs);
         }
-        *outputs = [a, b, c, d];
+        for (block, weights) in self.weights.chunks_exact(pairs.len()).enumerate() {
+            let mut sums = [i32x16::splat(simd, 0); BLOCK];
+            for (pairs, weights) in pairs.iter().zip(weights) {
+                let pairs = i32x16::from_slice(simd, pairs).bitcast::<i16x32<S>>();
+                for k in 0..BLOCK {
+                    sums[k] += pairs.pairwise_dot_product(
+                        i32x16::splat(simd, weights[k]).bitcast::<i16x32<S>>(),
+                    );
+                }
+            }
+            for (k, sum) in (block * BLOCK..).zip(sums) {
+                let sum = sum.to_float::<f32x16<S>>() * (unit * self.units[k]);
+                (sum + f32x16::from_slice(simd, &bias[k])).store_slice(&mut outputs[k]);
+            }
+        }
     }
 }
 
-/// Its weights stay in 16 bits, so that they fit the cache. Two share a word, and a shift or a mask unpacks them.
 pub(super) struct Wide {
-    /// For each block of outputs, for each input: the first half of the block below, the second above.
-    weights: Buffer<[u32; WIDE_BLOCK / 2]>,
+    /// For each block of outputs, for each pair of inputs.
+    weights: Buffer<[i8; 2 * BLOCK * GROUPS]>,
+    units: Vec<f32>,
 }
 
 impl Wide {
-    /// `matrix` has a row of `outputs` for each input.
-    pub fn new(matrix: &[Bfloat16], outputs: usize) -> Self {
-        let block = |first: usize| {
-            matrix.chunks_exact(outputs).map(move |row| {
-                std::array::from_fn(|k| {
-                    u32::from(row[first + k]) | u32::from(row[first + k + WIDE_BLOCK / 2]) << 16
-                })
-            })
-        };
-        Self { weights: buffer_from((0..outputs).step_by(WIDE_BLOCK).flat_map(block)) }
+    pub fn new(matrix: &[f32], outputs: usize) -> Self {
+        let (columns, units) = quantized(matrix, outputs, i8::MAX.into());
+        let weights = columns.chunks(BLOCK * GROUPS).flat_map(|it| {
+            (0..it[0].len()).step_by(2).map(|row| from_fn(|k| it[k / 2][row + k % 2] as i8))
+        });
+        Self { weights: buffer_from(weights), units }
     }
 
-    /// Adds the product to `outputs`, which start as the bias.
-    pub fn add(&self, inputs: &[f32], outputs: &mut [f32]) {
-        add_wide(&self.weights, inputs, outputs.as_chunks_mut().0.as_chunks_mut().0);
+    /// Writes `bias` plus the product.
+    pub fn run(&self, inputs: &[f32], bias: &[f32], outputs: &mut [f32]) {
+        dispatch!(Level::new(), simd => self.run_on(simd, inputs, bias, outputs));
+    }
+
+    #[inline(always)]
+    fn run_on<S: Simd>(&self, simd: S, inputs: &[f32], bias: &[f32], outputs: &mut [f32]) {
+        let mut largest = f32x16::splat(simd, LEAST_INPUT);
+        for inputs in inputs.chunks_exact(GROUPS) {
+            largest = largest.max(f32x16::from_slice(simd, inputs).abs());
+        }
+        let scale = INPUT_RANGE / largest.reduce_max();
+        let mut pairs = [0; MOST_INPUTS / 2];
+        let pairs = &mut pairs[..inputs.len() / 2];
+        for (pairs, [low, high]) in pairs.iter_mut().zip(inputs.as_chunks().0) {
+            *pairs = pair(low * scale, high * scale);
+        }
+        for (block, weights) in self.weights.chunks_exact(pairs.len()).enumerate() {
+            let mut sums = [i32x16::splat(simd, 0); BLOCK];
+            for (&pair, weights) in pairs.iter().zip(weights) {
+                let pair = i32x16::splat(simd, pair).bitcast::<i16x32<S>>();
+                for k in 0..BLOCK / 2 {
+                    let (low, high) = i8x64::from_slice(simd, &weights[64 * k..][..64]).widen();
+                    sums[2 * k] += pair.pairwise_dot_product(low);
+                    sums[2 * k + 1] += pair.pairwise_dot_product(high);
+                }
+            }
+            for (k, sum) in (block * BLOCK..).zip(sums) {
+                let part = k * GROUPS..(k + 1) * GROUPS;
+                let unit = f32x16::from_slice(simd, &self.units[part.clone()]) * (1.0 / scale);
+                let bias = f32x16::from_slice(simd, &bias[part.clone()]);
+                (sum.to_float::<f32x16<S>>() * unit + bias).store_slice(&mut outputs[part]);
+            }
+        }
     }
 }
 
-#[multiversion(targets = "simd")]
-fn add_wide(
-    weights: &[[u32; WIDE_BLOCK / 2]],
-    inputs: &[f32],
-    outputs: &mut [[[f32; WIDE_BLOCK / 2]; 2]],
-) {
-    for (outputs, weights) in outputs.iter_mut().zip(weights.chunks_exact(inputs.len())) {
-        let [mut first, mut second] = *outputs;
-        for (input, pairs) in inputs.iter().zip(weights) {
-            for k in 0..WIDE_BLOCK / 2 {
-                first[k] += input * f32::from_bits(pairs[k] << 16);
-                second[k] += input * f32::from_bits(pairs[k] & 0xFFFF_0000);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_layers_match_a_plain_product_even_where_every_term_is_at_its_largest() {
+        const OUTPUTS: usize = 64;
+        let mut random = fastrand::Rng::with_seed(1);
+        for spread in [2.0, 0.0] {
+            let mut values = |count| (0..count).map(|_| 1.0 - spread * random.f32()).collect();
+            let (matrix, inputs): (Vec<f32>, Vec<f32>) = (values(96 * OUTPUTS), values(96));
+            let (mut wide, mut shared) = ([0.0; OUTPUTS], [[0.0; GROUPS]; OUTPUTS]);
+            Wide::new(&matrix, OUTPUTS).run(&inputs, &[3.0; OUTPUTS], &mut wide);
+            let lanes: Vec<Lanes> =
+                inputs.iter().map(|x| from_fn(|lane| x * lane as f32)).collect();
+            Shared::new(&matrix, OUTPUTS).run(
+                &lanes,
+                &[[3.0; GROUPS]; OUTPUTS],
+                &mut shared,
+                &mut [[0; GROUPS]; _],
+            );
+            for k in 0..OUTPUTS {
+                let plain: f32 = (0..96).map(|row| inputs[row] * matrix[row * OUTPUTS + k]).sum();
+                let bound = 2e-3 + 2e-4 * plain.abs();
+                assert!(
+                    (wide[k] - 3.0 - plain).abs() < bound + 0.025 * spread,
+                    "{} for {plain}",
+                    wide[k]
+                );
+                for (lane, sum) in (0_u8..).map(f32::from).zip(shared[k]) {
+                    assert!((sum - 3.0 - lane * plain).abs() <= lane * bound, "{sum} for {plain}");
+                }
             }
         }
-        *outputs = [first, second];
     }
 }

@@ -1,10 +1,11 @@
 //! The learned denoiser: a small causal network that reads the engine's own frames every 8 ms.
 //!
-//! For each band it gives a logit and a slope, with which every bin answers its own level in every frame.
+//! For each band it gives a logit and a slope, with which every bin answers its own level in every frame: once for
+//! the share of the bin that is voice, and once for the share of that voice that is late echo.
 
 mod bands;
 mod features;
-mod feed;
+mod findings;
 mod layers;
 mod network;
 mod pace;
@@ -19,49 +20,52 @@ use crate::effects::math::{clamp, log2, logistic2, total};
 use crate::effects::stage::StageInput;
 use crate::settings::Control;
 use crate::transform::{Buffer, Planes};
-use bands::{BANDS, Bands};
+use bands::{Bands, PerBand};
 use features::power_of;
-pub(in crate::effects) use feed::Feed;
-use network::{Activations, LateMemory, NETWORK, Network};
-use pace::{Beat, Paced};
-pub(in crate::effects) use reader::{Reader, Reading};
+pub(crate) use findings::Cue;
+pub(in crate::effects) use findings::{Feed, Findings};
+use network::{Activations, LateMemory, NETWORK, NEW_LATE_MEMORY, Network};
+use pace::{Beat, Guarded};
+pub(in crate::effects) use reader::Reader;
 
 /// How far the sensitivity control lowers the logits, for each decibel.
 const LOGIT_PER_DB: f32 = 0.2;
 /// The floor tracker runs along the dips of the noise. Its mean lies about this much higher.
 const NOISE_ABOVE_FLOOR: f32 = 0.5;
-
-struct Channel {
-    memory: Paced<LateMemory>,
-    /// For each bin: the logit, the slope, and the level at which the slope adds nothing.
-    curves: Planes<f32>,
-}
+/// For each bin: the level at which the slopes add nothing, the noise's floor, and a logit and a slope for the voice
+/// and for its direct sound.
+const CURVES: usize = 6;
 
 pub(super) struct Neural {
     network: &'static Network,
     reader: Reader,
     /// Takes the reader's place.
     feed: Option<Feed>,
+    findings: Findings,
     bands: Bands,
-    channels: Vec<Channel>,
+    channels: Vec<(Guarded<LateMemory>, Planes<f32>)>,
+    were_twins: bool,
     activations: Box<Activations>,
-    noise: Planes<f32>,
+    pub cue: Cue,
+    /// The steady part of the noise, while it is being drawn.
+    pub noise: Planes<f32>,
 }
 
 impl Neural {
     /// None for a transform that the network was not trained for.
     pub fn new(grid: &Grid) -> Option<Self> {
         let (reader, bands) = (Reader::new(grid)?, Bands::new(grid));
-        let channel = |_| Channel {
-            memory: Paced::new(LateMemory::NEW),
-            curves: Planes::new(3, bands.bins()),
-        };
+        let channel =
+            |_| (Guarded::new(NEW_LATE_MEMORY), Planes::new(CURVES, bands.spread_length()));
         Some(Self {
             network: &NETWORK,
+            findings: reader.room_for(1),
             reader,
             feed: None,
             channels: (0..grid.channels()).map(channel).collect(),
+            were_twins: true,
             activations: Box::new(Activations::NEW),
+            cue: Cue::default(),
             noise: grid.planes(),
             bands,
         })
@@ -73,74 +77,119 @@ impl Neural {
 
     pub fn reset(&mut self) {
         self.reader.reset();
-        self.channels.iter_mut().for_each(|channel| channel.memory = Paced::new(LateMemory::NEW));
+        (self.channels[0].0, self.were_twins) = (Guarded::new(NEW_LATE_MEMORY), true);
         self.noise.fill(0.0);
     }
 
-    /// The steady part of the noise, for drawing.
-    pub fn noise_power(&self) -> &Planes<f32> {
-        &self.noise
-    }
-
-    /// Writes how far each bin is open, from 0 to 1, for as many channels as `open` has.
-    pub fn listen(&mut self, input: &StageInput, open: &mut [Buffer<f32>]) {
-        let shift = LOGIT_PER_DB * input.controls.get(Control::DenoiseSensitivityDb);
-        for (index, open) in open.iter_mut().enumerate() {
-            let (power, Channel { memory, curves }) =
-                (&input.power[index], &mut self.channels[index]);
-            let beat = memory.advance(power, self.reader.frames_per_step);
-            let reading = match (&mut self.feed, &beat) {
-                (None, _) => self.reader.read(index, &input.bins[index], power),
-                (Some(feed), Beat::Step(_)) => feed.take(),
-                (Some(_), _) => None,
-            };
-            match (beat, reading) {
-                (Beat::Silence, _) => {
-                    open.fill(0.0);
-                    continue;
-                }
-                (Beat::Step(memory), Some(Reading { midpoint, level, floor })) => {
-                    let [logit, slope] =
-                        self.network.finish_step(midpoint, memory, &mut self.activations);
-                    let per_band = std::array::from_fn(|band| {
-                        [logit[band], slope[band], level[band], floor[band]]
-                    });
-                    spread(&self.bands, &per_band, curves, &mut self.noise[index]);
-                }
-                _ => {}
+    /// Writes the shares of voice, and of late echo in that, from 0 to 1, for as many channels as each has.
+    pub fn listen(
+        &mut self,
+        input: &StageInput,
+        voice: &mut [Buffer<f32>],
+        late: &mut [Buffer<f32>],
+    ) {
+        if let Some(feed) = &self.feed {
+            self.findings.refill(feed);
+        } else {
+            self.findings.clear();
+            self.reader.read(input.bins, &input.power[..voice.len()], &mut self.findings);
+        }
+        let Some((cue, beats, readings)) = self.findings.take_frame(voice.len()) else { return };
+        self.cue = cue;
+        if self.were_twins && beats.len() > 1 && beats[1] != Beat::Twin {
+            self.were_twins = false;
+            let (first, others) = self.channels.split_at_mut(1);
+            for (memory, curves) in others {
+                *memory = first[0].0;
+                curves.copy_from(&first[0].1);
             }
-            let (covered, above) = open.split_at_mut(self.bands.bins());
-            open_bins(curves, shift, power, covered);
-            if !above.is_empty() {
-                let top = &covered[self.bands.top_bins()];
-                above.fill(total(top) / top.len() as f32);
+        }
+        let shift = LOGIT_PER_DB * input.controls.get(Control::DenoiseSensitivityDb);
+        let mut readings = readings.iter();
+        for (index, (&beat, (memory, curves))) in beats.iter().zip(&mut self.channels).enumerate() {
+            if beat == Beat::Twin {
+                let noise = if input.is_watched { &mut self.noise[..] } else { &mut [] };
+                [&mut *voice, &mut *late, noise].into_iter().for_each(|it| copy_first(it, index));
+                continue;
+            }
+            if let Beat::Step(load) = beat
+                && let Some(reading) = readings.next()
+            {
+                let [logit, slope, direct_logit, direct_slope] = self.network.finish_step(
+                    &reading.midpoint,
+                    memory.for_step(load),
+                    &mut self.activations,
+                );
+                spread(
+                    &self.bands,
+                    [&reading.level, &reading.floor, &logit, &slope, &direct_logit, &direct_slope],
+                    curves,
+                );
+                if input.is_watched {
+                    draw_noise(&curves[1][..self.bands.bins()], &mut self.noise[index]);
+                }
+            }
+            let (voice, late) =
+                (&mut voice[index][..], late.get_mut(index).map_or(&mut [][..], |it| it));
+            if beat == Beat::Silence {
+                [voice, late].into_iter().for_each(|share| share.fill(0.0));
+                continue;
+            }
+            let bins = self.bands.bins();
+            answer_levels(curves, shift, &input.power[index][..bins], voice, late);
+            for share in [voice, late].into_iter().filter(|share| share.len() > bins) {
+                let top = &share[self.bands.top_bins()];
+                let mean = total(top) / top.len() as f32;
+                share[bins..].fill(mean);
             }
         }
     }
 }
 
-#[multiversion(targets = "simd")]
-fn spread(
-    bands: &Bands,
-    per_band: &[[f32; 4]; BANDS],
-    curves: &mut Planes<f32>,
-    noise: &mut [f32],
-) {
-    let [logit, slope, level] = &mut curves[..] else { return };
-    let (logit, slope, level) = (&mut logit[..], &mut slope[..], &mut level[..]);
-    let (noise, above) = noise.split_at_mut(bands.bins());
-    bands.spread(per_band, |bin, values| [logit[bin], slope[bin], level[bin], noise[bin]] = values);
-    noise.iter_mut().for_each(|noise| *noise = power_of(*noise + NOISE_ABOVE_FLOOR));
-    above.fill(noise[noise.len() - 1]);
+fn copy_first(planes: &mut [Buffer<f32>], index: usize) {
+    if let Ok([first, copy]) = planes.get_disjoint_mut([0, index]) {
+        copy.copy_from_slice(first);
+    }
 }
 
 #[multiversion(targets = "simd")]
-fn open_bins(curves: &Planes<f32>, shift: f32, power: &[f32], open: &mut [f32]) {
-    let bins = open.len();
-    let (logit, slope, level, power) =
-        (&curves[0][..bins], &curves[1][..bins], &curves[2][..bins], &power[..bins]);
+fn spread(bands: &Bands, per_band: [&PerBand; CURVES], curves: &mut Planes<f32>) {
+    bands.spread(per_band, curves);
+}
+
+#[multiversion(targets = "simd")]
+fn draw_noise(floor: &[f32], noise: &mut [f32]) {
+    let (noise, above) = noise.split_at_mut(floor.len());
+    noise
+        .iter_mut()
+        .zip(floor)
+        .for_each(|(noise, floor)| *noise = power_of(floor + NOISE_ABOVE_FLOOR));
+    above.fill(noise[noise.len() - 1]);
+}
+
+/// `late` may be empty.
+#[multiversion(targets = "simd")]
+fn answer_levels(
+    curves: &Planes<f32>,
+    shift: f32,
+    power: &[f32],
+    voice: &mut [f32],
+    late: &mut [f32],
+) {
+    let bins = power.len();
+    let (level, voice) = (&curves[0][..bins], &mut voice[..bins]);
+    // Short loops keep more bins under way at once. The voice holds each bin's excess level meanwhile.
     for k in 0..bins {
-        let excess = clamp(LOG10_2 * log2(power[k]) - level[k], -1.5, 1.5);
-        open[k] = logistic2(LOG2_E * (logit[k] - shift + slope[k] * excess));
+        voice[k] = clamp(LOG10_2 * log2(power[k]) - level[k], -1.5, 1.5);
+    }
+    if let Some(late) = late.get_mut(..bins) {
+        let (logit, slope) = (&curves[4][..bins], &curves[5][..bins]);
+        for k in 0..bins {
+            late[k] = logistic2(-LOG2_E * (logit[k] + slope[k] * voice[k]));
+        }
+    }
+    let (logit, slope) = (&curves[2][..bins], &curves[3][..bins]);
+    for k in 0..bins {
+        voice[k] = logistic2(LOG2_E * (logit[k] - shift + slope[k] * voice[k]));
     }
 }

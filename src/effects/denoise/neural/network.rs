@@ -9,8 +9,8 @@ use multiversion::multiversion;
 
 use super::bands::{BANDS, PerBand};
 use super::features::FEATURES;
-use super::layers::{Bfloat16, GROUPS, Lanes, Shared, Wide, widen};
-use crate::effects::math::{logistic2, settled};
+use super::layers::{GROUPS, Lanes, Pairs, Shared, Wide};
+use crate::effects::math::{logistic2, settled, sum_of};
 
 const GROUP_BANDS: usize = BANDS / GROUPS;
 /// A group reads half of each neighbour too.
@@ -19,12 +19,14 @@ const CHANNELS: usize = 40;
 const SUMMARY: usize = 8;
 const WIDE: usize = 192;
 const MODES: usize = 3;
+/// For each band: a logit and a slope for the voice, and the same for its direct sound.
+const CURVES: usize = 4;
 
 const FILE: &[u8] = include_bytes!("weights.bin");
 /// A mark, the format's version and the three sizes.
 const HEADER: [u8; 16] = {
     let [c, s, w] = [CHANNELS as u8, SUMMARY as u8, WIDE as u8];
-    [b'F', b'U', b'S', b'T', b'F', b'T', b'N', b'N', 1, 0, c, 0, s, 0, w, 0]
+    [b'F', b'U', b'S', b'T', b'F', b'T', b'N', b'N', 2, 0, c, 0, s, 0, w, 0]
 };
 
 /// Unpacked by the first denoiser that is built, and shared by all.
@@ -36,16 +38,14 @@ struct Layer<M, B> {
 }
 
 impl Layer<Shared, Lanes> {
-    fn run(&self, inputs: &[Lanes], outputs: &mut [Lanes]) {
-        outputs.copy_from_slice(&self.bias);
-        self.matrix.add(inputs, outputs);
+    fn run(&self, inputs: &[Lanes], outputs: &mut [Lanes], pairs: &mut Pairs) {
+        self.matrix.run(inputs, &self.bias, outputs, pairs);
     }
 }
 
 impl Layer<Wide, f32> {
     fn run(&self, inputs: &[f32], outputs: &mut [f32]) {
-        outputs.copy_from_slice(&self.bias);
-        self.matrix.add(inputs, outputs);
+        self.matrix.run(inputs, &self.bias, outputs);
     }
 }
 
@@ -62,55 +62,53 @@ pub(super) struct Network {
     merge_context: Shared,
     late: Layer<Shared, Lanes>,
     out: Layer<Shared, Lanes>,
+    /// The weights and the bias for the voice, and for music.
+    hear: [([f32; WIDE], f32); 2],
 }
 
 /// The file's values that are still to be read.
-struct Values<'a>(&'a [Bfloat16]);
+struct Values<'a>(&'a [f32]);
 
 impl<'a> Values<'a> {
-    fn take(&mut self, count: usize) -> &'a [Bfloat16] {
+    fn take(&mut self, count: usize) -> &'a [f32] {
         self.0.split_off(..count).expect("the built-in weights fit the network")
     }
 
     fn shared(&mut self, inputs: usize, outputs: usize) -> Layer<Shared, Lanes> {
         let matrix = Shared::new(self.take(inputs * outputs), outputs);
-        Layer {
-            matrix,
-            bias: self.take(outputs).iter().map(|&bias| [widen(bias); GROUPS]).collect(),
-        }
+        Layer { matrix, bias: self.take(outputs).iter().map(|&bias| [bias; GROUPS]).collect() }
     }
 
     fn wide(&mut self, inputs: usize, outputs: usize) -> Layer<Wide, f32> {
         let matrix = Wide::new(self.take(inputs * outputs), outputs);
-        Layer { matrix, bias: self.take(outputs).iter().copied().map(widen).collect() }
+        Layer { matrix, bias: self.take(outputs).to_vec() }
     }
 }
 
 /// What the first half of one channel's network remembers.
-pub(super) type EarlyMemory = [Lanes; CHANNELS];
-pub(super) const NEW_EARLY_MEMORY: EarlyMemory = [[0.0; GROUPS]; CHANNELS];
+#[derive(Clone, Copy)]
+pub(super) struct EarlyMemory {
+    early: [Lanes; CHANNELS],
+    wide: [f32; WIDE],
+}
+
+impl EarlyMemory {
+    pub const NEW: Self = Self { early: [[0.0; GROUPS]; CHANNELS], wide: [0.0; WIDE] };
+}
 
 /// What the second half remembers.
-#[derive(Clone, Copy)]
-pub(super) struct LateMemory {
-    wide: [f32; WIDE],
-    late: [Lanes; CHANNELS],
-}
-
-impl LateMemory {
-    pub const NEW: Self = Self { wide: [0.0; WIDE], late: [[0.0; GROUPS]; CHANNELS] };
-}
+pub(super) type LateMemory = [Lanes; CHANNELS];
+pub(super) const NEW_LATE_MEMORY: LateMemory = [[0.0; GROUPS]; CHANNELS];
 
 /// What the first half of a step passes to the second. Nothing flows back, so the first can run ahead.
-#[derive(Clone)]
 #[repr(align(64))]
 pub(super) struct Midpoint {
-    gates: [f32; 3 * WIDE],
+    wide: [f32; WIDE],
     merged: [Lanes; CHANNELS],
 }
 
 impl Midpoint {
-    pub const NEW: Self = Self { gates: [0.0; 3 * WIDE], merged: [[0.0; GROUPS]; CHANNELS] };
+    pub const NEW: Self = Self { wide: [0.0; WIDE], merged: [[0.0; GROUPS]; CHANNELS] };
 }
 
 /// Room for the layers' values, which all channels share.
@@ -118,6 +116,8 @@ impl Midpoint {
 pub(super) struct Activations {
     inputs: [Lanes; 2 * CHANNELS],
     narrow: [Lanes; 2 * CHANNELS],
+    pairs: Pairs,
+    heard: [f32; 3 * WIDE],
     recalled: [f32; 3 * WIDE],
 }
 
@@ -125,6 +125,8 @@ impl Activations {
     pub const NEW: Self = Self {
         inputs: [[0.0; GROUPS]; 2 * CHANNELS],
         narrow: [[0.0; GROUPS]; 2 * CHANNELS],
+        pairs: [[0; GROUPS]; _],
+        heard: [0.0; 3 * WIDE],
         recalled: [0.0; 3 * WIDE],
     };
 }
@@ -132,12 +134,14 @@ impl Activations {
 impl Network {
     fn unpack() -> Self {
         let bytes = FILE.strip_prefix(&HEADER).expect("the built-in weights are for this network");
-        let all: Vec<_> = bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect();
+        // Each is a bfloat16: the upper half of an `f32`.
+        let widen = |&[low, high]: &[u8; 2]| f32::from_le_bytes([0, 0, low, high]);
+        let all: Vec<_> = bytes.as_chunks().0.iter().map(widen).collect();
         let mut values = Values(&all);
         let matrix = values.take(PATCH * CHANNELS);
         let embed = from_fn(|_| {
             let bias = values.take(GROUPS * CHANNELS);
-            let lanes = |channel| from_fn(|group| widen(bias[group * CHANNELS + channel]));
+            let lanes = |channel| from_fn(|group| bias[group * CHANNELS + channel]);
             Layer {
                 matrix: Shared::new(matrix, CHANNELS),
                 bias: (0..CHANNELS).map(lanes).collect(),
@@ -150,6 +154,9 @@ impl Network {
         let context = values.wide(WIDE, GROUPS * SUMMARY);
         let local_matrix = Shared::new(values.take(2 * CHANNELS * CHANNELS), CHANNELS);
         let merge = values.shared(SUMMARY, CHANNELS);
+        let late = values.shared(CHANNELS, 2 * CHANNELS);
+        let out = values.shared(2 * CHANNELS, CURVES * GROUP_BANDS);
+        let hear = values.take(2 * WIDE + 2);
         Self {
             embed,
             early,
@@ -159,75 +166,87 @@ impl Network {
             context,
             merge_local: Layer { matrix: local_matrix, bias: merge.bias },
             merge_context: merge.matrix,
-            late: values.shared(CHANNELS, 2 * CHANNELS),
-            out: values.shared(2 * CHANNELS, 2 * GROUP_BANDS),
+            late,
+            out,
+            hear: from_fn(|k| (from_fn(|row| hear[2 * row + k]), hear[2 * WIDE + k])),
         }
     }
 
-    /// The layers that need nothing of the GRU. `mode` counts from the shortest window.
+    /// The layers up to the GRU, which gives the probabilities of a voice and of music. `mode` counts from the
+    /// shortest window.
     pub fn begin_step(
         &self,
         mode: usize,
         features: &[PerBand; FEATURES],
         memory: &mut EarlyMemory,
-        Activations { inputs, narrow, .. }: &mut Activations,
+        Activations { inputs, narrow, pairs, heard, recalled }: &mut Activations,
         midpoint: &mut Midpoint,
-    ) {
+    ) -> [f32; 2] {
         write_patches(features, &mut narrow[..PATCH]);
         let (local, followed) = inputs.split_at_mut(CHANNELS);
-        self.embed[mode].run(&narrow[..PATCH], local);
+        self.embed[mode].run(&narrow[..PATCH], local, pairs);
         rectify(local.as_flattened_mut());
-        self.early.run(local, narrow);
-        follow(narrow.as_flattened(), memory.as_flattened_mut());
-        followed.copy_from_slice(memory);
+        self.early.run(local, narrow, pairs);
+        follow(narrow.as_flattened(), memory.early.as_flattened_mut());
+        followed.copy_from_slice(&memory.early);
 
         let (both, rest) = narrow.split_at_mut(CHANNELS);
         let summary = &mut rest[..SUMMARY];
         add(local.as_flattened(), followed.as_flattened(), both.as_flattened_mut());
-        self.summarise.run(both, summary);
+        self.summarise.run(both, summary, pairs);
         let flat: [f32; GROUPS * SUMMARY] = from_fn(|k| summary[k % SUMMARY][k / SUMMARY]);
-        self.gates.run(&flat, &mut midpoint.gates);
-        self.merge_local.run(inputs, &mut midpoint.merged);
+        self.gates.run(&flat, heard);
+        self.merge_local.run(inputs, &mut midpoint.merged, pairs);
+        self.recur.run(&memory.wide, recalled);
+        update_gru(heard, recalled, &mut memory.wide);
+        midpoint.wide = memory.wide;
+        let probability = |(weights, bias): &([f32; WIDE], f32)| {
+            sigmoid(bias + sum_of([weights, &memory.wide], |[weight, state]| weight * state))
+        };
+        self.hear.each_ref().map(probability)
     }
 
-    /// Each band's logit, and its slope against the level.
     pub fn finish_step(
         &self,
         midpoint: &Midpoint,
         memory: &mut LateMemory,
-        Activations { inputs, narrow, recalled }: &mut Activations,
-    ) -> [PerBand; 2] {
-        self.recur.run(&memory.wide, recalled);
-        update_gru(&midpoint.gates, recalled, &mut memory.wide);
+        Activations { inputs, narrow, pairs, .. }: &mut Activations,
+    ) -> [PerBand; CURVES] {
         let mut flat = [0.0; GROUPS * SUMMARY];
-        self.context.run(&memory.wide, &mut flat);
+        self.context.run(&midpoint.wide, &mut flat);
         let context: [Lanes; SUMMARY] = from_fn(|k| from_fn(|group| flat[group * SUMMARY + k]));
 
         let (merged, followed) = inputs.split_at_mut(CHANNELS);
-        merged.copy_from_slice(&midpoint.merged);
-        self.merge_context.add(&context, merged);
+        self.merge_context.run(&context, &midpoint.merged, merged, pairs);
         rectify(merged.as_flattened_mut());
-        self.late.run(merged, narrow);
-        follow(narrow.as_flattened(), memory.late.as_flattened_mut());
-        followed.copy_from_slice(&memory.late);
+        self.late.run(merged, narrow, pairs);
+        follow(narrow.as_flattened(), memory.as_flattened_mut());
+        followed.copy_from_slice(memory);
         rectify(followed.as_flattened_mut());
-        let out = &mut narrow[..2 * GROUP_BANDS];
-        self.out.run(inputs, out);
-        let place = |band: usize| (band % GROUP_BANDS, band / GROUP_BANDS);
-        [
-            from_fn(place).map(|(k, group)| out[k][group] + flat[group * SUMMARY + k]),
-            from_fn(place).map(|(k, group)| out[GROUP_BANDS + k][group]),
-        ]
+        let out = &mut narrow[..CURVES * GROUP_BANDS];
+        self.out.run(inputs, out, pairs);
+        add(out[..GROUP_BANDS].as_flattened(), context.as_flattened(), inputs.as_flattened_mut());
+        out[..GROUP_BANDS].copy_from_slice(&inputs[..GROUP_BANDS]);
+        let mut curves = [[0.0; BANDS]; CURVES];
+        for (curve, out) in curves.iter_mut().zip(out.as_chunks::<GROUP_BANDS>().0) {
+            for (group, bands) in curve.as_chunks_mut::<GROUP_BANDS>().0.iter_mut().enumerate() {
+                *bands = from_fn(|k| out[k][group]);
+            }
+        }
+        curves
     }
 }
 
 fn write_patches(features: &[PerBand; FEATURES], patches: &mut [Lanes]) {
     for (feature, values) in features.iter().enumerate() {
-        let mut edged = [0.0; BANDS + GROUP_BANDS];
-        edged[GROUP_BANDS / 2..][..BANDS].copy_from_slice(values);
-        for offset in 0..2 * GROUP_BANDS {
-            patches[offset * FEATURES + feature] =
-                from_fn(|group| edged[group * GROUP_BANDS + offset]);
+        for offset in 0..GROUP_BANDS {
+            let bands = &values[(offset + GROUP_BANDS / 2) % GROUP_BANDS..];
+            // Every fourth band, with a silent one beyond the spectrum's edge.
+            let mut edged = [0.0; GROUPS + 1];
+            let inner = &mut edged[usize::from(offset < GROUP_BANDS / 2)..][..GROUPS];
+            (0..GROUPS).for_each(|group| inner[group] = bands[group * GROUP_BANDS]);
+            patches[offset * FEATURES + feature].copy_from_slice(&edged[..GROUPS]);
+            patches[(offset + GROUP_BANDS) * FEATURES + feature].copy_from_slice(&edged[1..]);
         }
     }
 }

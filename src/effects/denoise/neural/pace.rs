@@ -1,4 +1,4 @@
-//! When a channel's network takes a step, and from which state. Both its halves judge this alike.
+//! When a channel's network takes a step, and from which state.
 
 use crate::effects::grid::is_silent;
 use crate::effects::math::total;
@@ -7,27 +7,32 @@ use crate::effects::math::total;
 const OVERLOAD_POWER: f32 = 0.4;
 const RECOVERED_POWER: f32 = 0.04;
 
-pub(super) enum Beat<'a, S> {
+/// What the network does with one channel of one frame.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Beat {
     /// Time stands still in digital silence, so the sound after it meets what was known before.
     Silence,
     /// The last step still serves.
     Hold,
-    Step(&'a mut S),
+    Step(Load),
+    /// The channel has always been the same as the first.
+    Twin,
 }
 
-pub(super) struct Paced<S> {
-    state: S,
-    /// What was known before an overload, to go back to when it is over.
-    before_overload: Option<S>,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Load {
+    Usual,
+    High,
+    Over,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pace {
     frames_left: usize,
 }
 
-impl<S: Copy> Paced<S> {
-    pub fn new(state: S) -> Self {
-        Self { state, before_overload: None, frames_left: 0 }
-    }
-
-    pub fn advance(&mut self, power: &[f32], frames_per_step: usize) -> Beat<'_, S> {
+impl Pace {
+    pub fn advance(&mut self, power: &[f32], frames_per_step: usize) -> Beat {
         if is_silent(power) {
             self.frames_left = 0;
             return Beat::Silence;
@@ -37,13 +42,32 @@ impl<S: Copy> Paced<S> {
             return Beat::Hold;
         }
         self.frames_left = frames_per_step - 1;
-        let total_power = total(power);
-        if total_power > OVERLOAD_POWER {
-            self.before_overload.get_or_insert(self.state);
-        } else if let Some(before) = self.before_overload.take_if(|_| total_power < RECOVERED_POWER)
-        {
-            self.state = before;
+        Beat::Step(match total(power) {
+            ..RECOVERED_POWER => Load::Usual,
+            ..=OVERLOAD_POWER => Load::High,
+            _ => Load::Over,
+        })
+    }
+}
+
+/// A state that goes back to what it was before an overload, when that is over.
+#[derive(Clone, Copy)]
+pub(super) struct Guarded<S> {
+    state: S,
+    before_overload: Option<S>,
+}
+
+impl<S: Copy> Guarded<S> {
+    pub fn new(state: S) -> Self {
+        Self { state, before_overload: None }
+    }
+
+    pub fn for_step(&mut self, load: Load) -> &mut S {
+        match (load, &self.before_overload) {
+            (Load::Over, None) => self.before_overload = Some(self.state),
+            (Load::Usual, &Some(before)) => *self = Self::new(before),
+            _ => {}
         }
-        Beat::Step(&mut self.state)
+        &mut self.state
     }
 }

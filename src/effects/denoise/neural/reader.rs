@@ -2,41 +2,40 @@
 
 use num_complex::Complex;
 
-use super::bands::{BANDS, Bands, PerBand};
+use super::bands::Bands;
 use super::features::{Recent, STEP_MS, Trackers, Workspace, features};
-use super::network::{Activations, EarlyMemory, Midpoint, NETWORK, NEW_EARLY_MEMORY, Network};
-use super::pace::{Beat, Paced};
+use super::findings::{Cue, Findings, Reading};
+use super::network::{Activations, EarlyMemory, NETWORK, Network};
+use super::pace::{Beat, Guarded, Pace};
 use crate::effects::grid::Grid;
 use crate::settings::Mode;
-
-/// What the first half makes of one step of one channel.
-#[derive(Clone)]
-pub(in crate::effects) struct Reading {
-    pub(super) midpoint: Midpoint,
-    pub(super) level: PerBand,
-    pub(super) floor: PerBand,
-}
+use crate::transform::{Buffer, are_equal, flat};
 
 #[derive(Clone, Copy)]
 struct State {
-    trackers: Trackers,
-    memory: EarlyMemory,
+    pace: Pace,
+    known: Guarded<(Trackers, EarlyMemory)>,
+    cue: Cue,
 }
 
 impl State {
-    const NEW: Self = Self { trackers: Trackers::NEW, memory: NEW_EARLY_MEMORY };
+    fn new() -> Self {
+        let known = Guarded::new((Trackers::NEW, EarlyMemory::NEW));
+        Self { pace: Pace::default(), known, cue: Cue::default() }
+    }
 }
 
 pub(in crate::effects) struct Reader {
     network: &'static Network,
     mode: usize,
-    pub(super) frames_per_step: usize,
+    frames_per_step: usize,
     power_scale: f32,
     bands: Bands,
-    channels: Vec<(Recent, Paced<State>)>,
+    channels: Vec<(Recent, State)>,
+    /// While all channels have always been the same, only the first is read.
+    are_twins: bool,
     workspace: Workspace,
     activations: Box<Activations>,
-    reading: Box<Reading>,
 }
 
 impl Reader {
@@ -49,51 +48,80 @@ impl Reader {
         };
         debug_assert!((frames_per_step as f32 * grid.hop_ms / STEP_MS - 1.0).abs() < 0.25);
         let bands = Bands::new(grid);
-        let channel = |_| (Recent::new(frames_per_step, bands.bins()), Paced::new(State::NEW));
-        let reading = Reading { midpoint: Midpoint::NEW, level: [0.0; BANDS], floor: [0.0; BANDS] };
+        let channel = |_| (Recent::new(frames_per_step, bands.bins()), State::new());
         Some(Self {
             network: &NETWORK,
             mode,
             frames_per_step,
             power_scale: grid.power_scale,
             channels: (0..grid.channels()).map(channel).collect(),
+            are_twins: true,
             workspace: Workspace::new(bands.bins()),
             activations: Box::new(Activations::NEW),
-            reading: Box::new(reading),
             bands,
         })
     }
 
     pub(super) fn reset(&mut self) {
-        for (recent, paced) in &mut self.channels {
-            recent.reset();
-            *paced = Paced::new(State::NEW);
-        }
+        self.are_twins = true;
+        self.channels[0].0.reset();
+        self.channels[0].1 = State::new();
     }
 
-    /// About how many readings this many frames give, and seldom too few.
-    pub fn steps_in(&self, frames: usize) -> usize {
-        (frames / self.frames_per_step + 1) * self.channels.len()
+    /// Room for the findings of this many frames. For one frame it is always enough.
+    pub fn room_for(&self, frames: usize) -> Findings {
+        Findings::with_room(frames, frames / self.frames_per_step + 1, self.channels.len())
     }
 
-    /// Takes one channel of a frame, and gives a reading if a step falls on it.
+    /// Adds a frame's findings, for as many channels as `power` has.
     pub fn read(
         &mut self,
-        channel: usize,
-        bins: &[Complex<f32>],
-        power: &[f32],
-    ) -> Option<&Reading> {
-        let (recent, paced) = &mut self.channels[channel];
-        recent.push(bins);
-        let Beat::Step(State { trackers, memory }) = paced.advance(power, self.frames_per_step)
-        else {
-            return None;
-        };
-        let measures = recent.measure(&self.bands, self.power_scale, &mut self.workspace);
-        let features = features(&measures, trackers);
-        let Reading { midpoint, level, floor } = &mut *self.reading;
-        self.network.begin_step(self.mode, &features, memory, &mut self.activations, midpoint);
-        (*level, *floor) = (trackers.level, trackers.floor);
-        Some(&self.reading)
+        bins: &[Buffer<Complex<f32>>],
+        power: &[Buffer<f32>],
+        findings: &mut Findings,
+    ) -> Cue {
+        if self.are_twins
+            && bins[1..power.len()].iter().any(|other| !are_equal(flat(other), flat(&bins[0])))
+        {
+            self.are_twins = false;
+            let (first, others) = self.channels.split_at_mut(1);
+            for (recent, state) in others {
+                recent.copy_from(&first[0].0);
+                *state = first[0].1;
+            }
+        }
+        let mut cue = Cue::default();
+        for (index, ((recent, state), power)) in self.channels.iter_mut().zip(power).enumerate() {
+            if self.are_twins && index > 0 {
+                findings.beats.push(Beat::Twin);
+                continue;
+            }
+            recent.push(&bins[index]);
+            let beat = state.pace.advance(power, self.frames_per_step);
+            findings.beats.push(beat);
+            if let Beat::Step(load) = beat {
+                let (trackers, memory) = state.known.for_step(load);
+                let measures = recent.measure(&self.bands, self.power_scale, &mut self.workspace);
+                let features = features(&measures, trackers);
+                let Reading { midpoint, level, floor } = findings.readings.push_mut(Reading::NEW);
+                let [voice, music] = self.network.begin_step(
+                    self.mode,
+                    &features,
+                    memory,
+                    &mut self.activations,
+                    midpoint,
+                );
+                (*level, *floor, state.cue) =
+                    (trackers.level, trackers.floor, Cue { voice, music });
+            }
+            if beat != Beat::Silence {
+                cue = Cue {
+                    voice: cue.voice.max(state.cue.voice),
+                    music: cue.music.max(state.cue.music),
+                };
+            }
+        }
+        findings.cues.push(cue);
+        cue
     }
 }

@@ -1,0 +1,214 @@
+//! For files: runs the repairs and the first half of the network ahead of an engine, on another core if there is
+//! one. Seconds ahead, it can tell the engine where to leave music alone.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use super::builder::EngineBuilder;
+use super::music::{HINDSIGHT_S, Music, MusicFinder};
+use super::rack::Rack;
+use super::running::Engine;
+use super::span::{SPAN_SAMPLES, Span, load, new_span};
+use crate::effects::{self, Readings, SampleContext};
+use crate::error::ConfigError;
+use crate::settings::Settings;
+use crate::stream::StreamConfig;
+use crate::transform::Sample;
+
+/// What the spectral stage is to get next.
+struct Batch<T> {
+    samples: Span<T>,
+    /// For each hop that starts in the batch: how far it is left alone.
+    spared: Vec<f32>,
+    readings: Readings,
+}
+
+/// Must be given every block before its engine is.
+pub(crate) struct Scout<T: Sample> {
+    config: StreamConfig,
+    settings: Settings,
+    repairs: Rack,
+    readings: Readings,
+    listener: effects::Scout<T>,
+    finder: MusicFinder,
+    span: Span<T>,
+    lead_samples: usize,
+    released_samples: usize,
+    /// Not yet released. Both are as late as the repairs make them.
+    raw: Vec<VecDeque<T>>,
+    repaired: Vec<VecDeque<T>>,
+    batches: Sender<Batch<T>>,
+}
+
+/// The engine's end of a scout.
+pub(super) struct Trail<T> {
+    batches: Receiver<Batch<T>>,
+    batch: Batch<T>,
+    taken_samples: usize,
+    taken_hops: usize,
+    /// The latency that has gone to the scout, with its lead.
+    pub latency_samples: usize,
+    /// How long it is until the scout releases its first sample.
+    pub waiting_samples: usize,
+    pub spared: f32,
+}
+
+impl<T: Sample> EngineBuilder<T> {
+    /// An engine for one file, with a scout if the network runs on all channels. Such an engine frees memory as it
+    /// runs, and must be neither reset nor given other settings.
+    pub(crate) fn build_with_scout(
+        self,
+        keeps_music: bool,
+    ) -> Result<(Engine<T>, Option<Scout<T>>), ConfigError> {
+        let mut stages = self.stages()?;
+        let none = Rack::new(&stages.config, Vec::new())?;
+        let (scout, trail) = (stages.spectral.chain.scout())
+            .map(|listener| {
+                let repairs = std::mem::replace(&mut stages.before, none);
+                Scout::new(&stages.config, &stages.settings, repairs, listener, keeps_music)
+            })
+            .unzip();
+        Ok((Engine::join(stages, trail)?, scout))
+    }
+}
+
+impl<T: Sample> Scout<T> {
+    fn new(
+        config: &StreamConfig,
+        settings: &Settings,
+        mut repairs: Rack,
+        listener: effects::Scout<T>,
+        keeps_music: bool,
+    ) -> (Self, Trail<T>) {
+        let lead_s = if keeps_music { HINDSIGHT_S } else { 0.0 };
+        let lead_samples = (lead_s * config.sample_rate_hz()).ceil() as usize;
+        let (batches, receiver) = channel();
+        let trail = Trail {
+            batches: receiver,
+            batch: Batch {
+                samples: vec![Vec::new()],
+                spared: Vec::new(),
+                readings: Readings::default(),
+            },
+            taken_samples: 0,
+            taken_hops: 0,
+            latency_samples: lead_samples + repairs.latency_samples(),
+            waiting_samples: lead_samples,
+            spared: 0.0,
+        };
+        repairs.reset(settings);
+        let scout = Self {
+            config: *config,
+            settings: *settings,
+            raw: vec![vec![T::zero(); repairs.latency_samples()].into(); config.channels()],
+            repaired: vec![VecDeque::new(); config.channels()],
+            repairs,
+            readings: Readings::default(),
+            listener,
+            finder: MusicFinder::new(config.hop_ms() / 1000.0),
+            span: new_span(config.channels()),
+            lead_samples,
+            released_samples: 0,
+            batches,
+        };
+        (scout, trail)
+    }
+
+    pub fn push(&mut self, block: &[impl AsRef<[T]>]) {
+        let Self { settings, readings, span, finder, .. } = self;
+        let mut context = SampleContext { settings, voice_activity: None, readings };
+        let length = block.iter().map(|samples| samples.as_ref().len()).min().unwrap_or(0);
+        for start in (0..length).step_by(SPAN_SAMPLES) {
+            let count = SPAN_SAMPLES.min(length - start);
+            load(block.iter().map(|all| &all.as_ref()[start..]), count, span);
+            self.raw.iter_mut().zip(&*span).for_each(|(queue, samples)| queue.extend(samples));
+            self.repairs.run(span, &mut context);
+            self.repaired.iter_mut().zip(&*span).for_each(|(queue, samples)| queue.extend(samples));
+            self.listener.listen(span, |cue, power| finder.hear(cue, power));
+        }
+        self.release();
+    }
+
+    /// The part of the engine's latency that is look-ahead for music.
+    pub fn lead_samples(&self) -> usize {
+        self.lead_samples
+    }
+
+    /// What was found in a file of this many frames.
+    pub fn music(&self, frames: u64) -> Music {
+        let seconds = |samples: f64| samples / self.config.sample_rate_hz();
+        self.finder.music(seconds(frames as f64), seconds(self.repairs.latency_samples() as f64))
+    }
+
+    fn release(&mut self) {
+        let count = self.repaired[0].len().saturating_sub(self.lead_samples);
+        let (first, hop) = (self.released_samples, self.config.transform().hop());
+        self.released_samples += count;
+        let share_at = |sample: usize| match self.lead_samples {
+            0 => 0.0,
+            _ => self.finder.share_at(sample as f64 / self.config.sample_rate_hz()),
+        };
+        let hops = (first.next_multiple_of(hop)..first + count).step_by(hop);
+        let spared: Vec<_> = hops.map(share_at).collect();
+        let has_music =
+            [first, first + count].map(share_at).iter().chain(&spared).any(|&it| it > 0.0);
+        let channels = self.repaired.iter_mut().zip(&mut self.raw).map(|(repaired, raw)| {
+            let (mut samples, (front, back)) = (Vec::with_capacity(count), repaired.as_slices());
+            samples.extend_from_slice(&front[..count.min(front.len())]);
+            samples.extend_from_slice(&back[..count - samples.len()]);
+            for (n, (sample, &raw)) in
+                samples.iter_mut().zip(&*raw).enumerate().take(if has_music { count } else { 0 })
+            {
+                *sample += T::cast(share_at(first + n).into()) * (raw - *sample);
+            }
+            repaired.drain(..count);
+            raw.drain(..count);
+            samples
+        });
+        // If the engine is gone, nobody needs it.
+        let _ = self.batches.send(Batch {
+            samples: channels.collect(),
+            spared,
+            readings: self.readings,
+        });
+    }
+}
+
+impl<T: Sample> Trail<T> {
+    /// Replaces a span with the scout's samples, and says whether there are any yet. The span must not reach past
+    /// the waiting time, or into another hop.
+    pub fn follow(
+        &mut self,
+        span: &mut [Vec<T>],
+        starts_hop: bool,
+        readings: &mut Readings,
+    ) -> bool {
+        let count = span[0].len();
+        if self.waiting_samples > 0 {
+            self.waiting_samples -= count;
+            span.iter_mut().for_each(|samples| samples.fill(T::zero()));
+            return false;
+        }
+        let mut done = 0;
+        while done < count {
+            let part = (count - done).min(self.batch.samples[0].len() - self.taken_samples);
+            if part == 0 {
+                let Ok(batch) = self.batches.try_recv() else { break };
+                (self.batch, self.taken_samples, self.taken_hops) = (batch, 0, 0);
+                continue;
+            }
+            if done == 0 && starts_hop {
+                self.spared = self.batch.spared[self.taken_hops];
+                self.taken_hops += 1;
+            }
+            for (samples, given) in span.iter_mut().zip(&self.batch.samples) {
+                samples[done..][..part].copy_from_slice(&given[self.taken_samples..][..part]);
+            }
+            (done, self.taken_samples) = (done + part, self.taken_samples + part);
+        }
+        let Readings { voice_activity, level_gain_db, level_range_db, .. } = *readings;
+        *readings =
+            Readings { voice_activity, level_gain_db, level_range_db, ..self.batch.readings };
+        true
+    }
+}
