@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
 use aligned_vec::avec;
-use fustft::{Chain, Complex, Frame, Processor, Settings, StreamConfig};
+use fustft::{Complex, Engine, Frame, Preset, Processor, StreamConfig};
 use nnnoiseless::DenoiseState;
 use rustfft::FftPlanner;
 
@@ -20,16 +20,19 @@ pub fn fustft_with_gains(config: &StreamConfig) -> impl FnMut() + use<> {
 
 /// Every channel gets `source` again at each call.
 pub fn fustft_with_effects(
-    config: &StreamConfig,
-    settings: &Settings,
+    preset: &Preset,
+    channels: usize,
     source: Vec<f32>,
 ) -> impl FnMut() + use<> {
-    let mut processor = Processor::new(config, Chain::new(config, settings).0).unwrap();
-    let mut block = vec![crate::stft::noise(source.len()); config.channels()];
-    processor.process(&mut block);
+    let mut engine = Engine::new(preset, crate::RATE_HZ, channels).unwrap();
+    let mut block = vec![crate::stft::noise(source.len()); channels];
+    block[0].reverse();
+    engine.process(&mut block);
     move || {
         block.iter_mut().for_each(|samples| samples.copy_from_slice(&source));
-        processor.process(black_box(&mut block));
+        // Equal channels would share their work.
+        block[1..].iter_mut().for_each(|samples| samples.reverse());
+        engine.process(black_box(&mut block));
     }
 }
 

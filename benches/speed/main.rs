@@ -12,8 +12,8 @@ use std::time::Instant;
 
 use contenders::{fft_floor, fustft_with_effects, fustft_with_gains, native_stft_helper, rnnoise};
 use fustft::{
-    BandControl, Chain, Control, EqBandIndex, FactoryPreset, Group, Mode, Processor, Settings,
-    StreamConfig, TransformSettings,
+    BandControl, Control, Engine, EqBandIndex, FactoryPreset, Group, Mode, Preset, StreamConfig,
+    TransformSettings,
 };
 use round::timed;
 use stft::{BLOCK_FRAMES, BLOCKS, CHANNELS, noise, stft_helper};
@@ -24,7 +24,7 @@ const RATE_HZ: f64 = 48_000.0;
 fn main() {
     modes_against_peers();
     neural_against_rnnoise();
-    Mode::ALL.iter().copied().for_each(slowest_block);
+    slowest_blocks();
     silence_against_sound();
 }
 
@@ -67,12 +67,12 @@ fn neural_against_rnnoise() {
         |n: usize| (1..12).map(|k| (TAU * (k * n) as f32 / 320.0).sin() / k as f32).sum::<f32>();
     let source: Vec<_> =
         noise(SAMPLES).iter().enumerate().map(|(n, hiss)| 0.05 * vowel(n) + 0.02 * hiss).collect();
-    let (config, neural) = (mode_config(Mode::Voice, 1), FactoryPreset::Voice.preset().settings);
-    let classic = neural.with(Control::DenoiseMethod, 0.0).unwrap();
+    let (neural, mut classic) = (FactoryPreset::Voice.preset(), FactoryPreset::Voice.preset());
+    classic.settings.switch(Control::DenoiseMethod, false);
     let [peer, neural, classic] = medians([
         &mut timed(rnnoise(&source)),
-        &mut timed(fustft_with_effects(&config, &neural, source.clone())),
-        &mut timed(fustft_with_effects(&config, &classic, source.clone())),
+        &mut timed(fustft_with_effects(&neural, 1, source.clone())),
+        &mut timed(fustft_with_effects(&classic, 1, source.clone())),
     ]);
     println!();
     for (name, time_ns) in [("neural", neural), ("classic", classic)] {
@@ -84,49 +84,64 @@ fn neural_against_rnnoise() {
     }
 }
 
-fn every_effect() -> Settings {
-    let mut settings = FactoryPreset::Voice.preset().settings;
-    Group::ALL
-        .iter()
-        .filter_map(|group| group.switch())
-        .for_each(|switch| settings.switch(switch, true));
+fn every_spectral_effect(mode: Mode) -> Preset {
+    use Group::{Compressor, Dereverb, Freeze, Gate, Tame};
+    let mut preset = FactoryPreset::Voice.preset();
+    preset.transform = mode.into();
+    let settings = &mut preset.settings;
+    for switch in [Dereverb, Gate, Freeze, Tame, Compressor].into_iter().filter_map(Group::switch) {
+        settings.switch(switch, true);
+    }
     for band in EqBandIndex::all() {
         settings.switch(Control::Eq(band, BandControl::Enabled), true);
         settings.set_clamped(Control::Eq(band, BandControl::GainDb), 3.0);
     }
-    settings.with(Control::MixPercent, 90.0).unwrap()
+    settings.set_clamped(Control::MixPercent, 90.0);
+    preset
 }
 
-fn slowest_block(mode: Mode) {
+fn slowest_blocks() {
+    let hiss = noise(RATE_HZ as usize);
+    for &mode in Mode::ALL {
+        slowest_block(
+            &format!("{mode} mode, every spectral effect"),
+            &every_spectral_effect(mode),
+            &hiss,
+        );
+    }
+    let damaged = hiss.iter().enumerate().map(|(n, hiss)| {
+        let clipped = (1.5 * (TAU * n as f32 / 331.0).sin() + 0.1 * hiss).clamp(-0.5, 0.5);
+        if n % 211 < 2 { -clipped } else { clipped }
+    });
+    let podcast = FactoryPreset::Podcast.preset();
+    slowest_block("podcast, clipped and full of clicks", &podcast, &damaged.collect::<Vec<_>>());
+}
+
+/// Each channel gets its own part of `source`, again and again.
+fn slowest_block(name: &str, preset: &Preset, source: &[f32]) {
     const FRAMES: usize = 64;
-    let config = mode_config(mode, CHANNELS);
-    let (chain, handle) = Chain::new(&config, &every_effect());
-    handle.watch_spectrum(true);
-    let mut processor = Processor::new(&config, chain).unwrap();
-    let source = noise(RATE_HZ as usize);
+    let mut engine = Engine::new(preset, RATE_HZ, CHANNELS).unwrap();
+    engine.take_handle().unwrap().watch_spectrum(true);
+    let blocks = source.as_chunks::<FRAMES>().0;
     let mut times_ns = Vec::new();
-    for input in std::iter::repeat_n(source.chunks_exact(FRAMES * CHANNELS), 200).flatten() {
-        let mut block: [[f32; FRAMES]; CHANNELS] =
-            std::array::from_fn(|c| input[c * FRAMES..][..FRAMES].try_into().unwrap());
+    for index in 0..75_000 {
+        let mut block: [_; CHANNELS] =
+            std::array::from_fn(|channel| blocks[(index + 100 * channel) % blocks.len()]);
         let start = Instant::now();
-        processor.process(std::hint::black_box(&mut block));
+        engine.process(std::hint::black_box(&mut block));
         times_ns.push(start.elapsed().as_nanos() as f64);
     }
     let percent = 100.0 * quantile(&mut times_ns, 0.999) * 1e-9 * RATE_HZ / FRAMES as f64;
-    println!(
-        "99.9th percentile block ({FRAMES} frames, {mode} mode, every effect): {percent:.1}% of its duration"
-    );
+    println!("99.9th percentile block ({FRAMES} frames, {name}): {percent:.1}% of its duration");
 }
 
 fn silence_against_sound() {
-    let (config, settings) = (
-        mode_config(Mode::Studio, CHANNELS),
-        every_effect().with(Control::FreezeHold, 0.0).unwrap(),
-    );
-    let length = 2 * config.transform().window_length();
+    let mut preset = every_spectral_effect(Mode::Studio);
+    preset.settings.switch(Control::FreezeHold, false);
+    let length = 2 * mode_config(Mode::Studio, CHANNELS).transform().window_length();
     let [silence, sound] = medians([
-        &mut timed(fustft_with_effects(&config, &settings, vec![0.0; length])),
-        &mut timed(fustft_with_effects(&config, &settings, noise(length))),
+        &mut timed(fustft_with_effects(&preset, CHANNELS, vec![0.0; length])),
+        &mut timed(fustft_with_effects(&preset, CHANNELS, noise(length))),
     ]);
     println!("Silence after a burst / sound (studio mode, all but freeze): {:.2}", silence / sound);
 }

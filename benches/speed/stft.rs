@@ -29,6 +29,8 @@ pub fn circulate(mut process: impl FnMut(&mut [&mut [f32]])) -> impl FnMut() {
     let mut planes = [(); CHANNELS].map(|()| avec![0.0; BLOCK_FRAMES]);
     for _ in 0..PRIMING_BLOCKS {
         planes.iter_mut().for_each(|plane| plane.copy_from_slice(&noise(BLOCK_FRAMES)));
+        // Equal channels would share their work.
+        planes[0].reverse();
         process(&mut planes.each_mut().map(|plane| plane.as_mut_slice()));
     }
     move || {
