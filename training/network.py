@@ -56,8 +56,12 @@ def initial(seed: int) -> Weights:
 
 def as_played(net: Weights) -> Weights:
     """With the wide layers in 8 bits, as the crate keeps them."""
-    units = {name: np.abs(np.asarray(net[name])).max(axis=0) / np.float32(127) for name in ("gates", "recur", "context")}
-    return net | {name: jnp.asarray(np.round(np.asarray(net[name]) / unit) * unit) for name, unit in units.items()}
+    played = dict(net)
+    for name in ("gates", "recur", "context"):
+        matrix = np.asarray(net[name])
+        unit = np.abs(matrix).max(axis=0) / np.float32(127)
+        played[name] = jnp.asarray(np.round(matrix / unit) * unit)
+    return played
 
 
 def _follow(state: Array, inputs: Array) -> tuple[Array, Array]:

@@ -46,7 +46,8 @@ def in_rooms(held_out: Corpus, pairs: list[tuple[Samples, Samples]]) -> Iterator
     """Speech without its late echo, and in the room with noise at 25 dB."""
     for room, (clean, noisy) in zip(itertools.cycle(map(from_direct_sound, held_out.rooms)), pairs, strict=False):
         early, wet = (fftconvolve(clean, response)[:LENGTH] for response in (early_part(room), room))
-        yield early / active_rms(wet), wet / active_rms(wet) + (noisy - clean) * 10 ** (-25 / 20) / (noisy - clean).std()
+        level, noise = active_rms(wet), noisy - clean
+        yield early / level, wet / level + noise * 10 ** (-25 / 20) / noise.std()
 
 
 @functools.partial(jax.jit, static_argnums=1)
