@@ -21,8 +21,6 @@ mod spectral;
 
 pub use builder::EngineBuilder;
 pub use handle::EngineHandle;
-#[cfg(feature = "io")]
-pub(crate) use music::Music;
 pub use running::Engine;
 #[cfg(feature = "io")]
 pub(crate) use scout::Scout;

@@ -134,8 +134,10 @@ impl<T: Sample> Scout<T> {
         self.lead_samples
     }
 
-    /// What was found in a file of this many frames.
-    pub fn music(&self, frames: u64) -> Music {
+    /// What was found in all that was pushed, but for the silence that brought the end out of the `engine`.
+    pub fn music(&self, engine: &Engine<T>) -> Music {
+        let frames = (self.released_samples + self.repaired[0].len())
+            .saturating_sub(engine.latency_samples());
         let seconds = |samples: f64| samples / self.config.sample_rate_hz();
         self.finder.music(seconds(frames as f64), seconds(self.repairs.latency_samples() as f64))
     }

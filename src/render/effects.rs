@@ -1,6 +1,5 @@
 //! Runs a file's sound through the effects, as a stream or as a whole.
 
-use std::num::NonZeroUsize;
 use std::path::Path;
 
 use super::builder::Options;
@@ -9,6 +8,7 @@ use super::inputs::{Block, Files, Inputs, Watchers, append};
 use super::levels::ExactError;
 use super::pipeline::{self, Sink};
 use super::warning::WarningKind;
+use crate::engine::Scout;
 use crate::io::SampleFormat;
 use crate::workload::{check_memory, check_stream};
 use crate::{
@@ -18,8 +18,6 @@ use crate::{
 
 /// The whole-signal inverse's sums and results, for each sample.
 const EXACT_BYTES_PER_SAMPLE: usize = 24;
-/// With more, the findings that wait for the engine would take too much memory.
-const MAX_SCOUTED_CHANNELS: usize = 8;
 
 /// What a run found out on the way.
 #[derive(Default)]
@@ -123,7 +121,7 @@ impl Effects {
         watchers: &mut Watchers,
         sink: Sink<T>,
     ) -> Result<Observations> {
-        let Options { is_exact, compares_exact, block_frames, cores, .. } = self.options;
+        let Options { is_exact, compares_exact, block_frames, .. } = self.options;
         let mut inputs = Inputs { files, watchers, recording: None };
         if is_exact {
             let input = inputs.read_all()?;
@@ -133,17 +131,12 @@ impl Effects {
             let latency_samples = self.config.latency_samples();
             return Ok(Observations { latency_samples, readings, exact_error: None, warnings });
         }
-        let mut engine = self.builder().build()?;
-        let latency_samples = engine.latency_samples();
-        let cores =
-            cores.or_else(|| std::thread::available_parallelism().ok().map(NonZeroUsize::get));
-        let may_scout = cores > Some(1)
-            && block_frames.is_none()
-            && self.config.channels() <= MAX_SCOUTED_CHANNELS;
-        let scout = if may_scout { engine.split_off_scout() } else { None };
+        let (mut engine, mut scout) = self.builder().build_with_scout(!compares_exact)?;
+        let latency_samples =
+            engine.latency_samples() - scout.as_ref().map_or(0, Scout::lead_samples);
         inputs.recording = compares_exact.then(Block::default);
         let mut streamed = Vec::new();
-        pipeline::run(&mut inputs, &mut engine, scout, block_frames, &mut |block| {
+        pipeline::run(&mut inputs, &mut engine, scout.as_mut(), block_frames, &mut |block| {
             if compares_exact {
                 append(&mut streamed, block);
             }
@@ -151,7 +144,7 @@ impl Effects {
         })?;
         let readings = engine.readings();
         let mut observations = Observations { latency_samples, readings, ..Default::default() };
-        if engine.sounds_like_music() {
+        if scout.is_some_and(|scout| scout.music(&engine).under_voice_s > 3.0) {
             observations.warnings.push(WarningKind::MusicRemoved);
         }
         if let Some(input) = inputs.recording {

@@ -6,7 +6,7 @@ use std::thread::{self, ScopedJoinHandle};
 
 use super::error::{RenderError, Result};
 use super::inputs::{Block, Inputs};
-use crate::effects::Scout;
+use crate::engine::Scout;
 use crate::{Engine, Sample};
 
 /// Frames in a block: enough that a hand-over costs little, few enough to stay in the cache.
@@ -25,7 +25,7 @@ pub type Sink<'a, T> = &'a mut (dyn FnMut(&[Vec<T>]) -> Result<()> + Send);
 pub fn run<T: Sample>(
     inputs: &mut Inputs<T>,
     engine: &mut Engine<T>,
-    scout: Option<Scout<T>>,
+    scout: Option<&mut Scout<T>>,
     host_frames: Option<usize>,
     sink: Sink<T>,
 ) -> Result<()> {
@@ -79,7 +79,7 @@ fn decode<T: Sample>(
 }
 
 fn scout_ahead<T: Sample>(
-    mut scout: Scout<T>,
+    scout: &mut Scout<T>,
     blocks: Receiver<Block<T>>,
     scouted: SyncSender<Block<T>>,
 ) {
