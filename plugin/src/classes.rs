@@ -1,9 +1,10 @@
-//! The names, ids and channel layouts under which hosts know the plugin. Songs store the ids.
+//! The names, ids and channel layouts under which hosts know the plugin. Projects store the ids.
 
 use nice_plug::prelude::*;
 
-use crate::params::Parameter;
+use crate::params::{Parameter, Role};
 use crate::plugin::{Class, Fustft};
+use crate::shared::MOST_CHANNELS;
 
 const fn layout(
     name: &'static str,
@@ -26,6 +27,19 @@ const STEREO: AudioIOLayout = layout("Stereo", 2, TWO);
 const MONO: AudioIOLayout = layout("Mono", 1, ONE);
 const STEREO_WITH_MONO_KEY: AudioIOLayout = layout("Stereo, mono sidechain", 2, ONE);
 const MONO_WITH_STEREO_KEY: AudioIOLayout = layout("Mono, stereo sidechain", 1, TWO);
+/// Hosts store a CLAP's layout by its place, so mono and stereo stay first.
+const LAYOUTS: [AudioIOLayout; MOST_CHANNELS + 2] = [
+    STEREO,
+    MONO,
+    layout("3 channels", 3, TWO),
+    layout("4 channels", 4, TWO),
+    layout("5 channels", 5, TWO),
+    layout("6 channels", 6, TWO),
+    layout("7 channels", 7, TWO),
+    layout("8 channels", 8, TWO),
+    STEREO_WITH_MONO_KEY,
+    MONO_WITH_STEREO_KEY,
+];
 const VST3_CATEGORIES: &[Vst3SubCategory] = &[
     Vst3SubCategory::Fx,
     Vst3SubCategory::Restoration,
@@ -36,13 +50,13 @@ const VST3_CATEGORIES: &[Vst3SubCategory] = &[
 pub struct Clap;
 
 impl Class for Clap {
-    const LAYOUTS: &'static [AudioIOLayout] = &[STEREO, MONO];
+    const LAYOUTS: &'static [AudioIOLayout] = LAYOUTS.split_at(MOST_CHANNELS).0;
 }
 
 impl ClapPlugin for Fustft<Clap> {
     const CLAP_ID: &'static str = "org.fustft.fustft";
     const CLAP_DESCRIPTION: Option<&'static str> =
-        Some("Removes noise, shapes and compresses sound frequency by frequency");
+        Some("Repairs, denoises, shapes, compresses and levels sound");
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] = &[
@@ -57,7 +71,13 @@ impl ClapPlugin for Fustft<Clap> {
 
     /// One page of a hardware controller for each effect and EQ band.
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
-        let parameters: Vec<&Parameter> = self.shared.params.effects().map(|(_, p)| p).collect();
+        let parameters: Vec<&Parameter> = self
+            .shared
+            .params
+            .effects()
+            .map(|(_, p)| p)
+            .filter(|p| p.role != Role::Structural)
+            .collect();
         context.add_section("Effects", |section| {
             for group in parameters.chunk_by(|a, b| a.group == b.group) {
                 section.add_page(group[0].group_name(), |page| {
@@ -72,7 +92,7 @@ pub struct Vst3;
 
 impl Class for Vst3 {
     const LAYOUTS: &'static [AudioIOLayout] = if cfg!(patched) {
-        &[STEREO, MONO, STEREO_WITH_MONO_KEY, MONO_WITH_STEREO_KEY]
+        &LAYOUTS
     } else {
         // Unpatched, nice-plug crashes a host that leaves a mono sidechain unconnected.
         &[layout("Stereo", 2, &[]), layout("Mono", 1, &[])]
@@ -84,7 +104,7 @@ impl Vst3Plugin for Fustft<Vst3> {
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = VST3_CATEGORIES;
 }
 
-/// For songs from when the main VST3 class had no sidechain.
+/// For projects from when the main VST3 class had no sidechain.
 pub struct Vst3Sidechain;
 
 impl Class for Vst3Sidechain {

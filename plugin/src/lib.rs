@@ -1,7 +1,7 @@
 //! FUSTFT as a CLAP and VST3 plugin.
 //!
-//! All sound comes from the `fustft` library. The effects' parameters and panels are made from
-//! its table of controls, so a new effect needs no change here.
+//! All sound comes from the `fustft` library. The effects' parameters and plain panels are made
+//! from its table of controls.
 //!
 //! Each module imports only from those after it in this order: `classes`, `plugin`, `editor`,
 //! `engine`, `shared`, `state`, `session`, `history`, `view`, `params`.

@@ -1,4 +1,4 @@
-//! The plugin's life in a host: activation, processing and changes of latency.
+//! The plugin's life in a host: activation, resets and processing.
 
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -6,8 +6,8 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use crate::editor;
-use crate::engine::{Engine, Rebuilder};
-use crate::params::{Stream, TransformChoice};
+use crate::engine::Active;
+use crate::params::Stream;
 use crate::shared::Shared;
 use crate::state;
 
@@ -27,20 +27,6 @@ pub struct Fustft<C> {
     class: PhantomData<C>,
 }
 
-struct Active {
-    engine: Box<Engine>,
-    wanted: TransformChoice,
-    renewal: Renewal,
-}
-
-/// How a new transform, and with it a new latency, comes into force.
-enum Renewal {
-    /// CLAP allows a new latency only during activation, so the old engine plays until then.
-    Restart { requested: bool },
-    /// VST3 hosts need not reactivate a plugin when told of a new latency.
-    Swap { rebuilder: Rebuilder, may_wait: bool },
-}
-
 impl<C> Default for Fustft<C> {
     fn default() -> Self {
         Self {
@@ -48,33 +34,6 @@ impl<C> Default for Fustft<C> {
             active: None,
             next_reset_is_a_start: false,
             class: PhantomData,
-        }
-    }
-}
-
-impl Active {
-    fn follow_transform<P: Plugin>(&mut self, shared: &Shared, host: &impl ProcessContext<P>) {
-        let Self { engine, wanted, renewal } = self;
-        if shared.params.transform.changed.take() {
-            *wanted = shared.params.transform.choice();
-        }
-        match renewal {
-            Renewal::Restart { requested } => {
-                if *wanted != engine.choice() && !std::mem::replace(requested, true) {
-                    host.request_restart();
-                }
-            }
-            Renewal::Swap { rebuilder, may_wait } => {
-                let mut has_come = rebuilder.renew(engine, *wanted);
-                if *may_wait && *wanted != engine.choice() {
-                    has_come = rebuilder.wait_for(engine, shared);
-                    *may_wait = has_come;
-                }
-                if has_come {
-                    // Usually the host knows this value by now, and is not told again.
-                    host.set_latency_samples(engine.latency_samples());
-                }
-            }
         }
     }
 }
@@ -114,32 +73,20 @@ impl<C: Class> Plugin for Fustft<C> {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         self.deactivate();
-        self.shared.session().set_stream(Stream {
+        let stream = Stream {
             rate_hz: buffers.sample_rate.into(),
             channels: layout.main_output_channels.map_or(0, NonZeroU32::get) as usize,
             sidechain_channels: layout.aux_input_ports.first().map_or(0, |n| n.get() as usize),
-        });
-        let engine = Engine::build(&self.shared);
-        context.set_latency_samples(engine.as_ref().map_or(0, |engine| engine.latency_samples()));
-        self.active = engine.map(|engine| {
-            let (wanted, restart) = (engine.choice(), Renewal::Restart { requested: false });
-            let may_wait = buffers.process_mode == ProcessMode::Offline;
-            let renewal = match context.plugin_api() {
-                PluginApi::Clap => restart,
-                _ => Rebuilder::start(self.shared.clone(), wanted)
-                    .map_or(restart, |rebuilder| Renewal::Swap { rebuilder, may_wait }),
-            };
-            Active { engine, wanted, renewal }
-        });
+        };
+        self.active =
+            Active::start(&self.shared, stream, buffers.process_mode, context.plugin_api());
+        context.set_latency_samples(self.active.as_ref().map_or(0, Active::latency_samples));
         true
     }
 
     fn deactivate(&mut self) {
         self.next_reset_is_a_start = false;
-        if let Some(Active { engine, renewal, .. }) = self.active.take() {
-            drop(renewal);
-            engine.retire(&self.shared);
-        }
+        self.active.take().into_iter().for_each(|active| active.end(&self.shared));
     }
 
     /// Only CLAP has this.
@@ -152,7 +99,7 @@ impl<C: Class> Plugin for Fustft<C> {
         if !std::mem::take(&mut self.next_reset_is_a_start)
             && let Some(active) = &mut self.active
         {
-            active.engine.reset();
+            active.reset();
         }
     }
 
@@ -165,16 +112,8 @@ impl<C: Class> Plugin for Fustft<C> {
         let (shared, block) = (&*self.shared, buffer.as_slice());
         shared.levels.measure_input(block);
         let status = if let Some(active) = &mut self.active {
-            active.follow_transform(shared, context);
-            let engine = &mut active.engine;
-            engine.follow_transport(context.transport().playing);
-            if engine.follow_parameters(shared) {
-                #[cfg(patched)]
-                context.mark_state_changed();
-            }
             let key = auxiliary.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-            engine.process(block, key);
-            engine.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
+            active.process(block, key, shared, context)
         } else {
             // What is not a number would poison the plugins after this one, and subnormals would slow them.
             let samples = block.iter_mut().flat_map(|channel| channel.iter_mut());

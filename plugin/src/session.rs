@@ -1,25 +1,37 @@
 //! What outlives any one engine or window and is no parameter. The audio thread never touches it.
 
 use std::path::PathBuf;
+use std::thread::Thread;
 
-use fustft::{EngineHandle, NoiseProfile, Spectrum};
+use fustft::{EngineHandle, NoiseProfile, Readings, Spectrum};
 
 use crate::history::{Change, Comparison, Extras, History, Origin};
-use crate::params::{Plan, Stream, TransformChoice};
+use crate::params::{Blueprint, Outline, Plan, Stream};
 use crate::view::View;
+
+/// The latest engine.
+#[derive(Clone, Copy)]
+pub struct Running {
+    pub blueprint: Blueprint,
+    pub outline: Outline,
+}
 
 #[derive(Default)]
 pub struct Session {
     stream: Option<Stream>,
-    plan: Option<(TransformChoice, Plan)>,
-    /// The latest engine, and what it was built for.
-    engine: Option<(EngineHandle, TransformChoice)>,
+    plan: Option<(Blueprint, Plan)>,
+    engine: Option<(EngineHandle, Running)>,
+    pub rebuilder: Option<Thread>,
     is_watched: bool,
     profile: Option<NoiseProfile>,
     /// How many profiles have been learned.
     learnings: u64,
     /// A stored profile that this version cannot read. It is saved again as it came.
     pub unreadable_profile: Option<String>,
+    /// The denoiser has been on, or a project has been loaded, so its method is somebody's choice.
+    pub has_denoised: bool,
+    /// The user has been told that this host keeps its latency.
+    pub knows_of_fixed_latency: bool,
     pub origin: Option<Origin>,
     pub history: History,
     pub comparison: Comparison,
@@ -41,16 +53,21 @@ impl Session {
     }
 
     /// `None` before the first activation.
-    pub fn plan(&mut self, choice: TransformChoice) -> Option<&Plan> {
+    pub fn plan(&mut self, blueprint: &Blueprint) -> Option<&Plan> {
         let stream = self.stream?;
-        self.plan.take_if(|(planned, _)| *planned != choice);
-        Some(&self.plan.get_or_insert_with(|| (choice, Plan::new(choice, stream))).1)
+        self.plan.take_if(|(planned, _)| planned != blueprint);
+        Some(&self.plan.get_or_insert_with(|| (*blueprint, Plan::new(blueprint, stream))).1)
     }
 
-    pub fn link(&mut self, mut handle: EngineHandle, choice: TransformChoice) {
+    /// Has the engine for the present parameters built, to be ready for the next block.
+    pub fn ask_for_engine(&self) {
+        self.rebuilder.iter().for_each(Thread::unpark);
+    }
+
+    pub fn link(&mut self, mut handle: EngineHandle, running: Running) {
         handle.set_profile(self.profile());
         handle.watch_spectrum(self.is_watched);
-        self.engine = Some((handle, choice));
+        self.engine = Some((handle, running));
     }
 
     pub fn unlink(&mut self) {
@@ -58,8 +75,12 @@ impl Session {
         self.engine = None;
     }
 
-    pub fn engine_choice(&self) -> Option<TransformChoice> {
-        self.engine.as_ref().map(|&(_, choice)| choice)
+    pub fn running(&self) -> Option<Running> {
+        self.engine.as_ref().map(|&(_, running)| running)
+    }
+
+    pub fn readings(&mut self) -> Readings {
+        self.handle().map(EngineHandle::readings).unwrap_or_default()
     }
 
     fn handle(&mut self) -> Option<&mut EngineHandle> {

@@ -1,25 +1,39 @@
 //! All that the audio thread, the editor and the host's calls have in common.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use fustft::{Peak, Preset, StreamConfig};
-use nice_plug::prelude::{ParamPtr, Params};
+use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
 use parking_lot::{Mutex, MutexGuard};
 
-use crate::params::{Plan, PluginParams};
+use crate::params::{Plan, PluginParams, Stream};
 use crate::session::Session;
 use crate::state;
 
-/// Stands in for the host's rate in presets, while there is no engine to say it.
-const USUAL_RATE_HZ: f64 = 48_000.0;
+pub const MOST_CHANNELS: usize = 8;
 
 #[derive(Default)]
 pub struct Shared {
     pub params: PluginParams,
     pub levels: Levels,
-    /// Whether the engine has a learning under way.
-    pub is_learning: AtomicBool,
+    pub status: Status,
+    /// The host has hidden the editor without closing it.
+    pub is_editor_hidden: AtomicBool,
     session: Mutex<Session>,
+}
+
+/// What the audio thread has to say.
+#[derive(Default)]
+pub struct Status {
+    pub is_learning: AtomicBool,
+    /// What Learn hears, or heard last, rises and falls as noise does not.
+    pub is_learning_unsteady: AtomicBool,
+    /// How much louder the output is than the input.
+    pub match_gain_db: AtomicF32,
+    /// `u32::MAX` while a freeze sounds.
+    pub tail_samples: AtomicU32,
+    /// A CLAP host has played on without the restart that a new latency needs.
+    pub is_restart_ignored: AtomicBool,
 }
 
 impl Shared {
@@ -29,20 +43,22 @@ impl Shared {
     }
 
     pub fn is_learning(&self) -> bool {
-        self.is_learning.load(Ordering::SeqCst)
+        self.status.is_learning.load(Ordering::SeqCst)
     }
 
-    /// What the transform parameters come to, once the host has said what its stream is.
+    /// What the parameters come to, once the host has said what its stream is.
     pub fn plan(&self) -> Option<Plan> {
-        self.session().plan(self.params.transform.choice()).cloned()
+        self.session().plan(&self.params.blueprint()).cloned()
     }
 
+    /// The stream that is running, or else the one that would.
     pub fn config(&self) -> Option<StreamConfig> {
-        self.plan()?.config()
+        let running = self.session().running().map(|running| running.outline);
+        Some(running.or_else(|| self.plan()?.outline())?.config)
     }
 
     pub fn rate_hz(&self) -> f64 {
-        self.config().map_or(USUAL_RATE_HZ, |config| config.sample_rate_hz())
+        self.config().map_or(Stream::USUAL.rate_hz, |config| config.sample_rate_hz())
     }
 
     /// The present sound, as the command line stores it.
@@ -69,24 +85,44 @@ unsafe impl Params for Shared {
     fn deserialize_fields(&self, fields: &state::Fields) {
         let mut session = self.session();
         if self.is_learning() {
-            // That engine is about to replace the song's profile with what it has heard.
+            // That engine is about to replace the project's profile with what it has heard.
             session.unlink();
             self.params.transform.demand_rebuild();
         }
         state::load(&self.params, &mut session, fields);
+        self.status.is_learning_unsteady.store(false, Ordering::Relaxed);
+        session.ask_for_engine();
     }
 
     #[cfg(patched)]
     fn wanted_latency_samples(&self) -> Option<u32> {
-        self.config().map(|config| config.latency_samples() as u32)
+        Some(self.plan()?.outline()?.latency_samples)
+    }
+
+    #[cfg(patched)]
+    fn wanted_tail_samples(&self) -> u32 {
+        let plan =
+            self.plan().unwrap_or_else(|| Plan::new(&self.params.blueprint(), Stream::USUAL));
+        plan.outline().map_or(0, |outline| outline.tail_samples)
+    }
+
+    #[cfg(patched)]
+    fn tail_samples(&self) -> u32 {
+        self.status.tail_samples.load(Ordering::Relaxed)
+    }
+
+    #[cfg(patched)]
+    fn set_editor_hidden(&self, is_hidden: bool) {
+        self.is_editor_hidden.store(is_hidden, Ordering::SeqCst);
+        self.session().watch(!is_hidden);
     }
 }
 
 /// The peaks of each channel since the editor last looked. Real-time safe.
 #[derive(Default)]
 pub struct Levels {
-    input: [Peak; 2],
-    output: [Peak; 2],
+    input: [Peak; MOST_CHANNELS],
+    output: [Peak; MOST_CHANNELS],
     is_fresh: AtomicBool,
 }
 
@@ -101,7 +137,7 @@ impl Levels {
     }
 
     /// The input's and the output's peaks, or `None` if no block has passed since the last call.
-    pub fn take(&self) -> Option<[[f32; 2]; 2]> {
+    pub fn take(&self) -> Option<[[f32; MOST_CHANNELS]; 2]> {
         let take = || [&self.input, &self.output].map(|peaks| peaks.each_ref().map(Peak::take));
         self.is_fresh.swap(false, Ordering::Relaxed).then(take)
     }

@@ -1,4 +1,4 @@
-//! What a song stores beside the parameters, and the checks on a song being loaded.
+//! What a project stores beside the parameters, and the checks on a project being loaded.
 //!
 //! nice-plug saves `params`, by id, and `fields`, which are texts that this module fills.
 
@@ -25,7 +25,7 @@ const VIEW_FIELD: &str = "editor_view";
 pub type Fields = BTreeMap<String, String>;
 
 /// Leaves exactly one valid value for each parameter. nice-plug would take values out of range as
-/// they are, and keep the present value of a parameter that an older song lacks.
+/// they are, and keep the present value of a parameter that an older project lacks.
 ///
 /// An action must not run even for one block. So nice-plug is given "off", and the stored value
 /// travels to [`load`] as a field.
@@ -42,8 +42,7 @@ pub fn repair(state: &mut PluginState) {
 
 pub fn save(params: &PluginParams, session: &mut Session) -> Fields {
     // The oldest that can play this sound, so that an older release warns only when it must.
-    let in_use = params.effects().filter(|(_, parameter)| parameter.value() != parameter.default);
-    let version = in_use.map(|(control, _)| control.info().release).max().unwrap_or(1);
+    let version = params.release_needed();
     let profile = session.profile().map(NoiseProfile::to_json);
     let comparison = &session.comparison;
     let fields = [
@@ -68,7 +67,7 @@ pub fn load(params: &PluginParams, session: &mut Session, fields: &Fields) {
 
     let version = fields.get(VERSION_FIELD).and_then(|text| text.parse::<u64>().ok());
     session.notice = (version > Some(FORMAT_VERSION.into())).then(|| {
-        "A newer FUSTFT saved this song. Settings that this version lacks were left out.".into()
+        "A newer FUSTFT saved this project. Settings that this version lacks were left out.".into()
     });
 
     let stored = fields.get(PROFILE_FIELD);
@@ -77,13 +76,14 @@ pub fn load(params: &PluginParams, session: &mut Session, fields: &Fields) {
         Err(error) => {
             session.set_profile(None);
             session.unreadable_profile = stored.cloned();
-            session.notice = Some(format!("This song's noise profile is not in use: {error}"));
+            session.notice = Some(format!("This project's noise profile is not in use: {error}"));
         }
     }
 
     session.origin = from_json(fields, PRESET_FIELD);
     session.comparison = from_json(fields, COMPARISON_FIELD).unwrap_or_default();
     session.history = History::default();
+    session.has_denoised = true;
     session.view = from_json(fields, VIEW_FIELD).map(View::limited).unwrap_or_default();
     let size = fields.get(SIZE_FIELD).and_then(|text| parse_size(text));
     session.editor_size = size.or(session.editor_size);

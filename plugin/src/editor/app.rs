@@ -1,6 +1,7 @@
 //! One opening of the editor: its layout, and what it does in each frame.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use egui::{Context, Rect, Ui, Vec2, ViewportCommand, vec2};
@@ -19,7 +20,8 @@ use super::learning::Learning;
 use super::meters::{self, Meters};
 use super::plot::Picture;
 use super::selection::{Selection, Tab};
-use super::{header, notice, panels, theme};
+use super::signs::Signs;
+use super::{header, jobs, notice, panels, theme};
 use crate::shared::Shared;
 
 pub const USUAL_SIZE: Vec2 = vec2(1120.0, 700.0);
@@ -54,6 +56,7 @@ pub struct App {
     selection: Selection,
     files: Files,
     learning: Learning,
+    signs: Signs,
     picture: Picture,
     meters: Meters,
 }
@@ -67,11 +70,13 @@ impl App {
     ) -> Self {
         // The peaks that gathered while the window was closed.
         shared.levels.take();
+        shared.is_editor_hidden.store(false, SeqCst);
         Self {
             edits: Edits::new(host, shared.clone()),
             selection: Selection::default(),
             files: Files::default(),
             learning: Learning::default(),
+            signs: Signs::default(),
             picture: Picture::default(),
             meters: Meters::default(),
             shared,
@@ -95,7 +100,11 @@ impl App {
         let signal = self.meters.update(shared.levels.take(), elapsed_s);
         edits.begin_frame(signal.is_passing());
         self.learning.update(controls, signal, elapsed_s);
+        self.signs.update(shared.session().readings(), signal, elapsed_s);
+        // Asked in every frame, as an old window may outlive the opening of a new one.
+        shared.session().watch(!shared.is_editor_hidden.load(SeqCst));
         self.picture.update(&mut shared.session(), signal, elapsed_s);
+        shared.session().has_denoised |= shared.params.control(Control::DenoiseEnabled).is_on();
 
         let was_chosen = (self.selection.tab, self.selection.band);
         header::show(ui, controls, &mut self.files, header);
@@ -108,9 +117,15 @@ impl App {
             &mut self.selection,
             &mut self.files,
             &mut self.learning,
+            &self.signs,
             panels,
         );
-        notice::show(ui, shared, self.learning.warning(), plot);
+        let mut free = plot;
+        if jobs::are_offered(controls) {
+            jobs::show(ui, controls, picture);
+            free.min.y += jobs::HEIGHT;
+        }
+        notice::show(ui, shared, self.learning.warning(shared), free);
         self.files.show_browser(ui, controls);
         if (self.selection.tab, self.selection.band) != was_chosen {
             move_listening(controls, &self.selection);
@@ -166,7 +181,9 @@ impl NiceEguiApp for App {
         } else {
             KeyCapture::IgnoreAll
         });
-        ui.request_repaint_after(FRAME_INTERVAL);
+        if !self.shared.is_editor_hidden.load(SeqCst) {
+            ui.request_repaint_after(FRAME_INTERVAL);
+        }
     }
 
     fn resized(&mut self, size: WindowSize) {

@@ -10,7 +10,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::PluginApi;
 
 use crate::history::{Change, Direction, Extras, Side};
-use crate::params::{Parameter, PluginParams, Role, TransformChoice};
+use crate::params::{Parameter, PluginParams, Role};
 use crate::shared::Shared;
 
 /// Notches of the mouse wheel that follow each other within this time are one step to undo.
@@ -35,7 +35,6 @@ pub struct Edits {
     /// The parameter that the last step turned with the wheel, and when.
     last_turn: RefCell<Option<(String, f64)>>,
     is_playing: Cell<bool>,
-    restarted_for: Cell<Option<TransformChoice>>,
 }
 
 /// Parameters.
@@ -48,23 +47,16 @@ impl Edits {
             way_back: RefCell::default(),
             last_turn: RefCell::default(),
             is_playing: Cell::new(true),
-            restarted_for: Cell::default(),
         }
     }
 
     /// `is_playing` says whether the host is sending audio.
     pub fn begin_frame(&self, is_playing: bool) {
         self.is_playing.set(is_playing);
-        // While there are blocks, the audio thread asks for the restart.
-        let wanted = self.shared.params.transform.choice();
-        let is_outdated = self.shared.session().engine_choice().is_some_and(|old| old != wanted);
-        if !is_outdated {
-            self.restarted_for.set(None);
-        } else if !is_playing
-            && self.host.plugin_api() == PluginApi::Clap
-            && self.restarted_for.replace(Some(wanted)) != Some(wanted)
-        {
-            self.host.request_restart();
+        // While there are blocks, the audio thread asks.
+        let (wanted, session) = (self.shared.params.blueprint(), self.shared.session());
+        if !is_playing && session.running().is_some_and(|running| running.blueprint != wanted) {
+            session.ask_for_engine();
         }
     }
 
@@ -113,13 +105,14 @@ impl Edits {
             parameter.begin_gesture(&setter);
         }
         parameter.set(&setter, value);
-        // A VST3 host passes an edit back with the next block. Some send none while stopped or
-        // bypassed, without saying so, and Ardour drops edits of what cannot be automated.
+        // A host passes an edit back with the next block. Some send none while stopped or bypassed,
+        // without saying so, and Ardour drops edits of what cannot be automated.
+        let is_vst3 = self.host.plugin_api() == PluginApi::Vst3;
         let is_structural = parameter.role == Role::Structural;
-        if self.host.plugin_api() == PluginApi::Vst3 && (is_structural || !self.is_playing.get()) {
+        if !self.is_playing.get() || is_vst3 && is_structural {
             parameter.set_without_host(value);
-            if is_structural {
-                self.mark_song_changed();
+            if is_structural || !is_vst3 {
+                self.mark_project_changed();
             }
         }
     }
@@ -132,7 +125,7 @@ impl Edits {
         self.set(parameter, parameter.default);
     }
 
-    pub fn mark_song_changed(&self) {
+    pub fn mark_project_changed(&self) {
         #[cfg(patched)]
         self.host.mark_state_changed();
     }
@@ -150,7 +143,7 @@ impl Edits {
         let before = self.shared.session().extras();
         self.way_back.borrow_mut().extras.get_or_insert(before);
         self.shared.session().set_extras(extras);
-        self.mark_song_changed();
+        self.mark_project_changed();
     }
 
     pub fn apply(&self, Change { values, extras }: Change) {
@@ -186,7 +179,7 @@ impl Edits {
         };
         self.apply(other.unwrap_or_default());
         self.end_step();
-        self.mark_song_changed();
+        self.mark_project_changed();
     }
 
     /// The other side can undo this.
@@ -198,6 +191,6 @@ impl Edits {
                 comparison.other_history.record(replaced);
             }
         }
-        self.mark_song_changed();
+        self.mark_project_changed();
     }
 }

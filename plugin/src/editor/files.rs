@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use egui::Ui;
-use fustft::{Control, LoadError, NoiseProfile, OutputFile, Overwrite, Preset};
+use fustft::{Control, DenoiseMethod, LoadError, NoiseProfile, OutputFile, Overwrite, Preset};
 
 use super::browser::{self, Browser, Outcome, Purpose};
 use super::edits::Controls;
@@ -121,7 +121,7 @@ fn attempt(task: Task, path: &Path, controls: Controls) -> Result<(), FileError>
             save(shared.preset().to_toml())?;
             shared.session().origin =
                 Some(Origin::new(preset_name(path), params, &params.values()));
-            edits.mark_song_changed();
+            edits.mark_project_changed();
         }
         Task::SaveProfile => shared.preset().profile.map_or(Ok(()), |p| save(p.to_json()))?,
     }
@@ -129,7 +129,16 @@ fn attempt(task: Task, path: &Path, controls: Controls) -> Result<(), FileError>
 }
 
 /// A preset without a profile leaves the learned one in place, as that may be hard to learn again.
-pub fn apply_preset(Controls { shared, params, edits }: Controls, name: String, preset: Preset) {
+/// But a profile in use would put Classic in the place of a preset's Neural.
+pub fn apply_preset(
+    Controls { shared, params, edits }: Controls,
+    name: String,
+    mut preset: Preset,
+) {
+    let keeps_profile = preset.profile.is_none() && shared.session().profile().is_some();
+    if keeps_profile && preset.settings.denoise_method() == DenoiseMethod::Neural {
+        preset.settings.switch(Control::DenoiseUseProfile, false);
+    }
     let values = params.values_for(&preset, shared.rate_hz());
     for parameter in params.lasting().filter(|p| values[&p.id] > p.highest()) {
         let highest = parameter.text_of(parameter.highest());

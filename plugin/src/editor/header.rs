@@ -1,38 +1,39 @@
-//! The top row: undo, the comparison, presets, mode, latency, delta and bypass.
+//! The top row: undo, the comparison, presets, latency, delta and bypass.
 
-use egui::{Align2, FontId, Id, Rect, Sense, Stroke, Ui, pos2};
+use std::sync::atomic::Ordering::Relaxed;
+
+use egui::{Align2, FontId, Id, Rect, Stroke, Ui, pos2};
 use fustft::Control;
 
 use super::edits::Controls;
 use super::files::Files;
-use super::{presets, theme, widgets};
+use super::{latency, presets, theme, widgets};
 use crate::history::{Direction, Side};
-use crate::shared::Shared;
 
 pub const HEIGHT: f32 = 28.0;
 const WORDMARK_WIDTH: f32 = 116.0;
+const LOGO_WIDTH: f32 = 38.0;
 const SQUARE: f32 = 28.0;
 /// Between buttons that belong together.
-const SEAM: f32 = 2.0;
-/// A narrower row leaves out the latency's caption.
+const JOINT: f32 = 2.0;
+/// A narrower row leaves out the name.
 const ROOMY_WIDTH: f32 = 1060.0;
 const WIDEST_PRESETS: f32 = 300.0;
 
 pub fn show(ui: &Ui, controls: Controls, files: &mut Files, row: Rect) {
-    let Controls { shared, params, edits } = controls;
-    paint_wordmark(ui, row);
-    let mut room = row.with_min_x(row.left() + WORDMARK_WIDTH);
+    let Controls { params, edits, .. } = controls;
+    let is_roomy = row.width() >= ROOMY_WIDTH;
+    paint_wordmark(ui, row, is_roomy);
+    let mut room = row.with_min_x(row.left() + if is_roomy { WORDMARK_WIDTH } else { LOGO_WIDTH });
     show_history(ui, controls, &mut room);
     show_comparison(ui, controls, &mut room);
 
-    for (control, colour) in [(Control::Bypass, theme::WARNING), (Control::Delta, theme::REDUCTION)]
-    {
-        widgets::toggle(ui, edits, params.control(control), take_right(&mut room, 62.0), colour);
-    }
-    let caption = if row.width() >= ROOMY_WIDTH { "Latency " } else { "" };
-    let latency_width = if caption.is_empty() { 58.0 } else { 110.0 };
-    show_latency(ui, shared, caption, take_right(&mut room, latency_width));
-    widgets::segments(ui, edits, &params.transform.mode, take_right(&mut room, 252.0));
+    let bypass = params.control(Control::Bypass);
+    widgets::toggle(ui, edits, bypass, take_right(&mut room, 58.0, JOINT), theme::WARNING);
+    show_match(ui, controls, take_right(&mut room, 58.0, theme::GAP));
+    let delta = params.control(Control::Delta);
+    widgets::toggle(ui, edits, delta, take_right(&mut room, 50.0, theme::GAP), theme::REDUCTION);
+    latency::show(ui, controls, take_right(&mut room, latency::WIDTH, 2.0 * theme::GAP));
     presets::show(
         ui,
         controls,
@@ -47,15 +48,27 @@ fn take_left(room: &mut Rect, width: f32, gap: f32) -> Rect {
     taken
 }
 
-fn take_right(room: &mut Rect, width: f32) -> Rect {
+fn take_right(room: &mut Rect, width: f32, gap: f32) -> Rect {
     let taken = room.with_min_x(room.right() - width);
-    room.max.x -= width + theme::GAP;
+    room.max.x -= width + gap;
     taken
+}
+
+/// While it is on, the button shows the gain that the bypass gets.
+fn show_match(ui: &Ui, Controls { shared, params, edits }: Controls, rect: Rect) {
+    let switch = &params.match_bypass;
+    let gain = format!("{:+.1} dB", shared.status.match_gain_db.load(Relaxed));
+    let text = if switch.is_on() { &gain } else { &switch.label };
+    let lit = switch.is_on().then_some(theme::WARNING);
+    let button = widgets::button(ui, Id::unique(&switch.id), rect, text, lit);
+    if button.on_hover_text(&switch.help).clicked() {
+        edits.switch(switch, !switch.is_on());
+    }
 }
 
 fn show_history(ui: &Ui, Controls { shared, edits, .. }: Controls, room: &mut Rect) {
     for (direction, name, gap) in
-        [(Direction::Undo, "Undo", SEAM), (Direction::Redo, "Redo", theme::GAP)]
+        [(Direction::Undo, "Undo", JOINT), (Direction::Redo, "Redo", theme::GAP)]
     {
         let (rect, can_go) =
             (take_left(room, SQUARE, gap), shared.session().history.can_go(direction));
@@ -86,8 +99,9 @@ fn show_comparison(ui: &Ui, Controls { shared, edits, .. }: Controls, room: &mut
     for side in [Side::A, Side::B] {
         let (name, lit) = (format!("{side:?}"), (side == chosen).then_some(theme::ACCENT));
         let button =
-            widgets::button(ui, Id::unique(&name), take_left(room, SQUARE, SEAM), &name, lit);
-        if button.on_hover_text("Two sounds to compare. Both are saved with the song.").clicked() {
+            widgets::button(ui, Id::unique(&name), take_left(room, SQUARE, JOINT), &name, lit);
+        if button.on_hover_text("Two sounds to compare. Both are saved with the project.").clicked()
+        {
             edits.choose_side(side);
         }
     }
@@ -99,25 +113,20 @@ fn show_comparison(ui: &Ui, Controls { shared, edits, .. }: Controls, room: &mut
 }
 
 /// The name, beside a spectrum with every other bin left out.
-fn paint_wordmark(ui: &Ui, row: Rect) {
+fn paint_wordmark(ui: &Ui, row: Rect, has_name: bool) {
     for (bin, height) in [9.0, 15.0, 20.0, 16.0, 13.0, 9.0, 7.0].into_iter().enumerate() {
         let (x, foot) = (row.left() + 3.0 + 4.0 * bin as f32, row.center().y + 9.0);
         let ink = if bin % 2 == 0 { theme::ACCENT } else { theme::RAISED };
         ui.painter().vline(x, foot - height..=foot, Stroke::new(2.0, ink));
     }
-    let at = pos2(row.left() + 35.0, row.center().y);
-    ui.painter().text(at, Align2::LEFT_CENTER, "FUSTFT", FontId::proportional(21.0), theme::TEXT);
-}
-
-fn show_latency(ui: &Ui, shared: &Shared, caption: &str, rect: Rect) {
-    let Some(config) = shared.config() else { return };
-    let text =
-        |at, text: &str, ink| ui.painter().text(at, Align2::LEFT_CENTER, text, theme::BODY, ink);
-    let caption = text(rect.left_center(), caption, theme::TEXT_DIM);
-    text(caption.right_center(), &format!("{:.1} ms", config.latency_ms()), theme::TEXT);
-    ui.interact(rect, Id::unique("latency"), Sense::hover()).on_hover_text(format!(
-        "The latency: {} samples at {} Hz. The host is told, so that it can keep the track in time.",
-        config.latency_samples(),
-        config.sample_rate_hz()
-    ));
+    if has_name {
+        let at = pos2(row.left() + 35.0, row.center().y);
+        ui.painter().text(
+            at,
+            Align2::LEFT_CENTER,
+            "FUSTFT",
+            FontId::proportional(21.0),
+            theme::TEXT,
+        );
+    }
 }

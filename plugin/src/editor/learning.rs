@@ -1,14 +1,19 @@
 //! Follows a learning of the noise, to say what came of it.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use fustft::Control;
 
 use super::edits::Controls;
 use super::meters::Signal;
+use crate::shared::Shared;
 
 /// The engine hands a profile over with its next block, so this long after that none is coming.
 const LONGEST_WAIT_S: f32 = 1.0;
 const HEARS_NOTHING: &str = "Learn hears nothing. Play a stretch that holds only the noise.";
 const HEARD_NOTHING: &str = "Learn heard nothing, so no profile was made.";
+const HEARS_MORE: &str = "Learn hears a sound that rises and falls, like speech or music. It needs a stretch that holds only the noise.";
+const HEARD_MORE: &str = "Learn heard a sound that rose and fell, like speech or music, so the profile will remove part of that too. Undo, and learn from a stretch that holds only the noise. Neural cleans a voice without learning.";
 
 #[derive(Default)]
 pub enum Learning {
@@ -27,6 +32,9 @@ pub enum Learning {
 impl Learning {
     pub fn update(&mut self, controls: Controls, signal: Signal, elapsed_s: f32) {
         let Controls { shared, params, edits } = controls;
+        if !shared.is_learning() && shared.status.is_learning_unsteady.swap(false, Relaxed) {
+            shared.session().notice = Some(HEARD_MORE.into());
+        }
         let Self::Ending { learnings, waited_s } = self else {
             *self = match params.control(Control::DenoiseLearn).is_on() {
                 true => Self::Listening { hears_sound: signal == Signal::Sound },
@@ -71,7 +79,10 @@ impl Learning {
         }
     }
 
-    pub fn warning(&self) -> Option<&'static str> {
-        matches!(self, Self::Listening { hears_sound: false }).then_some(HEARS_NOTHING)
+    pub fn warning(&self, shared: &Shared) -> Option<&'static str> {
+        match self {
+            Self::Listening { hears_sound: false } => Some(HEARS_NOTHING),
+            _ => shared.status.is_learning_unsteady.load(Relaxed).then_some(HEARS_MORE),
+        }
     }
 }

@@ -4,12 +4,14 @@ use egui::{Align2, Color32, Id, Rect, Sense, Ui, pos2, remap_clamp, vec2};
 use nice_plug::util::gain_to_db;
 
 use super::theme;
+use crate::shared::MOST_CHANNELS;
 
 pub const WIDTH: f32 = 104.0;
 const FLOOR_DBFS: f32 = -60.0;
 const CEILING_DBFS: f32 = 3.0;
 const FALL_DB_PER_SECOND: f32 = 24.0;
-const BAR_WIDTH: f32 = 9.0;
+const WIDEST_BAR_PITCH: f32 = 11.0;
+const BARS_WIDTH: f32 = 32.0;
 
 /// After this long without a block, or without sound in one, it has stopped.
 const STOPPED_AFTER_S: f32 = 0.4;
@@ -39,10 +41,10 @@ pub struct Meters {
 
 impl Meters {
     /// Takes the input's and the output's peaks, if a block has passed.
-    pub fn update(&mut self, peaks: Option<[[f32; 2]; 2]>, elapsed_s: f32) -> Signal {
+    pub fn update(&mut self, peaks: Option<[[f32; MOST_CHANNELS]; 2]>, elapsed_s: f32) -> Signal {
         let [input, output] = peaks.unwrap_or_default();
         self.idle_s = if peaks.is_some() { 0.0 } else { self.idle_s + elapsed_s };
-        self.silent_s = if input != [0.0; 2] { 0.0 } else { self.silent_s + elapsed_s };
+        self.silent_s = if input != [0.0; MOST_CHANNELS] { 0.0 } else { self.silent_s + elapsed_s };
         self.input.update(input, elapsed_s);
         self.output.update(output, elapsed_s);
         match [self.idle_s, self.silent_s].map(|time_s| time_s < STOPPED_AFTER_S) {
@@ -64,18 +66,18 @@ impl Meters {
 
 /// Bars that fall slowly, under the highest peak since they were last clicked.
 struct Meter {
-    bars_dbfs: [f32; 2],
+    bars_dbfs: [f32; MOST_CHANNELS],
     highest_dbfs: f32,
 }
 
 impl Default for Meter {
     fn default() -> Self {
-        Self { bars_dbfs: [FLOOR_DBFS; 2], highest_dbfs: FLOOR_DBFS }
+        Self { bars_dbfs: [FLOOR_DBFS; MOST_CHANNELS], highest_dbfs: FLOOR_DBFS }
     }
 }
 
 impl Meter {
-    fn update(&mut self, peaks: [f32; 2], elapsed_s: f32) {
+    fn update(&mut self, peaks: [f32; MOST_CHANNELS], elapsed_s: f32) {
         for (bar, peak) in self.bars_dbfs.iter_mut().zip(peaks) {
             *bar = gain_to_db(peak).min(99.0).max(*bar - FALL_DB_PER_SECOND * elapsed_s);
             self.highest_dbfs = self.highest_dbfs.max(*bar);
@@ -89,10 +91,12 @@ impl Meter {
             self.highest_dbfs = FLOOR_DBFS;
         }
         let (painter, scale) = (ui.painter(), scale_in(rect));
-        let left = rect.center().x - (BAR_WIDTH + 2.0) * channels as f32 / 2.0 + 1.0;
+        let pitch = (BARS_WIDTH / channels as f32).floor().min(WIDEST_BAR_PITCH);
+        let gap = if channels > 2 { 1.0 } else { 2.0 };
+        let left = rect.center().x - (pitch * channels as f32 - gap) / 2.0;
         for (index, &dbfs) in self.bars_dbfs.iter().take(channels).enumerate() {
-            let corner = pos2(left + (BAR_WIDTH + 2.0) * index as f32, scale.top());
-            let track = Rect::from_min_size(corner, vec2(BAR_WIDTH, scale.height()));
+            let corner = pos2(left + pitch * index as f32, scale.top());
+            let track = Rect::from_min_size(corner, vec2(pitch - gap, scale.height()));
             painter.rect_filled(track, 2, theme::BACKGROUND);
             for (from_dbfs, ink) in
                 [(FLOOR_DBFS, colour), (-6.0, theme::WARNING), (0.0, theme::OVER)]

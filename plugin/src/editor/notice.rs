@@ -3,12 +3,13 @@
 use egui::{Align2, Area, Frame, Id, Order, Rect, Stroke, Ui, vec2};
 use fustft::ConfigError;
 
+use super::latency::Shortfall;
 use super::theme;
 use crate::params::Plan;
 use crate::shared::Shared;
 
-/// Shows the session's notice until it is dismissed. Without one, it shows a refused transform or
-/// the `warning` for as long as that lasts.
+/// Shows the session's notice until it is dismissed. Without one, it shows settings that are not in use
+/// or the `warning`, for as long as that lasts.
 pub fn show(ui: &Ui, shared: &Shared, warning: Option<&str>, over: Rect) {
     let refusal = shared.plan().and_then(|plan| match plan {
         Plan::AsChosen(_) => None,
@@ -17,7 +18,17 @@ pub fn show(ui: &Ui, shared: &Shared, warning: Option<&str>, over: Rect) {
         }
         Plan::PassThrough(reason) => Some(format!("The sound passes through unchanged: {reason}.")),
     });
+    let shortfall = Shortfall::of(shared);
     let mut session = shared.session();
+    let refusal = match shortfall {
+        Some(Shortfall::NotPlaying(text)) => Some(text),
+        Some(Shortfall::Padded(text)) if !session.knows_of_fixed_latency => {
+            session.knows_of_fixed_latency = true;
+            session.notice.get_or_insert(text);
+            refusal
+        }
+        _ => refusal,
+    };
     let Some(text) = session.notice.clone().or(refusal).or(warning.map(String::from)) else {
         return;
     };

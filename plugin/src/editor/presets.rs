@@ -34,12 +34,16 @@ impl Entry {
     }
 
     fn choose(&self, controls: Controls) {
-        controls.shared.session().notice = None;
         match self {
-            Self::Factory(preset) => files::apply_preset(controls, self.name(), preset.preset()),
+            Self::Factory(preset) => choose_factory(controls, *preset),
             Self::Own(path) => files::carry_out(Task::OpenPreset, path, controls),
         }
     }
+}
+
+pub fn choose_factory(controls: Controls, preset: FactoryPreset) {
+    controls.shared.session().notice = None;
+    files::apply_preset(controls, factory_name(preset), preset.preset());
 }
 
 fn factory_name(preset: FactoryPreset) -> String {

@@ -10,6 +10,7 @@ pub struct Selection {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tab {
+    Repair,
     Effect(Group),
     Advanced,
 }

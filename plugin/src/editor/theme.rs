@@ -22,6 +22,7 @@ pub const EQ: Color32 = Color32::from_rgb(0xff, 0xd3, 0x66);
 pub const SIDECHAIN: Color32 = Color32::from_rgb(0xf0, 0x7c, 0xc8);
 pub const GATE: Color32 = Color32::from_rgb(0x7e, 0xdc, 0x8c);
 pub const COMPRESSOR: Color32 = Color32::from_rgb(0x78, 0xa8, 0xff);
+pub const REPAIR: Color32 = Color32::from_rgb(0x5f, 0xe0, 0xb8);
 pub const WARNING: Color32 = Color32::from_rgb(0xff, 0xb0, 0x4a);
 pub const OVER: Color32 = Color32::from_rgb(0xff, 0x55, 0x55);
 
@@ -35,7 +36,8 @@ pub const BUTTON_HEIGHT: f32 = 26.0;
 
 pub fn colour_of(effect: Group) -> Color32 {
     match effect {
-        Group::Denoise => NOISE,
+        Group::Declip | Group::Declick | Group::Dehum | Group::Depop => REPAIR,
+        Group::Denoise | Group::Dereverb => NOISE,
         Group::Gate => GATE,
         Group::Eq => EQ,
         Group::Compressor => COMPRESSOR,

@@ -17,7 +17,7 @@ use super::app::{App, LARGEST_SIZE, SMALLEST_SIZE, Screen, USUAL_SIZE};
 use super::closing::WindowThread;
 use crate::shared::Shared;
 
-/// Makes a new egui editor for each opening. nice-plug-egui's own cannot be given a song's size,
+/// Makes a new egui editor for each opening. nice-plug-egui's own cannot be given a project's size,
 /// and reports its size at 100% until it is first resized, so that hosts crop it.
 pub struct Window {
     shared: Arc<Shared>,

@@ -1,7 +1,9 @@
-//! The library's engine, as the audio thread holds it, and its replacement by another.
+//! The library's engine, as the audio thread holds it, its replacement by another, and the meters beside it.
 
+mod active;
+mod loudness;
+mod padding;
 mod rebuilder;
 mod running;
 
-pub use rebuilder::Rebuilder;
-pub use running::Engine;
+pub use active::Active;

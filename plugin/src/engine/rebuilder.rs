@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::running::Engine;
-use crate::params::TransformChoice;
+use super::running::{Engine, Latency};
+use crate::params::Blueprint;
 use crate::shared::Shared;
 
 /// Far longer than any build takes.
@@ -27,54 +27,56 @@ pub struct Rebuilder {
 
 impl Rebuilder {
     /// `latest` is what the running engine was built for.
-    pub fn start(shared: Arc<Shared>, mut latest: TransformChoice) -> io::Result<Self> {
+    pub fn start(owner: &Arc<Shared>, mut latest: Blueprint, latency: Latency) -> io::Result<Self> {
         let (mut built_sender, built) = RingBuffer::new(1);
         let (retired, mut retired_receiver) = RingBuffer::new(2);
         let should_stop = Arc::new(AtomicBool::new(false));
-        let stop = should_stop.clone();
+        let (stop, shared) = (should_stop.clone(), owner.clone());
         let thread = thread::Builder::new().name("fustft-rebuilder".into()).spawn(move || {
+            thread::park();
             while !stop.load(Ordering::Acquire) {
                 while retired_receiver.pop().is_ok() {}
-                let choice = shared.params.transform.choice();
-                if choice != latest && !built_sender.is_full() {
-                    latest = choice;
-                    if let Some(engine) = Engine::build(&shared) {
-                        latest = engine.choice();
-                        drop(built_sender.push(engine));
-                    }
+                if shared.params.blueprint() != latest
+                    && !built_sender.is_full()
+                    && let Some(engine) = Engine::build(&shared, latency)
+                {
+                    latest = *engine.blueprint();
+                    drop(built_sender.push(engine));
                 }
                 thread::park();
             }
         })?;
+        owner.session().rebuilder = Some(thread.thread().clone());
         Ok(Self { built, retired, should_stop, thread: Some(thread) })
     }
 
-    /// Swaps in a new engine if one is ready, and asks for another if it is not the one `wanted`.
-    /// Says whether the wanted one has just come. Real-time safe: waking a parked thread never blocks.
-    pub fn renew(&mut self, engine: &mut Box<Engine>, wanted: TransformChoice) -> bool {
+    /// Asks for the engine that the parameters need. Real-time safe: waking a parked thread never blocks.
+    pub fn ask(&self) {
+        self.thread.iter().for_each(|handle| handle.thread().unpark());
+    }
+
+    /// Swaps in a new engine if one is ready, and says whether it did. Real-time safe.
+    pub fn swap(&mut self, engine: &mut Box<Engine>) -> bool {
         let fresh = if self.retired.is_full() { None } else { self.built.pop().ok() };
-        let swapped = fresh.is_some();
-        if let Some(fresh) = fresh {
-            // There is room, so the old engine is not dropped here.
-            drop(self.retired.push(std::mem::replace(engine, fresh)));
-        }
-        if swapped || engine.choice() != wanted {
-            self.thread.iter().for_each(|handle| handle.thread().unpark());
-        }
-        swapped && engine.choice() == wanted
+        let Some(fresh) = fresh else { return false };
+        // There is room, so the old engine is not dropped here.
+        drop(self.retired.push(std::mem::replace(engine, fresh)));
+        // The parameters may have moved on while the queue was full.
+        self.ask();
+        true
     }
 
     /// Waits for the engine that the parameters ask for, and says whether it came. Only for
     /// rendering offline, which would otherwise race through the audio with the old engine.
     pub fn wait_for(&mut self, engine: &mut Box<Engine>, shared: &Shared) -> bool {
-        let params = &shared.params;
         let deadline = Instant::now() + LONGEST_WAIT;
-        while engine.choice() != params.transform.choice() {
+        while *engine.blueprint() != shared.params.blueprint() {
             if Instant::now() > deadline {
                 return false;
             }
-            self.renew(engine, params.transform.choice());
+            self.ask();
             thread::sleep(Duration::from_millis(1));
+            self.swap(engine);
         }
         true
     }

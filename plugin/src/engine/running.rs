@@ -3,19 +3,28 @@
 use std::array;
 use std::sync::atomic::Ordering::SeqCst;
 
-use fustft::{Control, EngineBuilder, Preset};
+use fustft::{Control, EngineBuilder, Settings};
 
-use crate::params::TransformChoice;
-use crate::shared::Shared;
+use super::padding::Padding;
+use crate::params::{Blueprint, Outline};
+use crate::session::Running;
+use crate::shared::{MOST_CHANNELS, Shared};
 
-const MOST_CHANNELS: usize = 2;
 /// Above the tiny offset that some hosts add to silence against subnormals.
 const SILENCE: f32 = 1e-15;
+
+#[derive(Clone, Copy)]
+pub enum Latency {
+    /// The host will be told the engine's own.
+    Free,
+    /// The host knows this many samples, and cannot be told otherwise.
+    Fixed(u32),
+}
 
 /// Building and dropping an engine allocates. `process` and `reset` are real-time safe.
 pub struct Engine {
     engine: fustft::Engine,
-    choice: TransformChoice,
+    blueprint: Blueprint,
     /// No audio has passed since the last reset.
     is_at_rest: bool,
     /// How long the input has been silent.
@@ -27,18 +36,24 @@ pub struct Engine {
 
 impl Engine {
     /// Builds for the present parameters, and links the session to the result. `None` if the
-    /// session's plan is to pass the sound through.
-    pub fn build(shared: &Shared) -> Option<Box<Self>> {
-        let choice = shared.params.transform.choice();
-        let config = shared.session().plan(choice)?.config()?;
-        let mut preset = Preset::default();
-        preset.settings = shared.params.settings();
-        let builder = EngineBuilder::new(&preset, config.sample_rate_hz(), config.channels());
-        let mut engine = builder.stream(&config).build().ok()?;
-        shared.session().link(engine.take_handle()?, choice);
+    /// session's plan is to pass the sound through, or needs more than a fixed latency.
+    pub fn build(shared: &Shared, latency: Latency) -> Option<Box<Self>> {
+        let blueprint = shared.params.blueprint();
+        let Outline { config, latency_samples, .. } =
+            shared.session().plan(&blueprint)?.outline()?;
+        let preset = blueprint.preset(shared.params.settings());
+        let mut builder =
+            EngineBuilder::new(&preset, config.sample_rate_hz(), config.channels()).stream(&config);
+        if let Latency::Fixed(known_samples) = latency {
+            let spare_samples = known_samples.checked_sub(latency_samples)?;
+            builder = builder.after(Padding::new(config.channels(), spare_samples as usize));
+        }
+        let mut engine = builder.build().ok()?;
+        let running = Running { blueprint, outline: Outline::of(&engine) };
+        shared.session().link(engine.take_handle()?, running);
         Some(Box::new(Self {
             engine,
-            choice,
+            blueprint,
             is_at_rest: true,
             silent_samples: 0,
             was_playing: false,
@@ -56,15 +71,20 @@ impl Engine {
         }
     }
 
-    /// Takes the parameters' values, and says whether that ended a learning.
-    pub fn follow_parameters(&mut self, shared: &Shared) -> bool {
+    /// Takes the parameters' values after `adjust` has seen them, and says whether that ended a learning.
+    pub fn follow_parameters(
+        &mut self,
+        shared: &Shared,
+        adjust: impl FnOnce(&mut Settings),
+    ) -> bool {
         if !shared.params.effects_changed.take() && !self.is_at_rest {
             return false;
         }
-        let settings = shared.params.settings();
+        let mut settings = shared.params.settings();
+        adjust(&mut settings);
         let learns = settings.is_on(Control::DenoiseLearn);
         self.engine.set_settings(&settings);
-        shared.is_learning.swap(learns, SeqCst) && !learns
+        shared.status.is_learning.swap(learns, SeqCst) && !learns
     }
 
     pub fn process(&mut self, block: &mut [&mut [f32]], key: &[&mut [f32]]) {
@@ -79,7 +99,7 @@ impl Engine {
             && let Some(onset) = first_sound(block).into_iter().chain(first_sound(key)).min()
         {
             self.awaits_sound = false;
-            if self.tail_samples().is_some_and(|tail| self.silent_samples >= tail) {
+            if self.has_died_away() {
                 self.start_afresh();
                 first = onset;
             }
@@ -119,12 +139,16 @@ impl Engine {
         settings.switch(Control::DenoiseLearn, false);
         self.engine.set_settings(&settings);
         shared.session().unlink();
-        shared.is_learning.store(false, SeqCst);
+        shared.status.is_learning.store(false, SeqCst);
     }
 
-    /// The transform parameters that this engine was built for.
-    pub fn choice(&self) -> TransformChoice {
-        self.choice
+    pub fn blueprint(&self) -> &Blueprint {
+        &self.blueprint
+    }
+
+    /// Whether the input has been silent for longer than the tail.
+    pub fn has_died_away(&self) -> bool {
+        self.tail_samples().is_some_and(|tail| self.silent_samples >= tail)
     }
 
     pub fn latency_samples(&self) -> u32 {

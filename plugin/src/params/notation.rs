@@ -64,7 +64,7 @@ fn quantity_text(value: f32, unit: Unit, is_signed: bool) -> String {
     };
     let decimals = match unit {
         Unit::Percent => 0,
-        Unit::Decibels | Unit::DecibelsFullScale | Unit::DecibelsPerOctave => 1,
+        Unit::Decibels | Unit::DecibelsFullScale | Unit::DecibelsPerOctave | Unit::Lufs => 1,
         _ if value < 9.995 => 2,
         _ if value < 99.95 => 1,
         _ => 0,

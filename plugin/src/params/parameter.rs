@@ -24,6 +24,8 @@ pub enum Role {
     Action,
     /// Stands in for the host's own bypass, so that the latency stays.
     Bypass,
+    /// Changes how a sound is compared, and is no part of it.
+    Monitoring,
     /// Changes the latency, and so cannot be automated.
     Structural,
 }
@@ -116,7 +118,7 @@ impl Parameter {
                 let param = BoolParam::new(name, default != 0.0)
                     .with_callback(Arc::new(move |on| on_change(f32::from(on))));
                 HostParam::Switch(match role {
-                    Role::Automatable | Role::Action => param,
+                    Role::Automatable | Role::Action | Role::Monitoring => param,
                     Role::Bypass => param.make_bypass(),
                     Role::Structural => param.non_automatable(),
                 })
@@ -148,7 +150,7 @@ impl Parameter {
     }
 
     /// Gives an action a value that the host sees and saves, but that counts as off until the
-    /// host changes it or the editor sets it. A song must reopen with the values that it was saved
+    /// host changes it or the editor sets it. A project must reopen with the values that it was saved
     /// with, yet a Learn that ran on would replace its profile, and a Hold would freeze on silence.
     pub fn lie_dormant(&self, value: f32) {
         self.dormant.store(value as u32, Ordering::SeqCst);
@@ -237,7 +239,7 @@ impl Parameter {
         if self.highest() > 0.0 { self.position_of(0.0) } else { 0.0 }
     }
 
-    /// The nearest valid value to what a song holds, or else the default.
+    /// The nearest valid value to what a project holds, or else the default.
     pub fn repaired(&self, stored: Option<&ParamValue>) -> f32 {
         let (min, max, _) = self.domain.span();
         match stored {
@@ -249,7 +251,7 @@ impl Parameter {
         }
     }
 
-    /// A valid value as a song holds it.
+    /// A valid value as a project holds it.
     pub fn stored(&self, value: f32) -> ParamValue {
         match self.host {
             HostParam::Switch(_) => ParamValue::Bool(value != 0.0),

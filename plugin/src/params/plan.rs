@@ -1,7 +1,8 @@
-//! What the transform parameters come to on the host's stream.
+//! What a blueprint comes to on the host's stream.
 
-use fustft::{ConfigError, Solver, StreamConfig};
+use fustft::{ConfigError, Engine, EngineBuilder, Settings, StreamConfig};
 
+use super::blueprint::Blueprint;
 use super::transform::TransformChoice;
 
 /// What the host decides.
@@ -12,38 +13,64 @@ pub struct Stream {
     pub sidechain_channels: usize,
 }
 
+impl Stream {
+    /// Stands in until the host has said what its stream is.
+    pub const USUAL: Self = Self { rate_hz: 48_000.0, channels: 2, sidechain_channels: 2 };
+}
+
+/// An engine as the host and the editor see it.
+#[derive(Clone, Copy)]
+pub struct Outline {
+    pub config: StreamConfig,
+    pub latency_samples: u32,
+    /// Without a freeze.
+    pub tail_samples: u32,
+}
+
+impl Outline {
+    pub fn of(engine: &Engine) -> Self {
+        Self {
+            config: *engine.config(),
+            latency_samples: engine.latency_samples() as u32,
+            tail_samples: engine.tail_samples().map_or(u32::MAX, |samples| samples as u32),
+        }
+    }
+
+    pub fn latency_ms(&self) -> f64 {
+        1000.0 * f64::from(self.latency_samples) / self.config.sample_rate_hz()
+    }
+}
+
 #[derive(Clone)]
 pub enum Plan {
-    AsChosen(StreamConfig),
+    AsChosen(Outline),
     /// The advanced settings cannot work together. The plain mode keeps the track playing.
-    ModeAlone(StreamConfig, ConfigError),
+    ModeAlone(Outline, ConfigError),
     /// Not even the mode works, as at a rate outside the engine's limits.
     PassThrough(ConfigError),
 }
 
 impl Plan {
-    pub fn new(choice: TransformChoice, stream: Stream) -> Self {
-        match config_for(choice, stream) {
-            Ok(config) => Self::AsChosen(config),
-            Err(refusal) => config_for(choice.mode_alone(), stream)
-                .map_or_else(Self::PassThrough, |config| Self::ModeAlone(config, refusal)),
+    pub fn new(blueprint: &Blueprint, stream: Stream) -> Self {
+        // Only an engine can tell whether a window and a hop can be inverted, and what its effects delay.
+        let outline = |choice: TransformChoice| {
+            let Stream { rate_hz, channels, sidechain_channels } = stream;
+            let mut preset = blueprint.preset(Settings::default());
+            preset.transform = choice.settings(rate_hz);
+            let builder = EngineBuilder::new(&preset, rate_hz, channels);
+            builder.sidechain(sidechain_channels).build().map(|engine| Outline::of(&engine))
+        };
+        match outline(blueprint.transform) {
+            Ok(chosen) => Self::AsChosen(chosen),
+            Err(refusal) => outline(blueprint.transform.mode_alone())
+                .map_or_else(Self::PassThrough, |plain| Self::ModeAlone(plain, refusal)),
         }
     }
 
-    pub fn config(&self) -> Option<StreamConfig> {
+    pub fn outline(&self) -> Option<Outline> {
         match *self {
-            Self::AsChosen(config) | Self::ModeAlone(config, _) => Some(config),
+            Self::AsChosen(outline) | Self::ModeAlone(outline, _) => Some(outline),
             Self::PassThrough(_) => None,
         }
     }
-}
-
-fn config_for(choice: TransformChoice, stream: Stream) -> Result<StreamConfig, ConfigError> {
-    let config = choice
-        .settings(stream.rate_hz)
-        .stream_config(stream.rate_hz, stream.channels)?
-        .with_sidechain(stream.sidechain_channels)?;
-    // Only the solver can tell whether a window and a hop can be inverted.
-    Solver::<f32>::new(&config)?;
-    Ok(config)
 }

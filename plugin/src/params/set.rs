@@ -1,9 +1,10 @@
-//! All parameters: the transform's, and one for each of the library's controls.
+//! All parameters: the transform's, and one for each of the library's controls, and the plugin's own.
 
 use std::collections::BTreeMap;
 
-use fustft::{BandControl, Control, ControlKind, Group, Preset, Settings};
+use fustft::{Control, ControlKind, Group, Preset, Settings};
 
+use super::blueprint::Blueprint;
 use super::notation::Notation;
 use super::parameter::{ChangeFlag, Description, Domain, Parameter, Role};
 use super::transform::TransformParams;
@@ -11,19 +12,26 @@ use super::transform::TransformParams;
 /// Plain values by parameter id.
 pub type Values = BTreeMap<String, f32>;
 
+const MATCH_BYPASS_RELEASE: u32 = 3;
+
 pub struct PluginParams {
     pub transform: TransformParams,
     effects: Vec<(Control, Parameter)>,
+    pub match_bypass: Parameter,
     pub effects_changed: ChangeFlag,
 }
 
 impl Default for PluginParams {
     fn default() -> Self {
-        let changed = ChangeFlag::default();
-        let effect = |control| Some((control, Parameter::new(describe(control)?, &changed)));
+        let (transform, changed) = (TransformParams::default(), ChangeFlag::default());
+        let effect = |control: Control| {
+            let flag = if control.changes_latency() { &transform.changed } else { &changed };
+            Some((control, Parameter::new(describe(control)?, flag)))
+        };
         Self {
-            transform: TransformParams::default(),
             effects: Control::all().filter_map(effect).collect(),
+            transform,
+            match_bypass: Parameter::new(describe_match_bypass(), &changed),
             effects_changed: changed,
         }
     }
@@ -37,9 +45,21 @@ impl PluginParams {
     /// In the order that hosts see. Some, Ardour for one, store automation by a parameter's place
     /// in this list, so each release's new parameters come after all the older ones.
     pub fn all(&self) -> impl Iterator<Item = &Parameter> {
-        let mut effects: Vec<_> = self.effects().collect();
-        effects.sort_by_key(|&(control, _)| control.info().release);
-        self.transform.all().into_iter().chain(effects.into_iter().map(|(_, parameter)| parameter))
+        self.by_release().map(|(_, parameter)| parameter)
+    }
+
+    fn by_release(&self) -> impl Iterator<Item = (u32, &Parameter)> {
+        let mut all = Vec::from(self.transform.all().map(|parameter| (1, parameter)));
+        all.extend(self.effects().map(|(control, parameter)| (control.info().release, parameter)));
+        all.push((MATCH_BYPASS_RELEASE, &self.match_bypass));
+        all.sort_by_key(|&(release, _)| release);
+        all.into_iter()
+    }
+
+    /// The oldest release that has every parameter that is in use.
+    pub fn release_needed(&self) -> u32 {
+        let in_use = self.by_release().filter(|(_, it)| it.value() != it.default);
+        in_use.map(|(release, _)| release).max().unwrap_or(1)
     }
 
     /// All that are part of a sound, which presets and undo deal with.
@@ -60,6 +80,11 @@ impl PluginParams {
         settings
     }
 
+    /// Real-time safe.
+    pub fn blueprint(&self) -> Blueprint {
+        Blueprint::new(self.transform.choice(), &self.settings())
+    }
+
     /// The present value of each lasting parameter.
     pub fn values(&self) -> Values {
         self.lasting().map(|parameter| (parameter.id.clone(), parameter.value())).collect()
@@ -70,6 +95,21 @@ impl PluginParams {
         let effects = self.effects().map(|(control, p)| (p, preset.settings.get(control)));
         let all = self.transform.values_for(&preset.transform, rate_hz).into_iter().chain(effects);
         all.filter(|(p, _)| p.role.is_lasting()).map(|(p, value)| (p.id.clone(), value)).collect()
+    }
+}
+
+fn describe_match_bypass() -> Description {
+    Description {
+        id: "output.match_bypass".into(),
+        label: "Match".into(),
+        name: "Match bypass level".into(),
+        group: Group::Output.name().into(),
+        help: "Makes Bypass as loud as the processed sound was in its last few seconds, for a fair comparison."
+            .into(),
+        default: 0.0,
+        domain: Domain::Switch,
+        role: Role::Monitoring,
+        suggestions: &[],
     }
 }
 
@@ -108,6 +148,7 @@ fn describe(control: Control) -> Option<Description> {
         domain,
         role: match control {
             Control::Bypass => Role::Bypass,
+            _ if control.changes_latency() => Role::Structural,
             _ if control.is_momentary() => Role::Action,
             _ => Role::Automatable,
         },

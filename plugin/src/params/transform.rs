@@ -1,4 +1,4 @@
-//! The mode and the advanced settings that refine it. All of them can change the latency.
+//! The mode and the advanced settings that override parts of it. All of them can change the latency.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -7,7 +7,7 @@ use fustft::{Mode, Scale, TransformSettings, TransformType, Window, limits};
 use super::notation::Notation;
 use super::parameter::{ChangeFlag, Description, Domain, Parameter, Role};
 
-// Songs store positions in these lists, so their order never changes.
+// Projects store positions in these lists, so their order never changes.
 const MODES: [Mode; 3] = [Mode::LowLatency, Mode::Voice, Mode::Studio];
 const MODE_NAMES: &[&str] = &["low-latency", "voice", "studio"];
 const TYPES: [Option<TransformType>; 5] = {
@@ -48,6 +48,7 @@ pub struct TransformParams {
     pub window_length: Parameter,
     pub overlap: Parameter,
     pub look_ahead: Parameter,
+    /// The effects' controls that change the latency raise it too.
     pub changed: ChangeFlag,
     rebuilds_demanded: AtomicU32,
 }
@@ -190,11 +191,8 @@ const OVERLAPS: &[f32] = &[0., 2., 3., 4., 6., 8., 12., 16., 32.];
 const LOOK_AHEADS: &[f32] = &[-1., 0., 1., 2., 3., 4., 6., 8.];
 
 // Each is an id, a label and a tooltip.
-const MODE_TEXTS: [&str; 3] = [
-    "mode",
-    "Mode",
-    "Low latency is for hearing yourself, Voice cleans speech best, and Studio is the purest for music.",
-];
+const MODE_TEXTS: [&str; 3] =
+    ["mode", "Mode", "Trades latency for quality, and turns no effect on."];
 const TYPE_TEXTS: [&str; 3] = [
     "type",
     "Type",

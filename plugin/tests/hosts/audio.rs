@@ -244,3 +244,20 @@ fn neither_silence_before_playback_nor_a_silent_right_side_changes_the_denoised_
     let difference_db = difference_db(&output[..1].to_vec(), &expected);
     assert!(difference_db < -80.0, "{difference_db} dB");
 }
+
+#[test]
+fn every_channel_of_a_wide_track_is_processed_as_the_library_does() {
+    let mut preset = fustft::Preset::default();
+    for (id, text) in BUSY {
+        preset.settings.set_from_text(id, text).unwrap();
+    }
+    for channels in 3..=8 {
+        let input = signal::music(channels, 9000);
+        let mut expected = input.clone();
+        fustft::Engine::new(&preset, RATE_HZ, channels).unwrap().process_clip(&mut expected);
+        let settings = [BUSY, &[("output.match_bypass", "on")]].concat();
+        let output = Host::start(Layout::Wide(channels), RATE_HZ, &settings).bounce(&input, None);
+        assert!(difference_db(&output, &expected) < -100.0, "{channels} channels");
+        assert!(difference_db(&output, &input) > -20.0, "the effects must do something");
+    }
+}

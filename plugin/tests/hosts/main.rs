@@ -1,15 +1,19 @@
-//! Loads the built plugin in real hosts: the CLAP with clack-host, the VST3 with pedalboard and Ardour.
+//! Loads the built plugin in real hosts: the CLAP with clack-host and Qtractor, the VST3 with pedalboard and Ardour.
 //!
 //! In a debug build any allocation on the audio thread aborts, so every test also checks for that.
 
 mod audio;
+mod comparison;
 #[cfg(target_os = "linux")]
 mod editor;
-mod first_release;
 mod latency;
 mod parameters;
 mod presets;
+#[cfg(target_os = "linux")]
+mod qtractor;
+mod releases;
 mod render;
+mod sleep;
 mod state;
 mod support;
 mod vst3;

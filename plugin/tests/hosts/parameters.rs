@@ -35,17 +35,19 @@ fn released_parameters_keep_their_ids_ranges_and_defaults() {
 }
 
 #[test]
-fn every_control_is_automatable_and_no_transform_setting_is() {
+fn all_that_keeps_the_latency_is_automatable_and_nothing_else_is() {
     let parameters = Host::new(Layout::Stereo).parameters();
     for control in Control::all() {
         let info = control.info();
         let parameter = parameters.iter().find(|p| p.id == parameter_id(info.id)).expect(info.id);
-        assert!(parameter.flags.contains(ParamInfoFlags::IS_AUTOMATABLE), "{}", info.id);
+        let is_automatable = parameter.flags.contains(ParamInfoFlags::IS_AUTOMATABLE);
+        assert_eq!(is_automatable, !control.changes_latency(), "{}", info.id);
         assert!(parameter.group.starts_with(info.group.name()), "{}", info.id);
         assert_eq!(parameter.flags.contains(ParamInfoFlags::IS_BYPASS), control == Control::Bypass);
     }
     let transform: Vec<_> = parameters.iter().filter(|p| p.group == "Transform").collect();
-    assert_eq!(transform.len(), parameters.len() - Control::all().count());
+    // The other one is Match.
+    assert_eq!(transform.len() + 1, parameters.len() - Control::all().count());
     let moving = ParamInfoFlags::IS_AUTOMATABLE | ParamInfoFlags::IS_MODULATABLE;
     assert!(transform.iter().all(|parameter| !parameter.flags.intersects(moving)));
 

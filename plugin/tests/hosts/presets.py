@@ -132,7 +132,15 @@ def telephone(name):
     trial.expect("1 to 3 kHz", (1, 5), 1000, 3000)
 
 
-podcast = live_microphone = voice
+def podcast(name):
+    """The leveller moves everything, so the pauses are judged against the words."""
+    trial = Trial(name, speech + recording("noise/steady_rain", -38))
+    words = frames_with(0.3, speech)
+    trial.wet = trial.wet * np.sqrt(powers(trial.dry)[words].sum() / powers(trial.wet)[words].sum())
+    trial.expect("pauses against words", (-45, -9), frames=frames_with(-0.1, speech))
+
+
+live_microphone, call = voice, podcast
 
 if __name__ == "__main__":
     for name in sys.argv[3].split(","):

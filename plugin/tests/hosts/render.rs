@@ -94,8 +94,9 @@ fn with_a_sidechain_and_the_programs_profile_it_equals_render() {
 
     let keyed = [("compressor.sidechain", "on")];
     let mut host = Host::start(Layout::Stereo, RATE_HZ, &[BUSY, &keyed].concat());
-    let mut song = state::parse(&host.save());
-    song["fields"]["noise_profile"] = json!(fs::read_to_string(folder.join("noise.json")).unwrap());
-    assert!(host.load(&state::pack(&song)));
+    let mut project = state::parse(&host.save());
+    project["fields"]["noise_profile"] =
+        json!(fs::read_to_string(folder.join("noise.json")).unwrap());
+    assert!(host.load(&state::pack(&project)));
     assert_equal(&host.bounce(&input, Some(&key)), &expected, "sidechain and profile");
 }

@@ -1,4 +1,4 @@
-//! Saving a song and opening it again.
+//! Saving a project and opening it again.
 
 use std::fs;
 use std::sync::atomic::Ordering::SeqCst;
@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use serde_json::{Value, json};
 
 use crate::support::signal::{self, Audio, difference_db, peak, rms_db};
-use crate::support::{Change, Host, Layout, paths};
+use crate::support::{Change, Host, Layout, parameter_id, paths};
 use crate::{BUSY, MODES, RATE_HZ};
 
 /// CLAP state is JSON, after its length in eight bytes.
@@ -49,7 +49,7 @@ fn assert_uses_lopsided_profile(host: &mut Host) -> Audio {
 }
 
 #[test]
-fn a_learned_profile_survives_a_reset_and_comes_back_with_the_song() {
+fn a_learned_profile_survives_a_reset_and_comes_back_with_the_project() {
     let mut original = host_that_has_learned();
     let expected = assert_uses_lopsided_profile(&mut original);
     let state = original.save();
@@ -88,7 +88,7 @@ fn learning_that_ends_after_the_last_block_is_kept() {
 }
 
 #[test]
-fn a_song_without_a_profile_clears_the_one_in_use() {
+fn a_project_without_a_profile_clears_the_one_in_use() {
     let plain = Host::new(Layout::Stereo).save();
     let mut host = host_that_has_learned();
     assert!(host.load(&plain));
@@ -96,7 +96,7 @@ fn a_song_without_a_profile_clears_the_one_in_use() {
 }
 
 #[test]
-fn a_song_saved_while_learning_and_frozen_keeps_those_values_and_its_profile_and_plays() {
+fn a_project_saved_while_learning_and_frozen_keeps_those_values_and_its_profile_and_plays() {
     let mut original = host_that_has_learned();
     let expected = assert_uses_lopsided_profile(&mut original);
     let actions = ["denoise.learn", "freeze.hold"];
@@ -107,7 +107,7 @@ fn a_song_saved_while_learning_and_frozen_keeps_those_values_and_its_profile_and
     let mut host = Host::start(Layout::Stereo, RATE_HZ, &[]);
     assert!(host.load(&state));
     assert_eq!(actions.map(|id| host.shown(id)), ["On", "On"]);
-    // Hosts send a song's values again after its state.
+    // Hosts send a project's values again after its state.
     actions.iter().for_each(|id| host.set(id, "on"));
     assert!(difference_db(&assert_uses_lopsided_profile(&mut host), &expected) < -100.0);
     assert_eq!(host.save(), state);
@@ -119,7 +119,7 @@ fn a_song_saved_while_learning_and_frozen_keeps_those_values_and_its_profile_and
 }
 
 #[test]
-fn a_song_that_is_loaded_in_the_middle_of_a_learning_keeps_its_own_profile() {
+fn a_project_that_is_loaded_in_the_middle_of_a_learning_keeps_its_own_profile() {
     let state = host_that_has_learned().save();
     let mut host = Host::start(Layout::Stereo, RATE_HZ, &[("denoise.learn", "on")]);
     let noise = signal::noise(2, 12_000, 0.5, 4);
@@ -147,7 +147,7 @@ fn any_values_are_saved_loaded_and_saved_again_as_the_same_bytes() {
 
 #[test]
 #[cfg_attr(not(patched), ignore = "needs the patches")]
-fn a_new_profile_marks_the_song_as_changed() {
+fn a_new_profile_marks_the_project_as_changed() {
     let mut host = Host::start(Layout::Stereo, RATE_HZ, &[("denoise.learn", "on")]);
     host.play(&lopsided_noise(1));
     assert!(!host.requests().is_dirty.load(SeqCst));
@@ -183,7 +183,7 @@ fn loading_any_mode_before_or_after_activation_makes_no_burst() {
 }
 
 #[test]
-fn a_song_in_format_version_1_still_loads() {
+fn a_project_in_format_version_1_still_loads() {
     let state =
         serde_json::from_slice(&fs::read(paths::fixture("state_v1.json")).unwrap()).unwrap();
     let mut host = Host::new(Layout::Stereo);
@@ -197,7 +197,7 @@ fn a_song_in_format_version_1_still_loads() {
 }
 
 #[test]
-fn a_song_in_format_version_2_loads_whole() {
+fn a_project_in_format_version_2_loads_whole() {
     let state: Value =
         serde_json::from_slice(&fs::read(paths::fixture("state_v2.json")).unwrap()).unwrap();
     let mut host = Host::new(Layout::Stereo);
@@ -208,7 +208,35 @@ fn a_song_in_format_version_2_loads_whole() {
 }
 
 #[test]
-fn a_song_from_a_newer_version_keeps_what_is_understood_and_loses_no_profile() {
+fn a_project_in_format_version_3_loads_whole() {
+    let state: Value =
+        serde_json::from_slice(&fs::read(paths::fixture("state_v3.json")).unwrap()).unwrap();
+    let mut host = Host::new(Layout::Stereo);
+    assert!(host.load(&pack(&state)));
+    let saved = parse(&host.save());
+    for (id, value) in state["params"].as_object().unwrap() {
+        assert_eq!(&saved["params"][id], value, "{id}");
+    }
+    assert_eq!(saved["fields"], state["fields"]);
+}
+
+#[test]
+fn the_format_version_is_the_release_of_the_newest_control_in_use() {
+    let releases =
+        fustft::Control::all().map(|control| (control.info().id, control.info().release));
+    for (id, release) in
+        releases.filter(|&(_, release)| release > 1).chain([("output.match_bypass", 3)])
+    {
+        let mut host = Host::new(Layout::Stereo);
+        let info = host.parameters().into_iter().find(|info| info.id == parameter_id(id)).unwrap();
+        let value = if info.default == 0.0 { info.max } else { 0.0 };
+        host.send(Change { at: 0, id: info.id, value });
+        assert_eq!(parse(&host.save())["fields"]["format_version"], release.to_string(), "{id}");
+    }
+}
+
+#[test]
+fn a_project_from_a_newer_version_keeps_what_is_understood_and_loses_no_profile() {
     let profile = r#"{"format_version": 99, "bands": []}"#;
     let state = json!({
         "version": "9.0.0",

@@ -7,11 +7,12 @@ use super::layout::{self, Buttons};
 use crate::editor::edits::Controls;
 use crate::editor::files::{Files, Task};
 use crate::editor::learning::Learning;
+use crate::editor::signs::can_run_network;
 use crate::editor::{theme, widgets};
 
 const NEEDS_PLAIN_MODE: &str =
     "The neural denoiser needs Auto on the Advanced tab. Until then the classic one runs.";
-const PROFILE_HELP: &str = "The learned noise, which is saved with the song. Without one, the noise is followed as it changes.";
+const PROFILE_HELP: &str = "The learned noise, which is saved with the project. Without one, the noise is followed as it changes.";
 
 pub fn show(
     ui: &mut Ui,
@@ -43,6 +44,9 @@ pub fn show(
     let colour = layout::knob_colour(params, Group::Denoise);
     let rest = layout::show_knobs(ui, controls, &members, buttons.rest(), colour);
     let blurb = match (chosen, running) {
+        _ if !settings.is_on(Control::DenoiseEnabled) => {
+            "Off. Neural cleans a voice. Classic removes steady noise from any sound."
+        }
         (_, DenoiseMethod::Neural) => {
             "Keeps voices and removes all else. For music, or to learn a noise, choose Classic."
         }
@@ -55,7 +59,20 @@ pub fn show(
     layout::paint_blurb(ui, blurb, rest);
 }
 
-/// The one that is lit is the one that runs.
+/// For the power switch. Until somebody has chosen, that means the method that needs no setting up.
+pub fn choose_first_method(Controls { shared, params, edits }: Controls) {
+    let is_untouched =
+        layout::members(params, Group::Denoise, |_| true).iter().all(|it| it.value() == it.default);
+    let is_open = {
+        let mut session = shared.session();
+        !session.has_denoised && session.origin.is_none() && session.profile().is_none()
+    };
+    if is_untouched && is_open && shared.config().is_none_or(|config| can_run_network(&config)) {
+        edits.set(params.control(Control::DenoiseMethod), DenoiseMethod::Neural.value());
+    }
+}
+
+/// The one that is lit is the one that runs, and a click on either switches the denoiser on.
 fn show_methods(
     ui: &Ui,
     Controls { shared, params, edits }: Controls,
@@ -63,20 +80,21 @@ fn show_methods(
     has_profile: bool,
     buttons: &mut Buttons,
 ) {
-    let parameter = params.control(Control::DenoiseMethod);
+    let [parameter, power] =
+        [Control::DenoiseMethod, Control::DenoiseEnabled].map(|it| params.control(it));
     for method in [DenoiseMethod::Neural, DenoiseMethod::Classic] {
-        let (name, lit) =
-            (parameter.text_of(method.value()), (method == running).then_some(theme::NOISE));
+        let (name, lit) = (
+            parameter.text_of(method.value()),
+            (method == running && power.is_on()).then_some(theme::NOISE),
+        );
         let button = widgets::button(ui, Id::unique(&name), buttons.next_place(), &name, lit);
         if !button.on_hover_text(&parameter.help).clicked() {
             continue;
         }
         edits.set(parameter, method.value());
-        let mut settings = params.settings();
-        settings.set_clamped(Control::DenoiseMethod, method.value());
-        if shared
-            .config()
-            .is_some_and(|config| DenoiseMethod::in_effect(&config, &settings, false) != method)
+        edits.switch(power, true);
+        if method == DenoiseMethod::Neural
+            && shared.config().is_some_and(|it| !can_run_network(&it))
         {
             shared.session().notice = Some(NEEDS_PLAIN_MODE.into());
         } else if has_profile && !method.uses(Control::DenoiseUseProfile) {

@@ -4,6 +4,8 @@ mod advanced;
 mod denoise;
 mod eq;
 mod layout;
+mod level;
+mod repair;
 mod tabs;
 
 pub use tabs::{HEIGHT, show};

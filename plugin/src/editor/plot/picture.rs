@@ -28,8 +28,6 @@ pub struct Picture {
 
 impl Picture {
     pub fn update(&mut self, session: &mut Session, signal: Signal, elapsed_s: f32) {
-        // Asked in every frame, as an old window may outlive the opening of a new one.
-        session.watch(true);
         let spectrum = session.spectrum().filter(|_| signal.is_passing());
         self.traces.update(spectrum, signal == Signal::Sound, elapsed_s);
     }

@@ -61,21 +61,6 @@ pub fn power(ui: &Ui, edits: &Edits, switch: &Parameter, rect: Rect, colour: Col
     response
 }
 
-/// A choice with all its options side by side.
-pub fn segments(ui: &Ui, edits: &Edits, choice: &Parameter, rect: Rect) {
-    let options = choice.options();
-    let width = rect.width() / options.len() as f32;
-    for (index, &value) in options.iter().enumerate() {
-        let corner = rect.min + vec2(index as f32 * width, 0.0);
-        let segment = Rect::from_min_size(corner, vec2(width - 2.0, rect.height()));
-        let lit = (choice.value() == value).then_some(theme::ACCENT);
-        let response = button(ui, id_of(choice).with(index), segment, &choice.text_of(value), lit);
-        if with_help(response, choice).clicked() {
-            edits.set(choice, value);
-        }
-    }
-}
-
 /// A button that opens a menu.
 pub fn menu(ui: &Ui, id: Id, rect: Rect, text: &str, entries: impl FnOnce(&mut Ui)) -> Response {
     let response = button(ui, id, rect, "", None);

@@ -4,6 +4,6 @@ mod buttons;
 mod knob;
 mod pointer;
 
-pub use buttons::{button, dropdown, idle_button, menu, options, power, segments, toggle};
+pub use buttons::{button, dropdown, idle_button, menu, options, power, toggle};
 pub use knob::knob;
 pub use pointer::{dragged_point, turn_with_wheel, wheel_notches};

@@ -126,5 +126,5 @@ fn resize_and_reopen(user: &mut User) {
     let mut host = Host::new(Layout::Stereo);
     assert!(host.load(&user.0.host.save()));
     host.activate(RATE_HZ);
-    User(Window::open(host, signal::music(2, 48_000))).expect("the song's size", is_smallest);
+    User(Window::open(host, signal::music(2, 48_000))).expect("the project's size", is_smallest);
 }

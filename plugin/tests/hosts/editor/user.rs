@@ -71,7 +71,12 @@ impl User {
     }
 }
 
-/// One of the texts that a song stores beside the parameters.
+/// A lit button has a bright outline.
+pub fn is_lit(window: &Window, (x, y): Point) -> bool {
+    [13, 14].iter().any(|rise| window.frame.brightness_at((x, y - rise)) > 200)
+}
+
+/// One of the texts that a project stores beside the parameters.
 pub fn saved_field(window: &mut Window, name: &str) -> Option<String> {
     state::parse(&window.host.save())["fields"].get(name).and_then(Value::as_str).map(String::from)
 }

@@ -10,6 +10,7 @@ use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
 use clack_extensions::state::{HostState, HostStateImpl};
+use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
 
@@ -18,10 +19,10 @@ pub struct Handlers;
 impl HostHandlers for Handlers {
     type Shared<'a> = Requests;
     type MainThread<'a> = MainThread<'a>;
-    type AudioProcessor<'a> = ();
+    type AudioProcessor<'a> = AudioThread<'a>;
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostGui>().register::<HostLatency>();
+        builder.register::<HostGui>().register::<HostLatency>().register::<HostTail>();
         builder.register::<HostParams>().register::<HostThreadCheck>().register::<HostState>();
     }
 }
@@ -32,6 +33,8 @@ pub struct Requests {
     pub in_audio_role: AtomicBool,
     pub activating: AtomicBool,
     pub restarts: AtomicUsize,
+    pub process_requests: AtomicUsize,
+    pub tail_changes: AtomicUsize,
     pub latency_changes: AtomicUsize,
     /// Latency changes announced outside activation, which CLAP forbids.
     pub untimely_latency_changes: AtomicUsize,
@@ -46,6 +49,8 @@ impl Requests {
             in_audio_role: false.into(),
             activating: false.into(),
             restarts: 0.into(),
+            process_requests: 0.into(),
+            tail_changes: 0.into(),
             latency_changes: 0.into(),
             untimely_latency_changes: 0.into(),
             is_dirty: false.into(),
@@ -58,7 +63,9 @@ impl SharedHandler<'_> for Requests {
     fn request_restart(&self) {
         self.restarts.fetch_add(1, SeqCst);
     }
-    fn request_process(&self) {}
+    fn request_process(&self) {
+        self.process_requests.fetch_add(1, SeqCst);
+    }
     /// The host calls back after every block, asked or not.
     fn request_callback(&self) {}
 }
@@ -89,6 +96,16 @@ impl HostGuiImpl for Requests {
         Ok(())
     }
     fn closed(&self, _was_destroyed: bool) {}
+}
+
+pub struct AudioThread<'a>(pub &'a Requests);
+
+impl<'a> AudioProcessorHandler<'a> for AudioThread<'a> {}
+
+impl HostTailImpl for AudioThread<'_> {
+    fn changed(&mut self) {
+        self.0.tail_changes.fetch_add(self.0.is_audio_thread().into(), SeqCst);
+    }
 }
 
 pub struct MainThread<'a>(pub &'a Requests);

@@ -13,7 +13,7 @@ use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
-use super::callbacks::{Handlers, MainThread, Requests};
+use super::callbacks::{AudioThread, Handlers, MainThread, Requests};
 use super::signal::{self, Audio};
 
 const MAX_BLOCK: u32 = 8192;
@@ -24,15 +24,20 @@ static ENTRY: LazyLock<PluginEntry> =
 
 #[derive(Clone, Copy, Debug)]
 pub enum Layout {
-    Mono = 1,
-    Stereo = 2,
+    Mono,
+    Stereo,
+    Wide(usize),
 }
 
 impl Layout {
     pub const ALL: [Self; 2] = [Self::Mono, Self::Stereo];
 
     pub fn channels(self) -> usize {
-        self as usize
+        match self {
+            Self::Mono => 1,
+            Self::Stereo => 2,
+            Self::Wide(channels) => channels,
+        }
     }
 }
 
@@ -87,7 +92,11 @@ impl Host {
             last_status: ProcessStatus::Sleep,
             edits: Vec::new(),
         };
-        let config = ClapId::new(matches!(layout, Layout::Mono).into());
+        let config = ClapId::new(match layout {
+            Layout::Stereo => 0,
+            Layout::Mono => 1,
+            Layout::Wide(channels) => channels as u32 - 1,
+        });
         host.extension::<PluginAudioPortsConfig>().select(&host.handle(), config).unwrap();
         host
     }
@@ -126,7 +135,7 @@ impl Host {
             max_frames_count: MAX_BLOCK,
         };
         self.requests().activating.store(true, SeqCst);
-        let stopped = self.instance.activate(|_, _| (), config).unwrap();
+        let stopped = self.instance.activate(|shared, _| AudioThread(shared), config).unwrap();
         self.requests().activating.store(false, SeqCst);
         self.processor = Some(stopped.start_processing().unwrap());
     }
@@ -276,7 +285,7 @@ impl Host {
         mut block_length: impl FnMut() -> usize,
     ) -> Audio {
         let length = input[0].len();
-        let unconnected = signal::silence(input.len(), length);
+        let unconnected = signal::silence(input.len().min(2), length);
         let mut output = signal::silence(input.len(), 0);
         while output[0].len() < length {
             let start = output[0].len();

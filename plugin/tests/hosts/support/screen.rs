@@ -30,19 +30,31 @@ pub mod spots {
     pub const OPEN_PRESET: Point = (448, 55);
     pub const SAVE_PRESET: Point = (448, 81);
     pub const FIRST_PRESET: Point = (448, 117);
-    pub const NEXT_PRESET: Point = (581, 24);
-    pub const LOW_LATENCY: Point = (642, 24);
-    pub const STUDIO: Point = (810, 24);
-    pub const DELTA: Point = (1009, 24);
+    pub const NEXT_PRESET: Point = (593, 24);
+    pub const LOW_LATENCY: Point = (708, 24);
+    pub const STUDIO: Point = (832, 24);
+    pub const DELTA: Point = (959, 24);
+    pub const JOB_EDGE: Point = (job(0).0, 84);
+    pub const REPAIR_TAB: Point = (60, 541);
+    pub const DECLIP_POWER: Point = (38, 586);
+    pub const DECLIP_LAMP: Point = (33, 616);
+    pub const LEVEL_POWER: Point = (782, 541);
+    pub const LEVEL_TAB: Point = (815, 541);
+    pub const LEVEL_BAR: Point = (650, 626);
+    pub const DENOISE_POWER: Point = (118, 541);
     /// At 1 kHz, and at 0 dB of the EQ or −60 dBFS.
     pub const PICTURE: Point = (564, 330);
-    pub const DENOISE_TAB: Point = (90, 541);
+    pub const DENOISE_TAB: Point = (160, 541);
     pub const LEARN: Point = button(1, 0);
     pub const USE_PROFILE: Point = button(1, 1);
     pub const PROFILE: Point = button(1, 2);
     pub const GAIN_KNOB: Point = (990, 626);
     pub const GAIN_VALUE: Point = (990, 661);
     pub const CORNER: Point = (1115, 695);
+
+    pub const fn job(place: i32) -> Point {
+        (240 + 205 * place, 103)
+    }
 
     /// In an effect's panel.
     pub const fn button(column: i32, row: i32) -> Point {
@@ -100,6 +112,14 @@ impl HostWindow {
     pub fn resize(&self, [width, height]: [u32; 2]) {
         let change = ConfigureWindowAux::new().width(width).height(height);
         self.connection.configure_window(self.id, &change).unwrap().check().unwrap();
+    }
+
+    pub fn set_mapped(&self, is_mapped: bool) {
+        let request = match is_mapped {
+            true => self.connection.map_window(self.id),
+            false => self.connection.unmap_window(self.id),
+        };
+        request.unwrap().check().unwrap();
     }
 
     /// This window's size, and then its children's.

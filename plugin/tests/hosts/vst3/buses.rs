@@ -40,12 +40,30 @@ fn a_sidechain_that_is_unconnected_in_any_way_is_silent() {
             (&[channels, channels][..], Key::NullChannels),
             (&[channels, channels], Key::NoBus),
             (&[channels, 0], Key::NoChannels),
-            // As in a song from when the main class had no sidechain.
+            // As in a project from when the main class had no sidechain.
             (&[channels], Key::NoBus),
         ] {
             let (host, widths) = ducker(class, buses);
             assert_eq!(widths[0], channels);
             assert!(difference_db(&host.bounce(&input, key), &input) < -110.0, "{buses:?}");
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(not(patched), ignore = "needs the patches")]
+fn tracks_of_up_to_eight_channels_keep_their_speakers_and_are_processed() {
+    use vst3::Steinberg::Vst::SpeakerArr::*;
+
+    for speakers in [k30Cine, k40Music, kAmbi1stOrderACN, k50, k51, k60Music, k61Cine, k71Music] {
+        let host = Vst3Host::new(MAIN_CLASS);
+        assert_eq!(host.arrange_speakers(&[speakers, speakers]), Some(vec![speakers, kStereo]));
+        ["compressor.enabled", "compressor.sidechain"].iter().for_each(|id| host.set(id, "on"));
+        host.activate(kRealtime);
+        let tone = |channels, peak| signal::tone(channels, 14_400, 1000.0 / RATE_HZ, peak);
+        let input = tone(speakers.count_ones() as usize, 0.003);
+        for output in host.bounce(&input, Key::Connected(&tone(2, 0.5))) {
+            assert!(rms_db(&output[7200..9600]) < rms_db(&input[0]) - 10.0, "{speakers:#x}");
         }
     }
 }

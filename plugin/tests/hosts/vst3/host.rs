@@ -82,7 +82,15 @@ impl Vst3Host {
     pub fn arrange(&self, inputs: &[usize]) -> Option<Vec<usize>> {
         let speakers =
             |&width: &usize| [SpeakerArr::kEmpty, SpeakerArr::kMono, SpeakerArr::kStereo][width];
-        let mut inputs: Vec<_> = inputs.iter().map(speakers).collect();
+        let in_force = self.arrange_speakers(&inputs.iter().map(speakers).collect::<Vec<_>>())?;
+        Some(in_force.iter().map(|speakers| speakers.count_ones() as usize).collect())
+    }
+
+    pub fn arrange_speakers(
+        &self,
+        inputs: &[SpeakerArrangement],
+    ) -> Option<Vec<SpeakerArrangement>> {
+        let mut inputs = inputs.to_vec();
         let mut output = inputs[0];
         // SAFETY: the counts are those of the lists, and the plugin is not active.
         unsafe {
@@ -92,16 +100,16 @@ impl Vst3Host {
                 &mut output,
                 1,
             );
-            let width = |bus| {
+            let in_force = |bus| {
                 let mut speakers = 0;
                 let found = self.processor.getBusArrangement(
                     BusDirections_::kInput as i32,
                     bus,
                     &mut speakers,
                 );
-                (found == kResultOk).then_some(speakers.count_ones() as usize)
+                (found == kResultOk).then_some(speakers)
             };
-            (answer == kResultOk).then(|| (0..).map_while(width).collect())
+            (answer == kResultOk).then(|| (0..).map_while(in_force).collect())
         }
     }
 
@@ -154,6 +162,11 @@ impl Vst3Host {
     pub fn latency(&self) -> usize {
         // SAFETY: takes no pointer.
         unsafe { self.processor.getLatencySamples() as usize }
+    }
+
+    pub fn tail(&self) -> usize {
+        // SAFETY: takes no pointer.
+        unsafe { self.processor.getTailSamples() as usize }
     }
 
     pub fn save(&self) -> Vec<u8> {

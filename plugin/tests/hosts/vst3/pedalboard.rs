@@ -23,7 +23,7 @@ macro_rules! checks {
 checks! {
     the_defaults_null_in_mono_and_stereo_at_every_rate
     a_new_latency_reaches_the_host_while_playing_and_before_a_render
-    a_learned_profile_comes_back_with_the_song
+    a_learned_profile_comes_back_with_the_project
     both_classes_run_side_by_side_and_close_in_either_order
     a_storm_of_random_changes_stays_finite
 }
@@ -33,7 +33,7 @@ checks! {
 fn with_effects_on_it_equals_render() {
     let folder = tempfile::tempdir().unwrap();
     render::render(folder.path(), &signal::music(2, 48_000), RATE_HZ, "--mode studio");
-    let song = state::parse(&Host::start(Layout::Stereo, RATE_HZ, BUSY).save());
-    fs::write(folder.path().join("song.json"), song.to_string()).unwrap();
+    let project = state::parse(&Host::start(Layout::Stereo, RATE_HZ, BUSY).save());
+    fs::write(folder.path().join("project.json"), project.to_string()).unwrap();
     run_check("with_effects_on_it_equals_render", folder.path());
 }

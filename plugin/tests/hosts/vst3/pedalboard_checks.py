@@ -34,12 +34,12 @@ def assert_close(actual, expected, limit_db, case):
     assert difference_db < limit_db, case
 
 
-def load_song(plugin, song):
+def load_project(plugin, project):
     """Puts the plugin's own state inside the XML in which JUCE, and so pedalboard, keeps it."""
     letters = ".ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+"
-    bits = int.from_bytes(song, "little")
-    digits = "".join(letters[bits >> shift & 63] for shift in range(0, 8 * len(song), 6))
-    component = f"<IComponent>{len(song)}.{digits}<".encode()
+    bits = int.from_bytes(project, "little")
+    digits = "".join(letters[bits >> shift & 63] for shift in range(0, 8 * len(project), 6))
+    component = f"<IComponent>{len(project)}.{digits}<".encode()
     xml = re.sub(rb"<IComponent>[^<]*<", component, plugin.raw_state[8:].rstrip(b"\0"))
     plugin.raw_state = b"VC2!" + struct.pack("<I", len(xml)) + xml + b"\0"
 
@@ -72,7 +72,7 @@ def a_new_latency_reaches_the_host_while_playing_and_before_a_render():
     assert plugin.parameters["denoise_reduction"].is_automatable
 
 
-def a_learned_profile_comes_back_with_the_song():
+def a_learned_profile_comes_back_with_the_project():
     original = load()
     original.mode, original.denoise_on, original.denoise_learn = "Voice", True, True
     original.parameters["denoise_link"].raw_value = 0
@@ -87,7 +87,7 @@ def a_learned_profile_comes_back_with_the_song():
     reopened.raw_state = original.raw_state
     assert_close(reopened(audio, RATE_HZ), expected, -100, "VST3 reopened")
     for damaged in [b"{", b"\xff" * 100, b'{"params": 3}']:
-        load_song(reopened, damaged)
+        load_project(reopened, damaged)
         assert_close(reopened(audio, RATE_HZ), expected, -100, "VST3 after damaged state")
 
 
@@ -126,7 +126,7 @@ def with_effects_on_it_equals_render():
 
     for name in [MAIN, WITH_SIDECHAIN]:
         plugin = load(name)
-        load_song(plugin, Path("song.json").read_bytes())
+        load_project(plugin, Path("project.json").read_bytes())
         assert_close(plugin(read("in.wav"), RATE_HZ), read("out.wav"), -100, f"VST3 render, {name}")
 
 

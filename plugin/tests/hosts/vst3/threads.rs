@@ -55,7 +55,7 @@ fn only_an_offline_render_waits_for_the_new_engine() {
 
 #[test]
 #[cfg_attr(not(patched), ignore = "needs the patches")]
-fn a_new_profile_marks_the_song_as_changed() {
+fn a_new_profile_marks_the_project_as_changed() {
     let (host, noise) =
         (Vst3Host::start(&[("denoise.learn", "on")]), signal::noise(2, 9600, 0.1, 3));
     host.play(&noise, Key::NoChannels);

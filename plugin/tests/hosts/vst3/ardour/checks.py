@@ -3,9 +3,7 @@
 import base64
 import json
 import os
-import re
 import shutil
-import subprocess
 import sys
 import time
 from contextlib import contextmanager
@@ -13,6 +11,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+from desktop import MODE_BUTTONS, mouse, run, running, size_of, wait_for, window_named
 from pedalboard.io import AudioFile
 
 HERE = Path(__file__).parent
@@ -24,8 +23,6 @@ TICKS_PER_SECOND = 282_240_000
 TRACKS = {"mono": 1, "stereo": 2}
 # About one run in five of ardour7-export dies of a damaged heap on a busy machine, with no plugin too.
 EXPORT_REPEATS = 6
-# In the editor at its usual size.
-MODE_BUTTONS = {"low-latency": (642, 24), "voice": (726, 24)}
 CONFIG = """<Ardour>
   <Config><Option name="hide-dummy-backend" value="0"/><Option name="discover-plugins-on-start" value="0"/></Config>
   <Extra><AudioMIDISetup><EngineStates>
@@ -36,16 +33,6 @@ CONFIG = """<Ardour>
     </State>
   </EngineStates></AudioMIDISetup></Extra>
 </Ardour>"""
-
-
-def run(*command, repeats_after_signal=0, **variables):
-    for repeat in range(1, repeats_after_signal + 2):
-        result = subprocess.run(command, check=False, capture_output=True, text=True, env=os.environ | variables)
-        if result.returncode >= 0 or repeat > repeats_after_signal:
-            break
-        print(f"{command[0]} ended by signal {-result.returncode}: repeat {repeat} of {repeats_after_signal}")
-    assert result.returncode == 0, f"{command}: {result.returncode}\n{result.stdout}\n{result.stderr}"
-    return result.stdout
 
 
 def read(path):
@@ -147,33 +134,6 @@ def exports():
         assert min(drops_db) >= 14 and repeat_db < -80 and render_db < -80
 
 
-def wait_for(what, look):
-    deadline = time.monotonic() + 120
-    while time.monotonic() < deadline:
-        if found := look():
-            return found
-        time.sleep(0.1)
-    raise AssertionError(f"never saw {what}\n{Path('ardour.log').read_text()}")
-
-
-@contextmanager
-def running(*command):
-    with open(f"{command[0]}.log", "w") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
-def find_window(title):
-    found = subprocess.run(
-        ["xdotool", "search", "--onlyvisible", "--name", title], check=False, capture_output=True, text=True
-    )
-    return found.stdout.split()[-1:]
-
-
 def prepare_window():
     """Makes Ardour start its dummy sound device unasked, and open the editor on the stereo track."""
     (HOME / ".config/ardour7/config").write_text(CONFIG)
@@ -197,34 +157,26 @@ def save_until(comment):
     return json.JSONDecoder().raw_decode(chunk[chunk.index(b'{"version"') :].decode(errors="replace"))[0]["params"]
 
 
-def size_of(window):
-    return tuple(map(int, re.findall(r"(\d+)x(\d+)", run("xdotool", "getwindowgeometry", window))[0]))
-
-
 def mode_buttons():
     make_session(1)
     prepare_window()
     with running("openbox"), running("ardour", "-a", "-n", "s"):
-        editor, frame = (wait_for(title, lambda title=title: find_window(title))[0] for title in ["^FUSTFT$", "VST3"])
-
-        def mouse(x, y, *then):
-            run("xdotool", "mousemove", "--window", editor, str(x), str(y), "sleep", "0.5", *then)
-
+        editor, frame = window_named("^FUSTFT$"), window_named("VST3")
         run("xdotool", "windowactivate", "--sync", frame)
-        mouse(60, 24)
+        mouse(editor, 60, 24)
         save_until("6143 stopped")
-        mouse(*MODE_BUTTONS["voice"], "click", "1")
+        mouse(editor, *MODE_BUTTONS["voice"], "click", "1")
         assert save_until("1535 stopped")["transform.mode"] == {"i32": 1}
         run("xdotool", "key", "space")
         save_until("1535 rolling")
-        mouse(*MODE_BUTTONS["low-latency"], "click", "1")
+        mouse(editor, *MODE_BUTTONS["low-latency"], "click", "1")
         assert save_until("511 rolling")["transform.mode"] == {"i32": 0}
 
         width, height = size_of(frame)
         run("xdotool", "windowsize", frame, str(width + 100), str(height + 50))
         wait_for("the editor follow its frame", lambda: size_of(editor) == (1220, 750))
-        mouse(1215, 745, "mousedown", "1", "sleep", "0.5")
-        mouse(1155, 715, "sleep", "0.5", "mouseup", "1")
+        mouse(editor, 1215, 745, "mousedown", "1", "sleep", "0.5")
+        mouse(editor, 1155, 715, "sleep", "0.5", "mouseup", "1")
         wait_for("the frame follow the editor", lambda: size_of(frame) == (width + 40, height + 20))
         wait_for("the editor fill its frame", lambda: size_of(editor) == (1160, 720))
     assert "511" in run("ardour7-lua", HERE / "latency.lua").split()
