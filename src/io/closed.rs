@@ -23,6 +23,8 @@ pub struct ClosedAudio {
     /// Where the new sound is among a video's audio tracks.
     pub(super) track: Option<NonZeroUsize>,
     pub(super) summary: WriteSummary,
+    /// What the source has and the file lacks.
+    pub omissions: Vec<String>,
 }
 
 impl ClosedAudio {

@@ -39,6 +39,11 @@ pub enum ReadWarning {
     /// The file has more than one audio track, and none was chosen.
     #[error("the file has several audio tracks; only the main one was read")]
     SeveralTracks,
+    /// As [`DamagedAudio`](Self::DamagedAudio), in a format that does not say how long the loss was.
+    #[error(
+        "parts of the audio are damaged and were left out, so what follows them may come early"
+    )]
+    AudioSkipped,
 }
 
 /// The warnings so far, each once.

@@ -35,7 +35,7 @@ mod spec;
 mod wav;
 mod writer;
 
-pub use crate::storage::Overwrite;
+pub use crate::storage::{OutputFile, Overwrite};
 pub use closed::WriteSummary;
 pub use error::{FileError, FileErrorKind, ReadWarning};
 pub use file_type::FileType;
@@ -43,18 +43,13 @@ pub use reader::{AudioReader, ReaderOptions};
 pub use spec::{AudioSpec, ParseSampleFormatError, SampleFormat, TrackChoice};
 pub use writer::{AudioWriter, WriterOptions};
 
-// Shared with the program. Not part of the supported interface.
-#[doc(hidden)]
-pub use crate::storage::OutputFile;
-#[doc(hidden)]
-pub use closed::ClosedAudio;
-#[doc(hidden)]
-pub use resample::ResamplingReader;
+pub(crate) use closed::ClosedAudio;
+pub(crate) use metadata::Changes;
+pub(crate) use resample::{Resampler, ResamplingReader};
 
 /// Ends every ffmpeg that was started, deletes every unfinished file, and makes new ones fail. It is for
 /// a process that is about to end without unwinding. It takes locks, so call it from a thread, not
 /// from a signal handler.
-#[doc(hidden)]
 pub fn discard_unfinished_files() {
     // In this order, or ffmpeg could make its output anew.
     ffmpeg::end_all();

@@ -62,12 +62,17 @@ pub fn file(path: &Path, request: Request) -> Result<Opened> {
     media_file(MediaFile::at(path)?, request)
 }
 
-pub fn pipe(bytes: impl Read + Send + 'static, request: Request) -> Result<Opened> {
+/// `folder` is where a copy for ffmpeg should go.
+pub fn pipe(
+    bytes: impl Read + Send + 'static,
+    request: Request,
+    folder: Option<&Path>,
+) -> Result<Opened> {
     let replay = Replay::new(bytes);
     let attempt = Attempt::new(Input::stream(replay.clone()), request)?;
     if attempt.calls_for_ffmpeg(request) && ffmpeg::is_installed() {
         drop(attempt);
-        return media_file(MediaFile::Temporary(replay.into_file()?), request);
+        return media_file(MediaFile::Temporary(replay.into_file(folder)?), request);
     }
     replay.stop_keeping();
     attempt.without_ffmpeg()

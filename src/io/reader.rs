@@ -12,7 +12,7 @@ use super::input::Input;
 use super::interleave::deinterleave;
 use super::metadata::Layout;
 use super::open::{self, Opened, Request};
-use super::spec::{AudioSpec, DEFAULT_MASKS, TrackChoice};
+use super::spec::{AudioSpec, TrackChoice};
 use crate::Sample;
 
 /// How to read an audio file.
@@ -44,16 +44,31 @@ impl ReaderOptions {
 
     /// Opens a file or a named pipe.
     pub fn open(self, path: impl AsRef<Path>) -> std::result::Result<AudioReader, FileError> {
-        let path = path.as_ref();
+        self.open_near(path.as_ref(), None)
+    }
+
+    /// `folder` is where a copy of a pipe should go, for an ffmpeg that cannot see the system's temporary folder.
+    pub(crate) fn open_near(
+        self,
+        path: &Path,
+        folder: Option<&Path>,
+    ) -> std::result::Result<AudioReader, FileError> {
         let open = || {
             let file = File::open(path)?;
             match file.metadata()? {
                 about if about.is_dir() => Err(io::Error::from(io::ErrorKind::IsADirectory).into()),
                 about if about.is_file() => open::file(path, self.0),
-                _ => open::pipe(file, self.0),
+                _ => open::pipe(file, self.0, folder),
             }
         };
         AudioReader::new(open(), Some(path))
+    }
+
+    pub(crate) fn stdin_near(
+        self,
+        folder: Option<&Path>,
+    ) -> std::result::Result<AudioReader, FileError> {
+        AudioReader::new(open::pipe(io::stdin(), self.0, folder), None)
     }
 
     /// Reads from a pipe. If that takes ffmpeg, the pipe is first copied to a temporary file.
@@ -61,7 +76,7 @@ impl ReaderOptions {
         self,
         bytes: impl Read + Send + Sync + 'static,
     ) -> std::result::Result<AudioReader, FileError> {
-        AudioReader::new(open::pipe(bytes, self.0), None)
+        AudioReader::new(open::pipe(bytes, self.0, None), None)
     }
 }
 
@@ -123,14 +138,16 @@ impl AudioReader {
         self.findings.track
     }
 
-    /// The speakers as a WAV channel mask: those stated, or else the usual ones for so many channels.
-    #[doc(hidden)]
+    /// The speakers as a WAV channel mask, if the file names them.
     pub fn speakers(&self) -> Option<u32> {
         match self.findings.metadata.layout {
             Layout::Speakers(mask) if mask != 0 => Some(mask),
-            Layout::Ambisonic => None,
-            _ => DEFAULT_MASKS.get(self.spec().channels - 1).copied(),
+            _ => None,
         }
+    }
+
+    pub(crate) fn is_ambisonic(&self) -> bool {
+        self.findings.metadata.layout == Layout::Ambisonic
     }
 
     /// The rate, channels, format and expected length.

@@ -1,6 +1,7 @@
 //! A pipe whose beginning is kept, so that ffmpeg can have all of it if the built-in decoders decline.
 
 use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tempfile::SpooledTempFile;
@@ -29,8 +30,8 @@ impl Replay {
     }
 
     /// What has been read and all that follows.
-    pub fn into_file(self) -> io::Result<ScratchFile> {
-        let (mut file, scratch) = ScratchFile::create()?;
+    pub fn into_file(self, folder: Option<&Path>) -> io::Result<ScratchFile> {
+        let (mut file, scratch) = ScratchFile::create(folder)?;
         let mut state = self.state();
         if let Some(mut kept) = state.kept.take() {
             kept.rewind()?;

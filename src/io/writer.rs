@@ -12,14 +12,14 @@ use super::ffmpeg::{Encoding, Order, Source};
 use super::file_type::FileType;
 use super::flac::FlacEncoder;
 use super::interleave::{BATCH_SAMPLES, interleave};
-use super::metadata::Metadata;
+use super::metadata::{Changes, Metadata};
 use super::quantize::Quantizer;
 use super::reader::AudioReader;
 use super::sink::{Destination, Sink};
 use super::spec::{AudioSpec, SampleFormat};
 use super::wav::WavEncoder;
 use crate::Sample;
-use crate::storage::{OutputFile, Overwrite};
+use crate::storage::{Audience, OutputFile, Overwrite};
 
 /// How to write an audio file.
 #[derive(Clone)]
@@ -33,6 +33,7 @@ pub struct WriterOptions {
     overwrite: Overwrite,
     dither: bool,
     bitrate_kbps: Option<u32>,
+    changes: Changes,
 }
 
 impl WriterOptions {
@@ -46,6 +47,7 @@ impl WriterOptions {
             overwrite: Overwrite::Refuse,
             dither: true,
             bitrate_kbps: None,
+            changes: Changes::default(),
         }
     }
 
@@ -59,6 +61,16 @@ impl WriterOptions {
             source: source.source.clone(),
             ..Self::new(source.spec())
         }
+    }
+
+    /// For sound that differs from its source, whose stored figures must then follow.
+    pub(crate) fn changed(mut self, changes: Changes) -> Self {
+        let spec = &mut self.spec;
+        spec.sample_rate_hz = changes.rates_hz.map_or(spec.sample_rate_hz, |rates| rates.1);
+        spec.channels = if changes.is_mixed_to_mono { 1 } else { spec.channels };
+        spec.frames = spec.frames.map(|frames| changes.frames(frames));
+        self.likely_frames = self.likely_frames.map(|frames| changes.frames(frames));
+        Self { metadata: Arc::new(self.metadata.after(&changes)), changes, ..self }
     }
 
     /// The bit rate of a lossy file, in kbit/s. `None` chooses one that suits the codec and channels.
@@ -94,7 +106,8 @@ impl WriterOptions {
         if file_type.needs_ffmpeg() {
             return self.start_ffmpeg(file_type, path);
         }
-        let open = |overwrite| Ok(Destination::Atomic(OutputFile::open(path, overwrite)?));
+        let open =
+            |overwrite| Ok(Destination::Atomic(OutputFile::open(path, overwrite, Audience::Us)?));
         self.start(file_type, Some(path), open)
     }
 
@@ -135,6 +148,7 @@ impl WriterOptions {
             file_type,
             spec: AudioSpec { frames: self.likely_frames, ..self.spec },
             bitrate_kbps: self.bitrate_kbps,
+            is_rate_chosen: self.changes.rates_hz.is_some(),
             metadata: &self.metadata,
             source: self.source.as_ref(),
         };
@@ -172,6 +186,7 @@ impl WriterOptions {
         let (encoder, sink) = start().map_err(|kind| FileError::writing(path, kind))?;
         Ok(AudioWriter {
             spec,
+            changes: self.changes,
             encoding: None,
             encoder,
             sink,
@@ -188,6 +203,7 @@ impl WriterOptions {
 /// In WAV and FLAC the same samples always give the same bytes, however they are divided among writes.
 pub struct AudioWriter {
     spec: AudioSpec,
+    changes: Changes,
     /// The ffmpeg that reads `sink`. It is dropped first, or it would take the closing pipe for the end.
     encoding: Option<Encoding>,
     encoder: Box<dyn Encoder>,
@@ -211,7 +227,7 @@ impl AudioWriter {
 
     /// What the source has and this type of file cannot hold, each in a few words.
     pub fn omissions(&self) -> &[String] {
-        self.encoding.as_ref().map_or(&[], |encoding| &encoding.omissions)
+        self.encoding.as_ref().map_or(&[], Encoding::omissions)
     }
 
     /// Appends one buffer per channel.
@@ -248,7 +264,7 @@ impl AudioWriter {
     /// Adds the metadata that `source` has found since [`WriterOptions::like`]. In a piped WAV,
     /// markers and tags may come after the audio.
     pub fn update_metadata(&mut self, source: &AudioReader) {
-        self.encoder.update_metadata(&source.findings.metadata);
+        self.encoder.update_metadata(&source.findings.metadata.after(&self.changes));
     }
 
     /// Completes the file and gives it its name.
@@ -257,18 +273,19 @@ impl AudioWriter {
     }
 
     /// Completes the file, but leaves it without its name, so that it can be checked first.
-    #[doc(hidden)]
-    pub fn close(mut self) -> std::result::Result<ClosedAudio, FileError> {
+    pub(crate) fn close(mut self) -> std::result::Result<ClosedAudio, FileError> {
         let path = self.path.as_deref();
         let closed = self.encoder.finish(&mut self.sink).and_then(|head| self.sink.finish(&head));
         let mut file = closed.map_err(|kind| write_error(path, self.encoding.as_mut(), kind))?;
         let track = self.encoding.as_ref().and_then(|encoding| encoding.track);
+        let mut omissions = Vec::new();
         if let Some(encoding) = self.encoding {
-            file = Some(encoding.finish().map_err(|kind| FileError::writing(path, kind))?);
+            let finished = encoding.finish().map_err(|kind| FileError::writing(path, kind))?;
+            (file, omissions) = (Some(finished.0), finished.1);
         }
         let clipped_samples = self.quantizer.clipped_samples();
         let summary = WriteSummary { frames: self.frames, clipped_samples };
-        Ok(ClosedAudio { file, track, summary })
+        Ok(ClosedAudio { file, track, summary, omissions })
     }
 }
 

@@ -10,6 +10,7 @@ use super::progress::{Progress, Watch};
 use super::report::Report;
 use crate::Preset;
 use crate::io::{Overwrite, SampleFormat};
+use crate::limits::SAMPLE_RATE_HZ;
 use crate::loudness::Target;
 
 #[derive(Default)]
@@ -24,12 +25,14 @@ pub(super) struct Options {
     pub loudness_lufs: Option<f64>,
     pub true_peak_dbtp: Option<f64>,
     pub is_dual_mono: bool,
+    pub sample_rate_hz: Option<u32>,
+    pub is_mono: bool,
     pub format: Option<SampleFormat>,
     pub bitrate_kbps: Option<u32>,
     pub overwrite: Overwrite,
     pub creates_folders: bool,
     pub measures_levels: bool,
-    pub cores: Option<usize>,
+    pub removes_music: bool,
 }
 
 impl Options {
@@ -42,6 +45,7 @@ impl Options {
             ("the loudness in LUFS", self.loudness_lufs, -60.0..=0.0),
             ("the true peak in dBTP", self.true_peak_dbtp, -40.0..=0.0),
             ("the time of the freeze", self.freeze_at_s, 0.0..=f64::INFINITY),
+            ("the sample rate in Hz", self.sample_rate_hz.map(f64::from), SAMPLE_RATE_HZ),
             ("the block size", self.block_frames.map(|it| it as f64), 1.0..=1_048_576.0),
             ("the bit rate in kbit/s", self.bitrate_kbps.map(f64::from), 6.0..=16_384.0),
         ];
@@ -91,6 +95,16 @@ impl<'a> Render<'a> {
     /// Measures mono as it sounds on two loudspeakers, so that it comes out 3 dB lower.
     pub fn dual_mono(self, is_dual: bool) -> Self {
         self.with(|options| options.is_dual_mono = is_dual)
+    }
+
+    /// The output's rate, from 8 to 384 kHz. By default it is the input's.
+    pub fn sample_rate_hz(self, rate_hz: impl Into<Option<u32>>) -> Self {
+        self.with(|options| options.sample_rate_hz = rate_hz.into())
+    }
+
+    /// Mixes the result to one channel. A dead channel is left out, and one of opposite polarity is turned round.
+    pub fn mono(self, is_mono: bool) -> Self {
+        self.with(|options| options.is_mono = is_mono)
     }
 
     /// The output's sample format. By default it is the input's.
@@ -148,9 +162,10 @@ impl<'a> Render<'a> {
         self.with(|options| options.measures_levels = measures)
     }
 
-    /// How many cores this file has to itself, for a caller that renders several at once. The output is the same.
-    pub fn cores(self, count: usize) -> Self {
-        self.with(|options| options.cores = Some(count))
+    /// Whether the neural denoiser, dereverb and the repairs stay off stretches of music without speech, as they
+    /// do by default.
+    pub fn keep_music(self, keeps: bool) -> Self {
+        self.with(|options| options.removes_music = !keeps)
     }
 
     /// Is called for every few thousand frames, and not always on the caller's thread.

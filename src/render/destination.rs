@@ -35,7 +35,6 @@ pub struct Written {
     pub file: ClosedAudio,
     pub format: SampleFormat,
     pub codec: Option<&'static str>,
-    pub omissions: Vec<String>,
     pub levels: Option<Meter>,
 }
 
@@ -50,7 +49,6 @@ impl Output {
     pub fn close(mut self, input: &AudioReader) -> Result<Written> {
         self.writer.update_metadata(input);
         let (format, codec) = (self.writer.format(), self.writer.codec());
-        let omissions = self.writer.omissions().to_vec();
-        Ok(Written { file: self.writer.close()?, format, codec, omissions, levels: self.levels })
+        Ok(Written { file: self.writer.close()?, format, codec, levels: self.levels })
     }
 }

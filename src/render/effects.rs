@@ -7,9 +7,11 @@ use super::error::{RenderError, Result};
 use super::inputs::{Block, Files, Inputs, Watchers, append};
 use super::levels::ExactError;
 use super::pipeline::{self, Sink};
+use super::report::Repairs;
 use super::warning::WarningKind;
 use crate::engine::Scout;
-use crate::io::SampleFormat;
+use crate::io::{Resampler, SampleFormat};
+use crate::repair::Inspector;
 use crate::workload::{check_memory, check_stream};
 use crate::{
     ConfigError, Control, DenoiseMethod, EngineBuilder, Group, Mode, Preset, Readings, Sample,
@@ -18,12 +20,15 @@ use crate::{
 
 /// The whole-signal inverse's sums and results, for each sample.
 const EXACT_BYTES_PER_SAMPLE: usize = 24;
+/// Less may be a mistake of the network's.
+const NOTABLE_MUSIC_S: f64 = 3.0;
 
 /// What a run found out on the way.
 #[derive(Default)]
 pub struct Observations {
     pub latency_samples: usize,
     pub readings: Readings,
+    pub kept_music_s: Vec<[f64; 2]>,
     pub exact_error: Option<ExactError>,
     pub warnings: Vec<WarningKind>,
 }
@@ -64,7 +69,7 @@ impl Effects {
             || format == SampleFormat::S24 && self.is_neutral()
     }
 
-    fn runs(&self, group: Group) -> bool {
+    pub fn runs(&self, group: Group) -> bool {
         let is_active = self.options.preset.settings.is_active(group);
         match group {
             Group::Freeze => self.options.freeze_at_s.is_some(),
@@ -72,6 +77,32 @@ impl Effects {
             Group::Output => false,
             _ => is_active,
         }
+    }
+
+    /// Then faults that are usual in recordings of voices are worth telling.
+    pub fn is_for_a_voice(&self) -> bool {
+        use Group::{Declick, Declip, Dehum, Depop, Dereverb, Level};
+        self.denoiser() == Some(DenoiseMethod::Neural)
+            || [Declip, Declick, Dehum, Depop, Dereverb, Level].into_iter().any(|it| self.runs(it))
+    }
+
+    /// Looks for the faults whose repair is off, in a recording that is being cleaned.
+    pub fn inspector(&self) -> Option<Inspector> {
+        let is_cleaned = !self.is_neutral() && (self.is_for_a_voice() || self.runs(Group::Denoise));
+        let repairs_all =
+            [Group::Declip, Group::Declick, Group::Dehum].map(|it| self.runs(it)) == [true; 3];
+        (is_cleaned && !repairs_all)
+            .then(|| Inspector::new(self.config.sample_rate_hz(), self.config.channels()))
+    }
+
+    pub fn unrepaired(&self, inspector: &Inspector) -> impl Iterator<Item = WarningKind> {
+        let faults = inspector.faults();
+        let found = [
+            (Group::Declip, faults.is_clipped.then_some(WarningKind::InputClipped)),
+            (Group::Declick, faults.has_clicks.then_some(WarningKind::Clicks)),
+            (Group::Dehum, faults.hum_hz.map(|hum_hz| WarningKind::Hum { hum_hz })),
+        ];
+        found.into_iter().filter(|(repair, _)| !self.runs(*repair)).filter_map(|(_, kind)| kind)
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -115,13 +146,47 @@ impl Effects {
         Ok(())
     }
 
+    /// Of the readings, those of the effects that ran.
+    pub fn repairs(&self, readings: Readings) -> Repairs {
+        Repairs {
+            hum_hz: readings.hum_hz,
+            declipped_samples: self.runs(Group::Declip).then_some(readings.declipped_samples),
+            clicks: self.runs(Group::Declick).then_some(readings.clicks),
+            pops: self.runs(Group::Depop).then_some(readings.pops),
+            level_range_db: readings.level_range_db,
+            headroom_gain_db: None,
+        }
+    }
+
+    /// `None` unless the rate is to change.
+    pub fn resampler(&self, files: &Files) -> Result<Option<Resampler>> {
+        let spec = files.audio.spec();
+        let rate_hz = self.options.sample_rate_hz.filter(|it| *it != spec.sample_rate_hz);
+        Ok(rate_hz.map(|it| Resampler::new(spec.sample_rate_hz, it, spec.channels)).transpose()?)
+    }
+
+    /// Gives `sink` the processed sound at the output's rate.
     pub fn run<T: Sample>(
         &self,
         files: &mut Files,
         watchers: &mut Watchers,
         sink: Sink<T>,
     ) -> Result<Observations> {
-        let Options { is_exact, compares_exact, block_frames, .. } = self.options;
+        let Some(mut resampler) = self.resampler(files)? else {
+            return self.run_engine(files, watchers, sink);
+        };
+        let observations =
+            self.run_engine(files, watchers, &mut |block| sink(&resampler.push(block)))?;
+        sink(&resampler.finish()).map(|()| observations)
+    }
+
+    fn run_engine<T: Sample>(
+        &self,
+        files: &mut Files,
+        watchers: &mut Watchers,
+        sink: Sink<T>,
+    ) -> Result<Observations> {
+        let Options { is_exact, compares_exact, block_frames, removes_music, .. } = self.options;
         let mut inputs = Inputs { files, watchers, recording: None };
         if is_exact {
             let input = inputs.read_all()?;
@@ -129,23 +194,35 @@ impl Effects {
             sink(&output)?;
             let warnings = amplification_warning(&input.audio, &output).into_iter().collect();
             let latency_samples = self.config.latency_samples();
-            return Ok(Observations { latency_samples, readings, exact_error: None, warnings });
+            return Ok(Observations { latency_samples, readings, warnings, ..Default::default() });
         }
-        let (mut engine, mut scout) = self.builder().build_with_scout(!compares_exact)?;
+        // The whole-signal inverse keeps none, and would differ by that.
+        let keeps_music = !removes_music && !compares_exact;
+        let (mut engine, mut scout) = self.builder().build_with_scout(keeps_music)?;
         let latency_samples =
             engine.latency_samples() - scout.as_ref().map_or(0, Scout::lead_samples);
         inputs.recording = compares_exact.then(Block::default);
         let mut streamed = Vec::new();
-        pipeline::run(&mut inputs, &mut engine, scout.as_mut(), block_frames, &mut |block| {
-            if compares_exact {
-                append(&mut streamed, block);
-            }
-            sink(block)
-        })?;
-        let readings = engine.readings();
+        let readings =
+            pipeline::run(&mut inputs, &mut engine, scout.as_mut(), block_frames, &mut |block| {
+                if compares_exact {
+                    append(&mut streamed, block);
+                }
+                sink(block)
+            })?;
         let mut observations = Observations { latency_samples, readings, ..Default::default() };
-        if scout.is_some_and(|scout| scout.music(&engine).under_voice_s > 3.0) {
-            observations.warnings.push(WarningKind::MusicRemoved);
+        if let Some(music) = scout.map(|scout| scout.music(&engine)) {
+            let duration_s = music.alone_s.iter().map(|it| it.end - it.start).sum();
+            if keeps_music {
+                observations.kept_music_s =
+                    music.alone_s.iter().map(|it| [it.start, it.end]).collect();
+            } else if !music.alone_s.is_empty() {
+                observations.warnings.push(WarningKind::MusicRemoved { duration_s });
+            }
+            if music.under_voice_s > NOTABLE_MUSIC_S {
+                let duration_s = music.under_voice_s;
+                observations.warnings.push(WarningKind::MusicUnderVoiceRemoved { duration_s });
+            }
         }
         if let Some(input) = inputs.recording {
             let window_length = self.config.transform().window_length();

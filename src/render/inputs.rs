@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
+use super::balance::Balance;
 use super::builder::Options;
 use super::error::{RenderError, Result};
-use super::is_pipe;
 use super::levels::Meter;
+use super::{folder_of, is_pipe};
 use crate::Sample;
 use crate::io::{AudioReader, FileType, ReaderOptions, ResamplingReader};
 use crate::loudness::LoudnessMeter;
+use crate::repair::Inspector;
 
 /// Some frames, one vector per channel.
 #[derive(Default)]
@@ -41,9 +43,10 @@ pub struct Files {
 
 impl Files {
     pub fn open(options: &Options, input: &Path, output: &Path) -> Result<Self> {
+        let folder = folder_of(output);
         let open = |path: &Path, reader: ReaderOptions| match is_pipe(path) {
-            true => reader.stream(std::io::stdin()),
-            false => reader.open(path),
+            true => reader.stdin_near(folder.as_deref()),
+            false => reader.open_near(path, folder.as_deref()),
         };
         let holds_video = FileType::for_path_with_ffmpeg(output).is_ok_and(FileType::holds_video);
         let audio =
@@ -65,6 +68,8 @@ impl Files {
 pub struct Watchers {
     pub levels: Option<Meter>,
     pub loudness: Option<LoudnessMeter>,
+    pub balance: Option<Balance>,
+    pub inspector: Option<Inspector>,
 }
 
 pub struct Inputs<'a, T> {
@@ -101,6 +106,12 @@ impl<T: Sample> Inputs<'_, T> {
         }
         if let Some(loudness) = &mut self.watchers.loudness {
             loudness.add(&block.audio);
+        }
+        if let Some(balance) = &mut self.watchers.balance {
+            balance.add(&block.audio);
+        }
+        if let Some(inspector) = &mut self.watchers.inspector {
+            inspector.feed(&block.audio);
         }
         if let Some(recording) = &mut self.recording {
             append(&mut recording.audio, &block.audio);

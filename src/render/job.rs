@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::balance::{Balance, mix};
 use super::builder::Options;
 use super::destination::{Destination, Output, Written};
 use super::effects::{Effects, Observations};
@@ -10,22 +11,33 @@ use super::error::{RenderError, Result};
 use super::inputs::{Files, Watchers};
 use super::is_pipe;
 use super::levels::{Levels, Meter};
-use super::master::Master;
+use super::master::{Master, Shape};
 use super::pipeline::Sink;
 use super::progress::{Stage, Watch};
-use super::report::{LoudnessReport, Report};
+use super::report::{LoudnessReport, Repairs, Report};
 use super::spool::Spool;
 use super::warning::{Warning, WarningKind};
-use crate::io::{FileType, WriterOptions};
-use crate::loudness::{LoudnessMeter, Target};
-use crate::{Sample, StreamConfig};
+use crate::io::{Changes, FileType, WriterOptions};
+use crate::loudness::LoudnessMeter;
+use crate::{Control, Group, Sample, StreamConfig};
+
+/// Dither and rounding need a little room below full scale.
+const HEADROOM_DB: f64 = 0.1;
 
 /// A render whose files are open and whose settings are valid. Dropping it leaves the output as it was.
 #[must_use]
 pub struct Job<'a> {
     work: Work<'a>,
     output: Output,
-    needs_f64: bool,
+    route: Route,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Route {
+    Direct,
+    DirectInF64,
+    /// The gain or the mix is known only once all has been processed, so the result waits on disk.
+    TwoPasses,
 }
 
 struct Work<'a> {
@@ -33,6 +45,8 @@ struct Work<'a> {
     files: Files,
     watchers: Watchers,
     effects: Effects,
+    changes: Changes,
+    shape: Shape,
     destination: Destination,
     watch: Watch<'a>,
     start: Instant,
@@ -42,6 +56,7 @@ struct Done {
     written: Written,
     observations: Observations,
     loudness: Option<LoudnessReport>,
+    headroom_gain_db: Option<f64>,
 }
 
 impl<'a> Job<'a> {
@@ -57,8 +72,19 @@ impl<'a> Job<'a> {
         let (options, spec) = (&effects.options, files.audio.spec());
 
         let format = options.format.unwrap_or(spec.format);
-        let is_changed = !effects.is_neutral() || options.target().is_some();
+        let is_mixed_to_mono = options.is_mono && spec.channels > 1;
+        let has_effect = !effects.is_neutral() || options.target().is_some();
+        let is_changed = effects.resampler(&files)?.is_some() || has_effect || is_mixed_to_mono;
+        let rates_hz = options.sample_rate_hz.map(|rate_hz| (spec.sample_rate_hz, rate_hz));
+        let changes = Changes { level: is_changed, rates_hz, is_mixed_to_mono };
+        let shape = Shape {
+            sample_rate_hz: options.sample_rate_hz.unwrap_or(spec.sample_rate_hz),
+            channels: if is_mixed_to_mono { 1 } else { spec.channels },
+            speakers: files.audio.speakers(),
+            is_dual_mono: options.is_dual_mono,
+        };
         let writer = WriterOptions::like(&files.audio)
+            .changed(changes)
             .format(format)
             .bitrate_kbps(options.bitrate_kbps)
             .overwrite(options.overwrite)
@@ -66,16 +92,29 @@ impl<'a> Job<'a> {
         let measures_levels = options.measures_levels;
         let destination = Destination { path: output.to_owned(), options: writer, measures_levels };
 
-        let format = FileType::for_path_with_ffmpeg(output)?.nearest_format(format);
-        let needs_f64 = options.target().is_none()
-            && (effects.needs_f64(spec.format) || effects.needs_f64(format));
-        match needs_f64 {
-            true => effects.check::<f64>(spec.frames)?,
-            false => effects.check::<f32>(spec.frames)?,
+        let file_type = FileType::for_path_with_ffmpeg(output)?;
+        let format = file_type.nearest_format(format);
+        // The leveller has a limiter of its own.
+        let needs_headroom = effects.runs(Group::Declip)
+            && !effects.runs(Group::Level)
+            && (!format.is_float() || file_type.needs_ffmpeg());
+        let route = if options.target().is_some() || is_mixed_to_mono || needs_headroom {
+            Route::TwoPasses
+        } else if effects.needs_f64(spec.format) || effects.needs_f64(format) {
+            Route::DirectInF64
+        } else {
+            Route::Direct
+        };
+        match route {
+            Route::DirectInF64 => effects.check::<f64>(spec.frames)?,
+            _ => effects.check::<f32>(spec.frames)?,
         }
         let loudness = options.target().map(|_| LoudnessMeter::like(&files.audio)).transpose();
         let loudness = loudness.map_err(|cause| RenderError::configuring(input, cause))?;
+        let checks_balance = is_mixed_to_mono || spec.channels == 2 && effects.is_for_a_voice();
         let watchers = Watchers {
+            inspector: effects.inspector(),
+            balance: checks_balance.then(|| Balance::new(spec.channels)),
             levels: measures_levels.then(Meter::default),
             loudness: loudness.map(|meter| meter.dual_mono(options.is_dual_mono)),
         };
@@ -84,8 +123,9 @@ impl<'a> Job<'a> {
                 .map_err(|source| RenderError::Folder { path: folder.to_owned(), source })?;
         }
         let (input, output) = (input.to_owned(), destination.start()?);
-        let work = Work { input, files, watchers, effects, destination, watch, start };
-        Ok(Self { work, output, needs_f64 })
+        let work =
+            Work { input, files, watchers, effects, changes, shape, destination, watch, start };
+        Ok(Self { work, output, route })
     }
 
     /// The stream of the spectral stage, at the input's rate.
@@ -95,11 +135,11 @@ impl<'a> Job<'a> {
 
     /// Does the work, and gives the output its name.
     pub fn run(self) -> std::result::Result<Report, RenderError> {
-        let Self { mut work, output, needs_f64 } = self;
-        let done = match work.effects.options.target() {
-            Some(target) => work.in_two_passes(output, target),
-            None if needs_f64 => work.in_one_pass::<f64>(output),
-            None => work.in_one_pass::<f32>(output),
+        let Self { mut work, output, route } = self;
+        let done = match route {
+            Route::Direct => work.in_one_pass::<f32>(output),
+            Route::DirectInF64 => work.in_one_pass::<f64>(output),
+            Route::TwoPasses => work.in_two_passes(output),
         }?;
         work.conclude(done)
     }
@@ -107,8 +147,8 @@ impl<'a> Job<'a> {
 
 impl Work<'_> {
     fn process<T: Sample>(&mut self, sink: Sink<T>) -> Result<Observations> {
-        let spec = self.files.audio.spec();
-        let mut advance = self.watch.begin(Stage::Processing, spec.frames, spec.sample_rate_hz);
+        let frames = self.files.audio.spec().frames.map(|frames| self.changes.frames(frames));
+        let mut advance = self.watch.begin(Stage::Processing, frames, self.shape.sample_rate_hz);
         self.effects.run(&mut self.files, &mut self.watchers, &mut |block| {
             advance(block[0].len())?;
             sink(block)
@@ -117,57 +157,105 @@ impl Work<'_> {
 
     fn in_one_pass<T: Sample>(&mut self, mut output: Output) -> Result<Done> {
         let observations = self.process::<T>(&mut |block| output.write(block))?;
-        Ok(Done { written: output.close(&self.files.audio)?, observations, loudness: None })
+        Ok(Done {
+            written: output.close(&self.files.audio)?,
+            observations,
+            loudness: None,
+            headroom_gain_db: None,
+        })
     }
 
-    /// The gain is known only once all has been processed, so the result waits on disk.
-    fn in_two_passes(&mut self, output: Output, target: Target) -> Result<Done> {
-        let is_dual_mono = self.effects.options.is_dual_mono;
-        let mut meter = LoudnessMeter::like(&self.files.audio)?.dual_mono(is_dual_mono);
+    fn in_two_passes(&mut self, mut output: Output) -> Result<Done> {
+        let (shape, target) = (self.shape, self.effects.options.target());
+        let is_mixed = self.changes.is_mixed_to_mono;
+        let mut meter = target.map(|_| shape.meter()).transpose()?;
+        let (mut levels, mut frames) = (Meter::default(), 0);
         let is_file = |path: &Path| !is_pipe(path) && path.is_file();
         let can_read_again =
             is_file(&self.input) && self.effects.options.sidechain.as_deref().is_none_or(is_file);
         let mut spool = Spool::beside(&self.destination.path, can_read_again)?;
         let mut observations = self.process(&mut |block| {
-            meter.add(block);
+            match &mut meter {
+                Some(meter) if !is_mixed => meter.add(block),
+                Some(_) => {}
+                None => levels.add(block),
+            }
+            frames += block[0].len() as u64;
             spool.write(block)
         })?;
 
         let Self { input, files, watchers, effects, destination, watch, .. } = self;
-        let replay = &mut |sink: Sink<f32>| match spool.is_whole() {
-            true => spool.replay(sink),
-            false => {
-                let mut files = Files::open(&effects.options, input, &destination.path)?;
-                effects.run(&mut files, &mut Watchers::default(), sink).map(drop)
+        let gains =
+            watchers.balance.as_ref().filter(|_| is_mixed).map(|it| it.mono_gains(&files.audio));
+        let replay = &mut |sink: Sink<f32>| {
+            let sink: Sink<f32> = &mut |block| match &gains {
+                Some(gains) => sink(&[mix(block, gains)]),
+                None => sink(block),
+            };
+            if spool.is_whole() {
+                return spool.replay(sink);
             }
+            let mut files = Files::open(&effects.options, input, &destination.path)?;
+            effects.run(&mut files, &mut Watchers::default(), sink).map(drop)
         };
-        let mut master = Master { target, input: &files.audio, replay, is_dual_mono, watch };
+
+        let Some((target, mut meter)) = target.zip(meter) else {
+            // What the user's own gain adds is the user's to take back.
+            let user_gain_db = f64::from(effects.options.preset.settings.get(Control::GainDb));
+            let excess_db = levels.peak_dbfs() + HEADROOM_DB - user_gain_db.max(0.0);
+            let has_rebuilt_peaks = observations.readings.declipped_samples > 0;
+            let headroom_gain_db = (has_rebuilt_peaks && excess_db > 0.0).then_some(-excess_db);
+            let gain = 10_f64.powf(headroom_gain_db.unwrap_or(0.0) / 20.0) as f32;
+            let mut advance = watch.begin(Stage::Writing, Some(frames), shape.sample_rate_hz);
+            replay(&mut |block| {
+                advance(block[0].len())?;
+                let scaled = |channel: &Vec<f32>| channel.iter().map(|it| gain * it).collect();
+                output.write(&block.iter().map(scaled).collect::<Vec<Vec<f32>>>())
+            })?;
+            let written = output.close(&files.audio)?;
+            return Ok(Done { written, observations, loudness: None, headroom_gain_db });
+        };
+        if is_mixed {
+            let mut advance = watch.begin(Stage::FindingGain, Some(frames), shape.sample_rate_hz);
+            replay(&mut |block| {
+                meter.add(block);
+                advance(block[0].len())
+            })?;
+        }
+        let mut master = Master { target, input: &files.audio, replay, shape, watch };
         let (written, mastered) = master.write(&meter, destination, output)?;
         observations.warnings.extend(WarningKind::of_shortfall(target, mastered.reading));
         let before = watchers.loudness.as_ref().map(LoudnessMeter::reading);
         let loudness = before.map(|before| LoudnessReport::new(before, mastered));
-        Ok(Done { written, observations, loudness })
+        Ok(Done { written, observations, loudness, headroom_gain_db: None })
     }
 
     /// Gives the output its name, and tells what there is to tell.
     fn conclude(mut self, done: Done) -> Result<Report> {
-        let Done { written, observations, loudness } = done;
+        let Done { written, observations, loudness, headroom_gain_db } = done;
         let (effects, input, output) = (&self.effects, self.input, self.destination.path);
         let (options, audio) = (&effects.options, &self.files.audio);
-        let (spec, track) = (audio.spec(), audio.track());
+        let (spec, track) = (self.shape, audio.track());
         let mut warnings = Vec::new();
         let mut warn = |path: &Path, kind| warnings.push(Warning { path: path.to_owned(), kind });
         WarningKind::of_reader(audio).for_each(|kind| warn(&input, kind));
         if let (Some(path), Some(reader)) = (&options.sidechain, &self.files.sidechain) {
             WarningKind::of_reader(reader.source()).for_each(|kind| warn(path, kind));
         }
+        if let Some(balance) = self.watchers.balance.as_ref().filter(|_| !options.is_mono) {
+            balance.warning().into_iter().for_each(|kind| warn(&input, kind));
+        }
+        if let Some(inspector) = &self.watchers.inspector {
+            effects.unrepaired(inspector).for_each(|kind| warn(&input, kind));
+        }
         // Windows cannot replace a file that is open, and the output may be the input.
         drop(self.files);
         self.watch.check()?;
+        let omissions = written.file.omissions.clone();
         let summary = written.file.commit()?;
 
         let duration_s = summary.frames as f64 / f64::from(spec.sample_rate_hz);
-        let left_out = written.omissions.into_iter().map(|what| WarningKind::LeftOut { what });
+        let left_out = omissions.into_iter().map(|what| WarningKind::LeftOut { what });
         left_out
             .chain(effects.transform_warnings())
             .chain(observations.warnings)
@@ -205,6 +293,8 @@ impl Work<'_> {
             latency_ms: 1000.0 * latency_samples as f64 / config.sample_rate_hz(),
             levels: levels.map(|(input, output)| Levels::new(&input, &output)),
             loudness,
+            repairs: Repairs { headroom_gain_db, ..effects.repairs(observations.readings) },
+            kept_music_s: observations.kept_music_s,
             clipped_samples: summary.clipped_samples,
             exact_error: observations.exact_error,
             elapsed_s,

@@ -27,7 +27,7 @@ impl Meter {
         }
     }
 
-    fn peak_dbfs(&self) -> f64 {
+    pub fn peak_dbfs(&self) -> f64 {
         20.0 * self.peak.log10()
     }
 

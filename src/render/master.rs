@@ -23,11 +23,27 @@ const CHECK_FRAMES: usize = 8192;
 /// Plays the processed sound from its start.
 pub type Replay<'a> = &'a mut dyn FnMut(Sink<f32>) -> Result<()>;
 
+/// The output's sound, as a meter must know it.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub sample_rate_hz: u32,
+    pub channels: usize,
+    pub speakers: Option<u32>,
+    pub is_dual_mono: bool,
+}
+
+impl Shape {
+    pub fn meter(self) -> Result<LoudnessMeter> {
+        let meter = LoudnessMeter::new(self.sample_rate_hz, self.channels)?;
+        Ok(meter.speakers(self.speakers).dual_mono(self.is_dual_mono))
+    }
+}
+
 pub struct Master<'a, 'b> {
     pub target: Target,
     pub input: &'a AudioReader,
     pub replay: Replay<'a>,
-    pub is_dual_mono: bool,
+    pub shape: Shape,
     pub watch: &'a mut Watch<'b>,
 }
 
@@ -145,7 +161,7 @@ impl Master<'_, '_> {
     }
 
     fn trial(&mut self, setting: Setting, frames: u64) -> Result<Loudness> {
-        let mut meter = LoudnessMeter::like(self.input)?.dual_mono(self.is_dual_mono);
+        let mut meter = self.shape.meter()?;
         self.pass(Stage::FindingGain, setting, frames, &mut |block| {
             meter.add(block);
             Ok(())
@@ -154,7 +170,7 @@ impl Master<'_, '_> {
     }
 
     fn pass(&mut self, stage: Stage, setting: Setting, frames: u64, sink: Sink<f32>) -> Result<()> {
-        let spec = self.input.spec();
+        let spec = self.shape;
         let mut limiter =
             Limiter::new(setting.gain_db, setting.ceiling_db, spec.sample_rate_hz, spec.channels);
         let mut advance = self.watch.begin(stage, Some(frames), spec.sample_rate_hz);
@@ -168,9 +184,9 @@ impl Master<'_, '_> {
     /// Measures what a listener's decoder gives.
     fn check(&mut self, mut reader: AudioReader, frames: u64) -> Result<Loudness> {
         let rate_hz = reader.spec().sample_rate_hz;
-        let frames = frames * u64::from(rate_hz) / u64::from(self.input.spec().sample_rate_hz);
+        let frames = frames * u64::from(rate_hz) / u64::from(self.shape.sample_rate_hz);
         let mut advance = self.watch.begin(Stage::Checking, Some(frames), rate_hz);
-        let mut meter = LoudnessMeter::like(&reader)?.dual_mono(self.is_dual_mono);
+        let mut meter = LoudnessMeter::like(&reader)?.dual_mono(self.shape.is_dual_mono);
         let mut block = vec![vec![0.0_f32; CHECK_FRAMES]; reader.spec().channels];
         while let read @ 1.. = reader.read(&mut block)? {
             block.iter_mut().for_each(|channel| channel.truncate(read));

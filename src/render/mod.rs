@@ -11,6 +11,7 @@
 //! # Ok::<(), fustft::render::RenderError>(())
 //! ```
 
+mod balance;
 mod builder;
 mod destination;
 mod effects;
@@ -25,15 +26,23 @@ mod report;
 mod spool;
 mod warning;
 
+use std::path::{Path, PathBuf};
+
 pub use builder::Render;
 pub use error::RenderError;
 pub use job::Job;
 pub use levels::{ExactError, Levels};
 pub use progress::{Progress, Stage};
-pub use report::{LoudnessReport, Report};
+pub use report::{LoudnessReport, Repairs, Report};
 pub use warning::{Warning, WarningKind};
 
 /// Whether `path` is `-`, which stands for standard input or output.
-fn is_pipe(path: &std::path::Path) -> bool {
+fn is_pipe(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Where temporary files should go. The system's folder for them is often held in memory, or hidden from ffmpeg.
+fn folder_of(output: &Path) -> Option<PathBuf> {
+    let is_device = output.exists() && !output.is_file();
+    Some(std::path::absolute(output).ok().filter(|_| !is_device)?.parent()?.to_owned())
 }

@@ -7,7 +7,7 @@ use std::thread::{self, ScopedJoinHandle};
 use super::error::{RenderError, Result};
 use super::inputs::{Block, Inputs};
 use crate::engine::Scout;
-use crate::{Engine, Sample};
+use crate::{Engine, Readings, Sample};
 
 /// Frames in a block: enough that a hand-over costs little, few enough to stay in the cache.
 const BLOCK_FRAMES: usize = 8192;
@@ -28,7 +28,7 @@ pub fn run<T: Sample>(
     scout: Option<&mut Scout<T>>,
     host_frames: Option<usize>,
     sink: Sink<T>,
-) -> Result<()> {
+) -> Result<Readings> {
     let latency_frames = engine.latency_samples();
     let block_frames = BLOCK_FRAMES.next_multiple_of(host_frames.unwrap_or(1));
     let depth = (QUEUE_SAMPLES / (block_frames * inputs.files.audio.spec().channels)).max(1);
@@ -50,8 +50,9 @@ pub fn run<T: Sample>(
         let encoder = thread::Builder::new()
             .spawn_scoped(scope, move || encode(from_engine, latency_frames, sink))
             .map_err(RenderError::Thread)?;
-        process(engine, host_frames, to_process, to_encoder);
-        join(decoder).and(join(encoder))
+        let hum_hz = process(engine, host_frames, to_process, to_encoder);
+        join(decoder).and(join(encoder))?;
+        Ok(Readings { hum_hz, ..engine.readings() })
     })
 }
 
@@ -91,13 +92,15 @@ fn scout_ahead<T: Sample>(
     }
 }
 
-/// Stops when either of its queues closes.
+/// Stops when either of its queues closes. Returns the last hum, unless there was only a moment of it.
 fn process<T: Sample>(
     engine: &mut Engine<T>,
     host_frames: Option<usize>,
     blocks: Receiver<Block<T>>,
     processed: SyncSender<Block<T>>,
-) {
+) -> Option<f32> {
+    const NOTABLE_HUM_S: f64 = 0.5;
+    let (mut hum_hz, mut hum_s) = (None, 0.0);
     for mut block in blocks {
         let frames = block.frames();
         let step = host_frames.unwrap_or(frames);
@@ -109,10 +112,15 @@ fn process<T: Sample>(
                 block.sidechain.iter().map(|channel| &channel[range.clone()]).collect();
             engine.process_with_sidechain(&mut audio, &sidechain);
         }
+        if let Some(hz) = engine.readings().hum_hz {
+            hum_hz = Some(hz);
+            hum_s += frames as f64 / engine.config().sample_rate_hz();
+        }
         if processed.send(block).is_err() {
-            return;
+            break;
         }
     }
+    hum_hz.filter(|_| hum_s > NOTABLE_HUM_S)
 }
 
 fn encode<T: Sample>(

@@ -67,6 +67,11 @@ pub struct Report {
     /// If there was a target for the loudness or the true peak.
     #[serde(flatten)]
     pub loudness: Option<LoudnessReport>,
+    /// What the repairs and the leveller found.
+    #[serde(flatten)]
+    pub repairs: Repairs,
+    /// The start and the end of each stretch of music that was [kept](super::Render::keep_music).
+    pub kept_music_s: Vec<[f64; 2]>,
     /// Samples beyond full scale that an integer output had to saturate.
     pub clipped_samples: u64,
     /// If it was [asked for](super::Render::compare_exact).
@@ -94,6 +99,24 @@ fn method_as_text<S: Serializer>(
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     method.map(|method| format!("{method:?}").to_lowercase()).serialize(serializer)
+}
+
+/// What the repairs and the leveller found. Each is `None` if its effect was off.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Repairs {
+    /// The fundamental of the hum that was removed, if there was any.
+    pub hum_hz: Option<f32>,
+    /// Clipped samples that were rebuilt.
+    pub declipped_samples: Option<u64>,
+    /// How far the whole file was turned down, if the rebuilt peaks would not have fitted.
+    pub headroom_gain_db: Option<f64>,
+    /// Clicks that were removed.
+    pub clicks: Option<u64>,
+    /// Plosives that were lowered.
+    pub pops: Option<u64>,
+    /// The lowest and the highest gain that the leveller gave a voice, if there was any.
+    pub level_range_db: Option<[f32; 2]>,
 }
 
 /// Loudness before and after. That of a lossy output is measured on what it decodes to.

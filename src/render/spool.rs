@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::error::RenderError::TemporaryFile;
 use super::error::Result;
-use super::is_pipe;
 use super::pipeline::Sink;
+use super::{folder_of, is_pipe};
 
 const FRAMES_PER_READ: usize = 8192;
 const SAMPLE_BYTES: usize = size_of::<f32>();
@@ -22,11 +22,8 @@ pub struct Spool {
 }
 
 impl Spool {
-    /// Beside the output if possible, because the temporary folder is often held in memory.
     pub fn beside(output: &Path, is_dispensable: bool) -> Result<Self> {
-        let folder =
-            std::path::absolute(output).ok().and_then(|path| Some(path.parent()?.to_owned()));
-        let folder = folder.filter(|_| !is_pipe(output) && (output.is_file() || !output.exists()));
+        let folder = folder_of(output).filter(|_| !is_pipe(output));
         let beside = folder.and_then(|folder| tempfile::tempfile_in(folder).ok());
         let file = match beside.map_or_else(tempfile::tempfile, Ok) {
             Err(_) if is_dispensable => None,

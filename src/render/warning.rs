@@ -51,9 +51,32 @@ pub enum WarningKind {
     #[non_exhaustive]
     EndsBeforeFreeze { duration_s: f64 },
     #[error(
-        "the input sounds like music, and the denoiser for voices has removed much of it; use --preset music"
+        "{duration_s:.0} s of music were removed as noise; --keep-music keeps it, and --preset music cleans it"
     )]
-    MusicRemoved,
+    #[non_exhaustive]
+    MusicRemoved { duration_s: f64 },
+    #[error(
+        "{duration_s:.0} s of music under a voice were removed as noise; --preset music keeps it"
+    )]
+    #[non_exhaustive]
+    MusicUnderVoiceRemoved { duration_s: f64 },
+    #[error("the recording is clipped; --declip rebuilds its peaks")]
+    InputClipped,
+    #[error("the recording has clicks; --declick removes them")]
+    Clicks,
+    #[error("the recording hums at {hum_hz:.0} Hz; --dehum removes that under words too")]
+    #[non_exhaustive]
+    Hum { hum_hz: f32 },
+    #[error(
+        "the sound is in the {} channel only; --mono puts it in the middle",
+        if *live_channel == 0 { "left" } else { "right" }
+    )]
+    #[non_exhaustive]
+    OneSided { live_channel: usize },
+    #[error(
+        "its channels have opposite polarity, and cancel on a single loudspeaker; --mono corrects that"
+    )]
+    OppositePolarity,
     #[error(
         "with this window, hop and look-ahead the effects alias far more than in a mode; \
          --mode alone gives the cleanest sound"

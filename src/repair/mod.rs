@@ -14,7 +14,7 @@ use crate::effects::SampleEffect;
 use crate::settings::Settings;
 use crate::stream::StreamConfig;
 #[cfg(feature = "io")]
-pub(crate) use inspector::{Faults, Inspector};
+pub(crate) use inspector::Inspector;
 use lanes::Lanes;
 
 pub(crate) fn declip(config: &StreamConfig, _: &Settings) -> Box<dyn SampleEffect> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 use toml::{Table, Value};
 
-use super::stored::{LoadError, check_version, decode_text, read_limited};
+use super::stored::{LoadError, MAX_OTHER_BYTES, check_version, decode_text, read_limited};
 use super::{Control, ControlKind, NoiseProfile, SettingError, Settings, TransformSettings};
 
 const FORMAT_VERSION: u64 = 3;
@@ -34,7 +34,10 @@ impl Preset {
     /// Reads the contents of a preset file. What it leaves out keeps its default, except that an effect
     /// or band with a table of its own is on unless it says `enabled = false`.
     pub fn from_toml(bytes: impl AsRef<[u8]>) -> Result<Self, LoadError> {
-        let mut file: Table = decode_text(bytes.as_ref())?.parse().map_err(LoadError::malformed)?;
+        let mut text = decode_text(bytes.as_ref())?;
+        let is_long = text.len() > MAX_OTHER_BYTES;
+        let density_db = is_long.then(|| take_density_db(&mut text)).transpose()?;
+        let mut file: Table = text.parse().map_err(LoadError::malformed)?;
         if file.is_empty() {
             return Err(LoadError::malformed("it is empty"));
         }
@@ -51,6 +54,9 @@ impl Preset {
         }
         preset.profile =
             file.remove(PROFILE_KEY).map(|profile| section(PROFILE_KEY, profile)).transpose()?;
+        if let Some((profile, rows)) = preset.profile.as_mut().zip(density_db) {
+            *profile = profile.clone().with_density_db(rows)?;
+        }
         read_controls("", &file, &mut preset.settings)?;
         Ok(preset)
     }
@@ -89,6 +95,31 @@ impl Preset {
         }
         text
     }
+}
+
+/// Reads a long profile's values and leaves one in their place, since the TOML parser needs 200 bytes for each.
+fn take_density_db(text: &mut String) -> Result<Vec<Vec<f64>>, LoadError> {
+    let mut starts = text.match_indices("density_db").filter_map(|(at, key)| {
+        let is_comment = text[..at].rsplit('\n').next()?.contains('#');
+        let value =
+            text[at + key.len()..].trim_start_matches(['"', ' ', '\t']).strip_prefix('=')?;
+        let rows = value.trim_start().strip_prefix('[').filter(|_| !is_comment)?;
+        Some(text.len() - rows.len())
+    });
+    let start = starts.next().ok_or(LoadError::TooLarge)?;
+    let malformed = || LoadError::malformed("density_db must be lists of plain numbers");
+    let (mut rows, mut rest) = (Vec::new(), text[start..].trim_start());
+    while let Some(row) = rest.strip_prefix('[') {
+        let (row, after) = row.split_once(']').ok_or_else(malformed)?;
+        let values = row.trim_end().split_terminator(',').map(|value| value.trim().parse().ok());
+        rows.push(values.collect::<Option<_>>().ok_or_else(malformed)?);
+        rest = after.trim_start_matches(|letter: char| letter.is_whitespace() || letter == ',');
+    }
+    let taken = start..text.len() - rest.len();
+    // Later lines keep their numbers in messages, unless there are too many to parse.
+    let lines = text[taken.clone()].matches('\n').take(MAX_OTHER_BYTES / 4).count();
+    text.replace_range(taken, &format!("[0.0]{}", "\n".repeat(lines)));
+    if text.len() > 2 * MAX_OTHER_BYTES { Err(LoadError::TooLarge) } else { Ok(rows) }
 }
 
 fn table_text(name: &str, contents: &impl Serialize) -> String {

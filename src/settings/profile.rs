@@ -96,6 +96,10 @@ impl NoiseProfile {
         self.0.density_db.len()
     }
 
+    pub(super) fn with_density_db(self, density_db: Vec<Vec<f64>>) -> Result<Self, LoadError> {
+        Stored { density_db, ..self.0 }.try_into()
+    }
+
     /// From linear densities at `first_hz + k·step_hz`.
     pub(crate) fn from_densities(first_hz: f64, step_hz: f64, channels: Vec<Vec<f64>>) -> Self {
         // Five decimals keep the file short, and a reloaded profile within −120 dB of the sound that it had.

@@ -51,7 +51,7 @@ const MAX_BYTES: usize = 64 << 20;
 /// That profile has 64 × 32,769 values, and the longest FFT as many frequencies.
 const MAX_VALUES: usize = 2_200_000;
 /// For all but the long arrays. A parser needs many times the size of its text.
-const MAX_OTHER_BYTES: usize = 1 << 20;
+pub(super) const MAX_OTHER_BYTES: usize = 1 << 20;
 /// The ends of the keys that have long arrays: a profile's, and a spectrogram's settings'.
 const LONG_ARRAYS: [&str; 2] = ["density_db", "frequencies_hz"];
 

@@ -5,7 +5,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::error::{FileError, FileErrorKind};
-use super::scratch::ScratchFile;
+use super::scratch::{Audience, ScratchFile};
 
 type Result<T> = std::result::Result<T, FileErrorKind>;
 
@@ -22,7 +22,6 @@ pub enum Overwrite {
 
 impl Overwrite {
     /// The rule of a `--force` flag.
-    #[doc(hidden)]
     pub fn if_forced(force: bool) -> Self {
         if force { Self::Replace } else { Self::Refuse }
     }
@@ -55,7 +54,8 @@ impl OutputFile {
         overwrite: Overwrite,
     ) -> std::result::Result<Self, FileError> {
         let path = path.as_ref();
-        Self::open(path, overwrite).map_err(|kind| FileError::writing(Some(path), kind))
+        Self::open(path, overwrite, Audience::Us)
+            .map_err(|kind| FileError::writing(Some(path), kind))
     }
 
     /// Creates, fills and commits a file in one step.
@@ -85,7 +85,7 @@ impl OutputFile {
         self.temporary.is_some()
     }
 
-    pub(crate) fn open(path: &Path, overwrite: Overwrite) -> Result<Self> {
+    pub(crate) fn open(path: &Path, overwrite: Overwrite, audience: Audience) -> Result<Self> {
         let existing = fs::metadata(path).ok();
         if let Some(existing) = &existing {
             if existing.is_dir() {
@@ -102,7 +102,7 @@ impl OutputFile {
         let destination = follow_links(path)?;
         let folder = destination.parent().unwrap_or(&destination);
 
-        let (file, scratch) = ScratchFile::create_in(folder)?;
+        let (file, scratch) = ScratchFile::create_in(folder, audience)?;
         let permissions = existing.map(|existing| existing.permissions());
         // A private file is private from its first byte. A read-only one must wait, for ffmpeg's sake.
         if let Some(permissions) = permissions.clone().filter(|allowed| !allowed.readonly()) {
@@ -128,25 +128,36 @@ impl OutputFile {
         if temporary.overwrite == Overwrite::Replace {
             if destination.exists() {
                 // The old file must not go before the new one would survive a power cut.
-                self.file.sync_all()?;
+                self.file.sync_all().or_else(ignore_if_unsupported)?;
             }
             drop(self.file);
-            return Ok(temporary
-                .file
-                .path
-                .persist(destination)
-                .map_err(|failure| failure.error)?);
+            return replace(temporary.file.path, destination);
         }
         drop(self.file);
         match temporary.file.path.persist_noclobber(destination) {
             Ok(()) => Ok(()),
             Err(_) if destination.exists() => Err(FileErrorKind::AlreadyExists),
-            // Memory cards and network shares may lack the exclusive kind of rename.
-            Err(failure) => {
-                Ok(failure.path.persist(destination).map_err(|failure| failure.error)?)
-            }
+            // Memory cards and network shares may lack the exclusive kind of rename. So do long paths on Windows.
+            Err(failure) => replace(failure.path, destination),
         }
     }
+}
+
+/// With the standard library's rename, which unlike tempfile's takes paths of any length on Windows.
+fn replace(mut temporary: tempfile::TempPath, destination: &Path) -> Result<()> {
+    fs::rename(&temporary, destination)?;
+    temporary.disable_cleanup(true);
+    Ok(())
+}
+
+/// Network shares may be unable to flush, which is no reason to discard a finished file.
+fn ignore_if_unsupported(cause: io::Error) -> io::Result<()> {
+    /// ENOTTY and ENOTSUP, for which Rust has no kind.
+    const MACOS_REFUSALS: [Option<i32>; 2] = [Some(25), Some(45)];
+    let is_unsupported =
+        matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+            || cfg!(target_os = "macos") && MACOS_REFUSALS.contains(&cause.raw_os_error());
+    if is_unsupported { Ok(()) } else { Err(cause) }
 }
 
 /// The absolute path that writing to `path` would reach, whether or not it exists.

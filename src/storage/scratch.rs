@@ -35,7 +35,16 @@ impl Drop for Listed {
     }
 }
 
-/// A hidden file with a name, which is deleted when this is dropped.
+/// Who is to open a temporary file.
+#[derive(Clone, Copy)]
+pub enum Audience {
+    Us,
+    /// It gets a name that is not hidden, since a confined program such as a snap may not open those.
+    #[cfg(feature = "io")]
+    Child,
+}
+
+/// A file with a name, which is deleted when this is dropped.
 pub struct ScratchFile {
     pub(super) path: TempPath,
     _listed: Listed,
@@ -43,31 +52,36 @@ pub struct ScratchFile {
 
 impl ScratchFile {
     /// With the usual permissions, where tempfile's own would be private.
-    pub(super) fn create_in(folder: &Path) -> io::Result<(File, Self)> {
-        Self::listed(|builder| builder.make_in(folder, |path| File::create_new(path)))
+    pub(super) fn create_in(folder: &Path, audience: Audience) -> io::Result<(File, Self)> {
+        Self::listed(audience, |builder| builder.make_in(folder, |path| File::create_new(path)))
     }
 
-    /// A private file in the system's temporary folder.
+    /// A private file for a child process. That may not see the system's temporary folder, so `folder` comes first.
     #[cfg(feature = "io")]
-    pub fn create() -> io::Result<(File, Self)> {
-        Self::listed(|builder| builder.tempfile())
+    pub fn create(folder: Option<&Path>) -> io::Result<(File, Self)> {
+        Self::listed(Audience::Child, |builder| {
+            let near = folder.and_then(|folder| builder.tempfile_in(folder).ok());
+            near.map_or_else(|| builder.tempfile(), Ok)
+        })
     }
 
     /// As [`create`](Self::create), with these bytes in it.
     #[cfg(feature = "io")]
-    pub fn holding(bytes: &[u8]) -> io::Result<Self> {
-        let (mut file, scratch) = Self::create()?;
+    pub fn holding(bytes: &[u8], folder: Option<&Path>) -> io::Result<Self> {
+        let (mut file, scratch) = Self::create(folder)?;
         io::Write::write_all(&mut file, bytes).map(|()| scratch)
     }
 
     fn listed(
+        audience: Audience,
         make: impl FnOnce(&tempfile::Builder) -> io::Result<tempfile::NamedTempFile>,
     ) -> io::Result<(File, Self)> {
+        let prefix = if matches!(audience, Audience::Us) { ".fustft-" } else { "fustft-" };
         // Held while the file is made, so that an interrupt cannot come between making and listing.
         let mut unfinished = unfinished();
         let paths = unfinished.as_mut().ok_or(io::Error::from(io::ErrorKind::Interrupted))?;
         let (file, path) =
-            make(tempfile::Builder::new().prefix(".fustft-").suffix(".tmp"))?.into_parts();
+            make(tempfile::Builder::new().prefix(prefix).suffix(".tmp"))?.into_parts();
         paths.push(path.to_path_buf());
         Ok((file, Self { _listed: Listed(path.to_path_buf()), path }))
     }

@@ -104,3 +104,15 @@ fn a_folder_is_mirrored_without_its_other_files_or_its_own_output() {
     folder.write("empty/notes.txt", b"nothing yet");
     folder.fails("render empty --out-dir clean", 1, "no recording in empty");
 }
+
+#[test]
+fn a_stopped_batch_goes_on_with_skip_existing() {
+    let folder = Folder::with("takes/a.wav", &noise_wav(100));
+    folder.write("takes/b.wav", noise_wav(200));
+    folder.write("clean/a.wav", "finished");
+    for skipped in ["exist: 1", "exist: 2"] {
+        assert_says(folder.run("render takes --out-dir clean --skip-existing"), skipped);
+        assert_eq!(folder.read("clean/a.wav"), b"finished");
+        assert_eq!(folder.decode("clean/b.wav").frames(), 200);
+    }
+}

@@ -96,3 +96,31 @@ fn ffmpeg_follows_no_playlist_to_an_address_or_another_file() {
     folder.fails(&format!("render {address} out.wav"), 1, "cannot read");
     assert_eq!(listener.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
 }
+
+#[test]
+fn the_cause_of_a_failure_is_quoted_and_not_its_aftermath() {
+    let aftermath = "echo '[af#0:0 @ 0x1] Task finished'; echo One; echo Two; echo Three";
+    for (cause, words) in [
+        ("[aost#0:0 @ 0x1] Unknown encoder 'libmp3lame'", "built without libmp3lame"),
+        ("[a @ 0x1] [b @ 0x2] The cause", "status 1: The cause; One; Three"),
+    ] {
+        let folder = Folder::with("in.wav", &noise_wav(100));
+        let script = format!("exec >&2; echo \"{cause}\"; {aftermath}; exit 1");
+        let output = ends_with(1, &mut with_script(&folder, &script, "render in.wav out.mp3"));
+        assert_says(stderr(&output), words);
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn ffmpeg_needs_neither_the_temporary_folder_nor_hidden_files() {
+    let folder = Folder::with("in.wav", &noise_wav(5000));
+    folder.ffmpeg("-i in.wav -metadata title=Take in.au");
+    std::fs::create_dir(folder.path("private")).unwrap();
+    let script = r#"case "$*" in */private/*|*/.fustft*) exit 1;; esac; exec ffmpeg "$@""#;
+    let mut command = with_script(&folder, script, "render - out.mp3 --preset flat");
+    command.env("TMPDIR", folder.path("private"));
+    ends_with(0, command.stdin(std::fs::File::open(folder.path("in.au")).unwrap()));
+    assert_eq!(folder.probe("out.mp3")["format"]["tags"]["title"], "Take");
+    assert_eq!(folder.names(), ["in.au", "in.wav", "out.mp3", "private", "tool"]);
+}

@@ -79,15 +79,37 @@ fn a_recording_serves_as_a_profile_and_an_unsteady_one_is_warned_of() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn shared_music_under_the_voice_preset_points_to_the_music_preset() {
+fn shared_an_episodes_tune_is_kept_and_listed_or_removed_with_a_warning() {
     let audio = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/audio");
-    for (name, is_music) in [("music/mix_vibe_ace.flac", true), ("speech/m_vctk_p286.flac", false)]
-    {
-        let folder = Folder::with("in.flac", &std::fs::read(audio.join(name)).unwrap());
-        assert_eq!(
-            folder.run("render in.flac out.wav").contains("--preset music"),
-            is_music,
-            "{name}"
-        );
+    let folder = Folder::new();
+    let [tune, talk] = ["music/mix_vibe_ace.flac", "speech/m_vctk_p286.flac"].map(|name| {
+        folder.write("part.flac", std::fs::read(audio.join(name)).unwrap());
+        floats(&folder.ffmpeg("-i part.flac -t 6 -ac 1 -ar 48000 -f f64le -"))
+    });
+    folder.write("in.wav", float_wav(48_000, &[[&tune[..], &talk].concat()]));
+    let loss_db = |name| rms_db(&tune) - rms_db(&folder.decode(name).channels[0][..tune.len()]);
+
+    assert_says(folder.run("render in.wav kept.wav --report r.json"), "music kept from 0:00");
+    let stretches = &folder.json("r.json")["kept_music_s"];
+    assert!(stretches[1].is_null() && (stretches[0][1].as_f64().unwrap() - 6.0).abs() < 1.0);
+    assert_says(folder.run("render in.wav removed.wav --no-keep-music"), "--keep-music keeps it");
+    assert!(loss_db("kept.wav") < 1.0 && loss_db("removed.wav") > 3.0);
+    assert!(!folder.run("render part.flac talk.wav").contains("music"));
+}
+
+#[test]
+fn the_summary_says_what_ran_and_points_to_the_other_choice() {
+    let folder = room();
+    for (options, ran, hint) in [
+        ("", "with denoise (neural),", None),
+        ("--denoise 12", "with denoise (classic),", Some("--denoiser neural")),
+        ("--denoise 12 --denoiser classic", "with denoise (classic),", None),
+        ("--eq lowcut:80", "with eq,", Some("--preset voice")),
+        ("--preset flat --eq lowcut:80", "with eq,", None),
+    ] {
+        let messages = folder.run(&format!("render in.wav out.wav --force {options}"));
+        assert_says(&messages, ran);
+        assert_eq!(messages.lines().count(), 1 + hint.iter().count(), "{messages}");
+        assert_says(messages, hint.unwrap_or_default());
     }
 }

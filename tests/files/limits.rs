@@ -76,3 +76,16 @@ fn an_excerpt_takes_no_memory_for_the_rest_of_the_file() {
     within_mb(&folder, 48, 0, "learn in.wav a.json --from 29:00 --to 29:02");
     assert_says(within_mb(&folder, 48, 1, "spectrogram in.wav b.png"), "too long to hold");
 }
+
+#[test]
+fn a_preset_with_a_long_profile_loads_whole_in_a_few_times_its_size() {
+    let channel = |index: usize| format!("[{}]", vec![format!("-{index}.25"); 32_769].join(","));
+    let channels = (10..26).map(channel).collect::<Vec<_>>().join(",");
+    let json =
+        format!(r#"{{"format_version":1,"first_hz":0,"step_hz":0.7,"density_db":[{channels}]}}"#);
+    let mut preset = fustft::FactoryPreset::Music.preset();
+    preset.profile = Some(NoiseProfile::from_json(json).unwrap());
+    let text = preset.to_toml();
+    let held_bytes = peak_bytes(|| assert!(Preset::from_toml(&text).unwrap() == preset));
+    assert!(held_bytes < 4 * text.len(), "{held_bytes}");
+}

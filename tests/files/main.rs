@@ -9,9 +9,13 @@ mod child;
 mod collection;
 #[path = "../common/mod.rs"]
 mod common;
+mod conversion;
+mod deliveries;
 mod denoisers;
+mod findings;
 mod flac;
 mod learn;
+mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod lossy;

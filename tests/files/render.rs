@@ -56,7 +56,7 @@ fn the_default_removes_noise() {
     let folder = Folder::with("in.wav", &float_wav(16_000, &[noise(1, 0.05, 48_000)]));
     assert_says(
         folder.run("render in.wav out.wav"),
-        "3.00 s of mono at 16000 Hz as f32, with denoise, in",
+        "3.00 s of mono at 16000 Hz as f32, with denoise (neural), in",
     );
     assert!(
         rms_db(&folder.decode("out.wav").channels[0])

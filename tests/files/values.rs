@@ -78,3 +78,18 @@ fn options_take_the_same_values() {
     folder.fails("render in.wav out.wav --eq bell:3k:4@back", 2, "@side");
     folder.fails("render in.wav out.wav -o other.wav", 2, "one output");
 }
+
+#[test]
+fn another_programs_words_get_ours() {
+    let guesses = [
+        ("a.wav b.wav", "fustft render IN OUT"),
+        ("denoise a.wav b.wav", "fustft render IN OUT"),
+        ("-i a.wav", "fustft render IN OUT"),
+        ("render a.wav b.wav --overwrite", "--force"),
+        ("render a.wav b.wav --normalize", "--loudness"),
+        ("render a.wav b.wav --sample-rate=44100", "--rate"),
+        ("render a.wav --out-dir b --format mp3", "--extension mp3"),
+        ("rendr a.wav b.wav", "'render'"),
+    ];
+    guesses.into_iter().for_each(|(typed, tip)| Folder::new().fails(typed, 2, tip));
+}

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use fustft::io::{AudioReader, AudioSpec, ResamplingReader, SampleFormat, WriterOptions};
+use fustft::io::{AudioReader, AudioSpec, SampleFormat, WriterOptions};
 
 use crate::allocations::peak_bytes;
 use crate::support::*;
@@ -151,23 +151,6 @@ fn memory_does_not_grow_with_length() {
     for name in ["a.wav", "a.flac"] {
         let (short, long) = (copy(10, name), copy(100, name));
         assert!(long < short + 10_000 && long < 2 << 20, "{name}: {short} then {long} bytes");
-    }
-}
-
-#[test]
-fn resampling_keeps_time_and_level_and_ends_in_silence() {
-    for rate_hz in [8000, 44_100, 48_000, 192_000] {
-        let file = float_wav(rate_hz, &[sine(100.0, 0.5, rate_hz, rate_hz as usize / 2)]);
-        let reader = AudioReader::from_seekable(std::io::Cursor::new(file)).unwrap();
-        let mut converted = [vec![1.0; 30_000]];
-        ResamplingReader::new(reader, 48_000).unwrap().fill(&mut converted).unwrap();
-        let error = largest_difference(
-            &converted[0][2000..22_000],
-            &sine(100.0, 0.5, 48_000, 22_000)[2000..],
-        );
-        // A shift by a whole sample would make the error 0.0065.
-        assert!(error < 0.003, "{rate_hz} Hz: {error}");
-        assert_eq!(converted[0][26_000..], [0.0; 4000]);
     }
 }
 

@@ -4,12 +4,13 @@ use std::io::Write;
 
 use fustft::{
     BandControl, Control, ControlKind, DenoiseMethod, Engine, Group, Mode, Preset, Settings,
-    StreamConfig, SynthesisWindow, Unit,
+    StreamConfig, SynthesisWindow,
 };
 use serde_json::{Value, json};
 
 use crate::options::{EngineOptions, Named};
 use crate::usage::{check_workload, usage_error};
+use crate::values::parse_rate;
 
 const EXAMPLES: &str = "\
 The options mean what they mean to `render`, so with none this describes the voice preset.
@@ -37,11 +38,6 @@ pub struct Args {
     force: bool,
     #[command(flatten)]
     engine: EngineOptions,
-}
-
-fn parse_rate(text: &str) -> Result<u32, &'static str> {
-    let rate_hz = Unit::Hertz.parse(text).filter(|rate_hz| *rate_hz >= 0.0);
-    rate_hz.map(|rate_hz| rate_hz.round() as u32).ok_or("expected a rate, as in 48000 or 44.1k")
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {

@@ -7,6 +7,7 @@ mod demo;
 #[cfg(feature = "live")]
 mod devices;
 mod effect_specs;
+mod guesses;
 mod info;
 mod interrupt;
 mod learn;
@@ -103,7 +104,8 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 
 fn main() -> ExitCode {
     // On Windows it is the program, not the shell, that expands `*.flac`.
-    let result = run(Cli::parse_from(wild::args_os()).command);
+    let cli = Cli::try_parse_from(wild::args_os());
+    let result = run(cli.unwrap_or_else(|error| guesses::with_tip(error).exit()).command);
     // Ctrl-C reaches ffmpeg too, and its end is then no news.
     if result.is_err() {
         interrupt::stop_if_interrupted();

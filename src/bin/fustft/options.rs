@@ -199,6 +199,11 @@ impl EngineOptions {
         Ok(OutputFile::save(path, preset.to_toml(), Overwrite::if_forced(force))?)
     }
 
+    pub fn names_preset_or_denoiser(&self) -> bool {
+        let is_set = self.set.iter().any(|it| it.control == Control::DenoiseMethod);
+        self.preset.is_some() || self.denoiser.is_some() || is_set
+    }
+
     fn names_an_effect(&self) -> bool {
         [self.denoise, self.gate, self.tame].iter().any(Option::is_some)
             || self.profile.is_some()

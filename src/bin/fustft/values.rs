@@ -21,3 +21,8 @@ pub fn within(
         number.ok_or_else(|| format!("use a number from {} to {}", range.start(), range.end()))
     }
 }
+
+pub fn parse_rate(text: &str) -> Result<u32, &'static str> {
+    let rate_hz = Unit::Hertz.parse(text).filter(|rate_hz| *rate_hz >= 0.0);
+    rate_hz.map(|rate_hz| rate_hz.round() as u32).ok_or("expected a rate, as in 48000 or 44.1k")
+}

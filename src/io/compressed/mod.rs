@@ -25,6 +25,7 @@ use super::input::Input;
 use super::sniff::Container;
 use failure::{guarded, translate_header};
 use joined::{JoinedDecoder, widest_spec};
+pub use mp4::find as find_atom;
 use mpeg::Adts;
 use packets::Packets;
 use timeline::Trim;

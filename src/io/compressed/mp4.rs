@@ -88,7 +88,11 @@ fn is_big_endian_pcm(description: &[u8]) -> bool {
 }
 
 /// The body of the first atom called `name` among those that fill `within`.
-fn find(input: &mut Input, within: Range<u64>, name: &[u8; 4]) -> io::Result<Option<Range<u64>>> {
+pub fn find(
+    input: &mut Input,
+    within: Range<u64>,
+    name: &[u8; 4],
+) -> io::Result<Option<Range<u64>>> {
     let mut start = within.start;
     while start < within.end {
         input.seek(SeekFrom::Start(start))?;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::arguments::Arguments;
+use super::cut::is_cut_short;
 use super::file::MediaFile;
 use super::probe::{Kind, Probe};
 use super::process::Process;
@@ -16,6 +17,7 @@ use crate::io::wav::{self, Wav};
 
 /// Fills a gap of more than 15 ms with silence, so that what follows stays at its time.
 const KEEP_TIME: &str = "-af aresample=async=1:min_hard_comp=0.015";
+const LENGTH_TOLERANCE_S: f64 = 0.25;
 /// What the log says, in the releases from 4 on.
 const FLAWS: [(&str, ReadWarning); 5] = [
     ("Error while decoding", ReadWarning::DamagedAudio),
@@ -30,6 +32,9 @@ struct FfmpegDecoder {
     process: Option<Process>,
     wav: Box<dyn Decoder>,
     spec: AudioSpec,
+    has_clock: bool,
+    /// What the header promises, less what has come.
+    samples_due: u64,
     _file: Arc<MediaFile>,
 }
 
@@ -40,9 +45,10 @@ pub fn open(
     findings: &mut Findings,
 ) -> Result<(Box<dyn Decoder>, Source)> {
     let sounds: Vec<_> = probe.of_kind(Kind::Audio).collect();
-    let main = sounds.iter().position(|stream| stream.is_marked("default)"));
+    let main = sounds.iter().position(|stream| stream.is_known() && stream.is_marked("default)"));
+    let main = main.or_else(|| sounds.iter().position(|stream| stream.is_known()));
     let stream = sounds[findings.track.choose(sounds.len(), main)?];
-    if ["none", "unknown"].contains(&stream.codec.as_str()) {
+    if !stream.is_known() {
         return Err(unsupported("its audio is in a codec that ffmpeg does not know either"));
     }
     probe.complete(&file, &mut findings.metadata)?;
@@ -54,10 +60,15 @@ pub fn open(
         _ => "f32le",
     };
     let mut arguments = Arguments::new("error");
-    arguments.recording(file.path());
-    let timing = if probe.has_clock { KEEP_TIME } else { "" };
+    // It would take any six channels for 5.1.
+    arguments.add("-guess_layout_max 2").recording(file.path());
+    let timing = if probe.has_clock() { KEEP_TIME } else { "" };
     arguments.add(format!("-map 0:{index} {timing} -c:a pcm_{pcm}"));
     arguments.add("-map_metadata -1 -map_chapters -1 -f wav pipe:1");
+    let is_video = keeps_other_tracks && probe.has_other_tracks();
+    if is_video {
+        probe.pin_clock(0, "", &mut arguments);
+    }
     let (mut process, output) = Process::with_output(&arguments)?;
     let mut piped = Findings::default();
     let wav = match wav::open(Input::stream(output), &mut piped) {
@@ -72,12 +83,34 @@ pub fn open(
     let frames = probe.duration_s.map(|seconds| (seconds * rate_hz) as u64);
     let spec = AudioSpec { format, frames, ..wav.spec() };
 
-    let source = if keeps_other_tracks && probe.has_other_tracks() {
+    if is_cut_short(file.path(), &probe.format)? {
+        findings.warnings.add(ReadWarning::CutShort);
+    }
+    let has_clock = probe.has_clock();
+    // With a clock, the sound may rightly start late or end before the picture.
+    let stated_frames = frames.filter(|_| !has_clock && !probe.is_duration_guessed);
+    let samples_due = stated_frames.map_or(0, |frames| {
+        frames
+            .saturating_sub((LENGTH_TOLERANCE_S * rate_hz) as u64)
+            .saturating_mul(spec.channels as u64)
+    });
+
+    let source = if is_video {
         Source::Video(Arc::new(Video::new(Arc::clone(&file), probe, index)?))
     } else {
         Source::Tags(Arc::clone(&file))
     };
-    Ok((Box::new(FfmpegDecoder { process: Some(process), wav, spec, _file: file }), source))
+    Ok((
+        Box::new(FfmpegDecoder {
+            process: Some(process),
+            wav,
+            spec,
+            has_clock,
+            samples_due,
+            _file: file,
+        }),
+        source,
+    ))
 }
 
 impl Decoder for FfmpegDecoder {
@@ -87,6 +120,7 @@ impl Decoder for FfmpegDecoder {
 
     fn decode(&mut self, interleaved: &mut Vec<f64>, findings: &mut Findings) -> Result<()> {
         self.wav.decode(interleaved, findings)?;
+        self.samples_due = self.samples_due.saturating_sub(interleaved.len() as u64);
         // The pipe also ends when ffmpeg dies.
         if let Some(mut process) = self.process.take_if(|_| interleaved.is_empty()) {
             let exit = process.wait()?;
@@ -94,7 +128,13 @@ impl Decoder for FfmpegDecoder {
                 return Err(exit.failure());
             }
             let flaws = FLAWS.iter().filter(|(words, _)| exit.log.contains(words));
-            flaws.for_each(|(_, flaw)| findings.warnings.add(*flaw));
+            for (_, flaw) in flaws {
+                let is_skipped = *flaw == ReadWarning::DamagedAudio && !self.has_clock;
+                findings.warnings.add(if is_skipped { ReadWarning::AudioSkipped } else { *flaw });
+            }
+            if self.samples_due > 0 {
+                findings.warnings.add(ReadWarning::CutShort);
+            }
         }
         Ok(())
     }

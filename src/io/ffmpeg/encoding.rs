@@ -3,20 +3,24 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ChildStdin;
+use std::sync::Arc;
 
-use super::arguments::Arguments;
 use super::codec::Codec;
+use super::file::MediaFile;
+use super::losses;
 use super::pictures::PictureFile;
-use super::probe::Probe;
-use super::process::{Process, how_to_install, is_installed};
+use super::plan::Plan;
+use super::probe::{Kind, Probe};
+use super::process::{Exit, Process, how_to_install, is_installed};
 use super::source::Source;
 use crate::io::error::{FileErrorKind, Result, unsupported};
 use crate::io::file_type::FileType;
 use crate::io::metadata::{Layout, Metadata, TagStyle};
 use crate::io::spec::{AudioSpec, SampleFormat};
-use crate::storage::{OutputFile, Overwrite, ScratchFile};
+use crate::storage::{Audience, OutputFile, Overwrite};
 
 const MAX_PICTURES: usize = 8;
+const AAC_PRIMING_FRAMES: f64 = 1024.0;
 /// Some releases end with status 0 after saying one of these, as when the disk fills up at the end.
 const FAILURES: [&str; 3] = ["Error writing trailer", "Error closing file", "No space left"];
 
@@ -25,6 +29,8 @@ pub struct Order<'a> {
     pub file_type: FileType,
     pub spec: AudioSpec,
     pub bitrate_kbps: Option<u32>,
+    /// Then it may not become the nearest that the codec has.
+    pub is_rate_chosen: bool,
     pub metadata: &'a Metadata,
     pub source: Option<&'a Source>,
 }
@@ -33,14 +39,17 @@ pub struct Encoding {
     /// Before the files, so that it is killed before they are deleted.
     process: Process,
     file: OutputFile,
-    _inputs: (Vec<ScratchFile>, Option<Source>),
+    file_type: FileType,
+    plan: Plan,
+    /// What the source has, to compare with the result.
+    probe: Option<Arc<Probe>>,
+    _source: Option<Source>,
     pub codec: &'static str,
     /// The samples and the layout that the WAV must have.
     pub format: SampleFormat,
     pub layout: Layout,
     /// The new sound's number among the audio tracks, if there may be several.
     pub track: Option<NonZeroUsize>,
-    pub omissions: Vec<String>,
 }
 
 impl Encoding {
@@ -59,55 +68,118 @@ impl Encoding {
         let spec = AudioSpec { format: codec.format(order.spec.format), ..order.spec };
         let layout = codec.layout(order.metadata.layout, spec.channels);
 
-        let (mut scratch, mut omissions) = (Vec::new(), Vec::new());
-        let mut arguments = Arguments::new("error");
-        if let Some(video) = video {
-            arguments.add(format!("-itsoffset {:.6}", video.start_s));
-        }
-        // Without a limit it would wait for megabytes of sound before it so much as tried the output.
-        arguments.add("-probesize 32 -f wav -ignore_length 1 -i pipe:0");
-        let at = match video {
-            Some(video) => video.map(file_type, &mut arguments, &mut scratch, &mut omissions)?,
-            None => map_tags(order, &mut arguments, &mut scratch, &mut omissions).map(|()| 0)?,
-        };
-        arguments.add(codec.options(at, &spec, layout, order.bitrate_kbps)?);
-        let file = OutputFile::open(path, overwrite)?;
-        let has_camera_tags = video.is_some_and(|video| video.has_camera_tags());
-        arguments
-            .add(container_options(file_type, has_camera_tags))
-            .add("-y")
-            .file(file.working_path());
-        if let Some(video) = video {
-            video.pin_start(1, &mut arguments);
+        if order.is_rate_chosen {
+            codec.check_rate(spec.sample_rate_hz)?;
         }
 
-        let (process, pipe) = Process::with_input(&arguments)?;
+        let file = OutputFile::open(path, overwrite, Audience::Child)?;
+        let mut plan = Plan::new(file.working_path().parent().filter(|_| file.is_seekable()));
+        if order.metadata.layout == Layout::Ambisonic {
+            plan.omissions.push("the ambisonic mark".to_owned());
+        }
+        if let Some(video) = video {
+            plan.arguments.add(format!("-itsoffset {:.6}", video.start_s));
+        }
+        // Without a limit it would wait for megabytes of sound before it so much as tried the output.
+        plan.arguments.add("-probesize 32 -guess_layout_max 2 -f wav -ignore_length 1 -i pipe:0");
+        let (at, probe) = match video {
+            Some(video) => (video.map(file_type, &mut plan)?, Some(Arc::clone(&video.probe))),
+            None => (0, map_tags(order, &mut plan)?),
+        };
+        let arguments = &mut plan.arguments;
+        arguments.add(codec.options(at, &spec, layout, order.bitrate_kbps)?);
+        if video.is_some() && (codec, file_type) == (Codec::Aac, FileType::Matroska) {
+            // Old releases make room for the encoder's delay too late, and leave the first picture behind.
+            let delay_s = (AAC_PRIMING_FRAMES + 1.0) / f64::from(spec.sample_rate_hz);
+            arguments.add(format!("-output_ts_offset {delay_s:.6}"));
+        }
+        let has_camera_tags = video.is_some_and(|video| video.has_camera_tags());
+        arguments.add(container_options(file_type, has_camera_tags));
+        arguments.add("-y").file(file.working_path());
+        if let Some(video) = video {
+            video.probe.pin_clock(1, "", arguments);
+        }
+
+        let (process, pipe) = Process::with_input(arguments)?;
         let encoding = Self {
             process,
             file,
-            _inputs: (scratch, order.source.cloned()),
+            file_type,
+            plan,
+            probe,
+            _source: order.source.cloned(),
             codec: codec.name(),
             format: spec.format,
             layout,
             track: video.and_then(|video| video.track_number()),
-            omissions,
         };
         Ok((encoding, pipe))
     }
 
-    /// Why ffmpeg has stopped reading.
-    pub fn failure(&mut self) -> FileErrorKind {
-        self.process.wait().map_or_else(Into::into, |exit| exit.failure())
+    /// What is known in advance not to fit.
+    pub fn omissions(&self) -> &[String] {
+        &self.plan.omissions
     }
 
-    /// Waits for ffmpeg, whose pipe must have been closed.
-    pub fn finish(mut self) -> Result<OutputFile> {
+    /// Why ffmpeg has stopped reading.
+    pub fn failure(&mut self) -> FileErrorKind {
+        self.process.wait().map_or_else(Into::into, |exit| self.explain(&exit))
+    }
+
+    fn explain(&self, exit: &Exit) -> FileErrorKind {
+        let word_after =
+            |words: &str| exit.log.split_once(words)?.1.split([' ', '\'', '\n', '\r']).next();
+        let (container, codec) = (self.file_type.name(), self.codec);
+        unsupported(if let Some(encoder) = word_after("Unknown encoder '") {
+            format!(
+                "this ffmpeg was built without {encoder}; install a fuller one, or use .m4a or .flac"
+            )
+        } else if let Some(copied) =
+            word_after("tag for codec ").or(word_after("tag found for codec "))
+        {
+            let others = match self.file_type {
+                FileType::Mov => ".mkv or .mp4",
+                FileType::Matroska => ".mov",
+                _ => ".mov or .mkv",
+            };
+            format!(
+                "{container} cannot hold the input's {copied} track, which is copied untouched; use {others}"
+            )
+        } else if let Some(line) = exit.log.lines().find(|it| it.contains("only supported in MP4"))
+        {
+            let copied = line.split_whitespace().rev().nth(4).unwrap_or("other");
+            format!(
+                "{container} cannot hold the input's {copied} track, which is copied untouched; use .mp4 or .mkv"
+            )
+        } else if exit.log.contains("encoder setup failed") {
+            format!(
+                "{codec} does not offer this bit rate at this sample rate and channel count; \
+                 leave out --bitrate, or choose another"
+            )
+        } else {
+            return exit.failure();
+        })
+    }
+
+    /// Waits for ffmpeg, whose pipe must have been closed. Also returns all that the file lacks.
+    pub fn finish(mut self) -> Result<(OutputFile, Vec<String>)> {
         let exit = self.process.wait()?;
         let is_empty = self.file.is_seekable() && self.file.working_path().metadata()?.len() == 0;
         if !exit.status.success() || is_empty || FAILURES.iter().any(|it| exit.log.contains(it)) {
-            return Err(exit.failure());
+            return Err(self.explain(&exit));
         }
-        Ok(self.file)
+        let Plan { mut omissions, carried, tags, .. } = self.plan;
+        // MP3 and Ogg have a place for any tag.
+        let may_lose = self.file_type.holds_video() || self.file_type == FileType::M4a;
+        if may_lose
+            && self.file.is_seekable()
+            && let Some(result) = Probe::unless_refused(&MediaFile::at(self.file.working_path())?)?
+        {
+            omissions
+                .extend(self.probe.iter().flat_map(|it| losses::of_tracks(it, &carried, &result)));
+            omissions.extend(losses::of_tags(&tags, &result));
+        }
+        Ok((self.file, omissions))
     }
 }
 
@@ -128,27 +200,25 @@ fn container_options(file_type: FileType, has_camera_tags: bool) -> &'static str
     }
 }
 
-/// Lays out a file of sound alone. Tags and pictures reach ffmpeg in files, never as arguments.
-fn map_tags(
-    order: &Order,
-    arguments: &mut Arguments,
-    scratch: &mut Vec<ScratchFile>,
-    omissions: &mut Vec<String>,
-) -> Result<()> {
-    let mut metadata = order.metadata.clone();
-    if let Some(Source::Tags(file)) = order.source {
-        match Probe::run(file) {
-            Ok(probe) => probe.complete(file, &mut metadata)?,
-            // The built-in reader got on with the file, and found the common tags.
-            Err(FileErrorKind::Damaged(_) | FileErrorKind::Unsupported(_)) => {}
-            Err(failure) => return Err(failure),
+/// Lays out a file of sound alone. Returns what ffmpeg finds in the source.
+fn map_tags(order: &Order, plan: &mut Plan) -> Result<Option<Arc<Probe>>> {
+    let (mut metadata, mut found) = (order.metadata.clone(), None);
+    // If ffmpeg refuses the source, the built-in reader has found its common tags.
+    if let Some(Source::Tags(file)) = order.source
+        && let Some(probe) = Probe::unless_refused(file)?
+    {
+        probe.complete(file, &mut metadata)?;
+        if let [sound] = probe.of_kind(Kind::Audio).collect::<Vec<_>>()[..] {
+            plan.carried.push(sound.index);
         }
+        found = Some(Arc::new(probe));
     }
     let is_ogg = matches!(order.file_type, FileType::Opus | FileType::Vorbis);
     let style = if is_ogg { TagStyle::Comments } else { TagStyle::Separate };
-    let tags = ScratchFile::holding(metadata.to_ffmetadata(&order.spec, style).as_bytes())?;
-    arguments.add("-f ffmetadata").input(tags.path());
-    scratch.push(tags);
+    let tags = metadata.to_ffmetadata(&order.spec, style);
+    plan.add_ffmetadata_input(&tags)?;
+    plan.tags = tags;
+    let Plan { arguments, folder, scratch, omissions, .. } = plan;
 
     let room = match order.file_type {
         FileType::Mp3 | FileType::M4a | FileType::Mp4 => MAX_PICTURES,
@@ -158,7 +228,8 @@ fn map_tags(
     let mut pictures = Vec::new();
     // In Ogg the first is among the comments.
     for bytes in metadata.picture_files(order.spec.sample_rate_hz).iter().skip(is_ogg.into()) {
-        match if pictures.len() < room { PictureFile::new(bytes)? } else { None } {
+        match if pictures.len() < room { PictureFile::new(bytes, folder.as_deref())? } else { None }
+        {
             Some(picture) => pictures.push(picture),
             None => omissions.push("a picture".to_owned()),
         }
@@ -178,5 +249,5 @@ fn map_tags(
     }
     arguments.add("-map_metadata 1 -map_chapters 1");
     scratch.extend(pictures.into_iter().map(|picture| picture.file));
-    Ok(())
+    Ok(found)
 }

@@ -2,10 +2,14 @@
 
 mod arguments;
 mod codec;
+mod cut;
 mod decoder;
 mod encoding;
 mod file;
+mod losses;
+mod marks;
 mod pictures;
+mod plan;
 mod probe;
 mod process;
 mod source;

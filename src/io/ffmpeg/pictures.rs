@@ -1,5 +1,7 @@
 //! Cover art on its way through ffmpeg.
 
+use std::path::Path;
+
 use super::arguments::Arguments;
 use super::process::Process;
 use crate::io::error::Result;
@@ -14,13 +16,13 @@ pub struct PictureFile {
 
 impl PictureFile {
     /// `None` for any other picture, and for one that ffmpeg cannot decode. It would fail the whole output.
-    pub fn new(bytes: &[u8]) -> Result<Option<Self>> {
+    pub fn new(bytes: &[u8], folder: Option<&Path>) -> Result<Option<Self>> {
         let kind = match bytes {
             [0xff, 0xd8, ..] => "jpeg",
             [0x89, b'P', b'N', b'G', ..] => "png",
             _ => return Ok(None),
         };
-        let picture = Self { file: ScratchFile::holding(bytes)?, kind };
+        let picture = Self { file: ScratchFile::holding(bytes, folder)?, kind };
         let mut arguments = Arguments::new("error");
         picture.add_as_input(&mut arguments);
         let (listing, exit) = Process::run(arguments.add("-frames:v 1 -f framecrc pipe:1"))?;

@@ -2,8 +2,9 @@
 
 use super::arguments::Arguments;
 use super::file::MediaFile;
+use super::marks::Track;
 use super::process::Process;
-use crate::io::error::{Result, damaged, unsupported};
+use crate::io::error::{FileErrorKind, Result, damaged, unsupported};
 use crate::io::metadata::Metadata;
 use crate::io::spec::SampleFormat;
 
@@ -31,6 +32,10 @@ pub struct Stream {
     pub codec: String,
     /// The rest of the line, such as `aac (LC), 48000 Hz, stereo, fltp, 128 kb/s (default)`.
     details: String,
+    /// That and the lines of its side data, in lower case.
+    pub properties: Vec<String>,
+    has_title: bool,
+    pub track: Track,
 }
 
 impl Stream {
@@ -52,7 +57,40 @@ impl Stream {
             _ => Kind::Data,
         };
         let codec = details.split([' ', ',']).next()?.to_owned();
-        Some(Self { index, kind, codec, details: details.to_owned() })
+        let (properties, details) = (vec![details.to_lowercase()], details.to_owned());
+        let track = Track::default();
+        Some(Self { index, kind, codec, details, properties, has_title: false, track })
+    }
+
+    fn parse_all(listing: &str) -> Vec<Self> {
+        let (mut streams, mut section) = (Vec::<Self>::new(), "");
+        for line in listing.lines() {
+            match (Self::parse(line), streams.last_mut()) {
+                (Some(stream), _) => streams.push(stream),
+                (None, Some(_)) if !line.starts_with("      ") => section = line.trim(),
+                (None, Some(last)) if section == "Side data:" => {
+                    last.properties.push(line.to_lowercase());
+                }
+                (None, Some(last)) => {
+                    let name = line.split(':').next().unwrap_or_default();
+                    last.has_title |= name.trim().eq_ignore_ascii_case("title");
+                }
+                (None, None) => {}
+            }
+        }
+        // A broadcast lists a stream under each programme that has it.
+        streams.sort_by_key(|stream| stream.index);
+        streams.dedup_by_key(|stream| stream.index);
+        streams
+    }
+
+    pub fn has_name(&self) -> bool {
+        self.has_title || self.track.name.is_some()
+    }
+
+    /// Whether ffmpeg can decode it, or copy it with all that a decoder needs.
+    pub fn is_known(&self) -> bool {
+        !["none", "unknown", "apple_apac"].contains(&self.codec.as_str())
     }
 
     /// Whether the line has this word in brackets, as it has a disposition or a profile.
@@ -92,10 +130,11 @@ impl Stream {
 pub struct Probe {
     pub streams: Vec<Stream>,
     pub duration_s: Option<f64>,
-    /// Broadcast formats, whose time ffmpeg counts from the first of the streams that are in use.
-    pub has_floating_start: bool,
-    pub has_clock: bool,
-    ffmetadata: String,
+    pub is_duration_guessed: bool,
+    /// ffmpeg's name for it.
+    pub format: String,
+    pub listing: String,
+    pub ffmetadata: String,
 }
 
 impl Probe {
@@ -115,34 +154,65 @@ impl Probe {
                     .iter()
                     .any(|words| exit.log.contains(words));
             return Err(match exit.status.code() {
-                Some(1..) if is_refusal => damaged(format!("ffmpeg says: {}", exit.last_words())),
+                Some(1..) if is_refusal => {
+                    damaged(format!("ffmpeg says: {}", exit.telling_lines()))
+                }
                 _ => exit.failure(),
             });
         };
         if !exit.status.success() {
             return Err(exit.failure());
         }
-        let mut streams: Vec<_> = listing
-            .lines()
-            .take_while(|line| !line.starts_with("Output #") && *line != "Stream mapping:")
-            .filter_map(Stream::parse)
-            .collect();
-        // A broadcast lists a stream under each programme that has it.
-        streams.sort_by_key(|stream| stream.index);
-        streams.dedup_by_key(|stream| stream.index);
+        let ends = ["\nOutput #", "\nStream mapping:"].map(|heading| listing.find(heading));
+        let listing = &listing[..ends.into_iter().flatten().min().unwrap_or(listing.len())];
+        let mut streams = Stream::parse_all(listing);
         if streams.is_empty() {
             return Err(unsupported("it has no audio track"));
         }
         let duration = listing.lines().find_map(|line| line.strip_prefix("  Duration: "));
         let format = listing.split(',').next().unwrap_or_default();
+        if format == "mov" {
+            let tracks = streams.iter_mut().filter(|stream| stream.kind != Kind::Cover);
+            tracks
+                .zip(Track::all_in(file.path())?)
+                .for_each(|(stream, track)| stream.track = track);
+        }
         Ok(Self {
             streams,
-            has_clock: CLOCKED_FORMATS.contains(&format),
+            is_duration_guessed: exit.log.contains("Estimating duration"),
             duration_s: duration
                 .and_then(|line| crate::Quantity::Seconds.parse(line.split(',').next()?)),
-            has_floating_start: ["mpegts", "mpeg", "ogg"].contains(&format),
+            format: format.to_owned(),
+            listing: listing.to_owned(),
             ffmetadata: String::from_utf8_lossy(&text).into_owned(),
         })
+    }
+
+    pub fn unless_refused(file: &MediaFile) -> Result<Option<Self>> {
+        match Self::run(file) {
+            Err(FileErrorKind::Damaged(_) | FileErrorKind::Unsupported(_)) => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    pub fn has_clock(&self) -> bool {
+        CLOCKED_FORMATS.contains(&self.format.as_str())
+    }
+
+    /// In broadcast formats, ffmpeg finds the start and closes jumps in time by the streams that are in use. This adds
+    /// an idle output that uses them all, so that all runs count time alike. `limit` may end it early.
+    pub fn pin_clock(&self, input: usize, limit: &str, arguments: &mut Arguments) {
+        if ["mpegts", "mpeg", "ogg"].contains(&self.format.as_str()) {
+            let streams = self.of_kind(Kind::Video).chain(self.of_kind(Kind::Audio));
+            for stream in streams.filter(|stream| stream.is_known()) {
+                arguments.add(format!("-map {input}:{}", stream.index));
+            }
+            arguments.add(format!("-c copy {limit} -f null -"));
+        }
+    }
+
+    pub fn stream(&self, index: usize) -> Option<&Stream> {
+        self.streams.iter().find(|stream| stream.index == index)
     }
 
     pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Stream> {

@@ -18,6 +18,16 @@ const MAX_LOG_BYTES: usize = 1 << 20;
 /// Above the limit on metadata, which is all that is collected whole.
 const MAX_OUTPUT_BYTES: u64 = 17 << 20;
 const QUOTED_LINES: usize = 3;
+/// Beginnings of the lines that follow any failure, and say nothing of its cause.
+const AFTERMATH: [&str; 7] = [
+    "Conversion failed",
+    "Could not open encoder before EOF",
+    "Error opening output file ",
+    "Error sending frames",
+    "Nothing was written",
+    "Task finished",
+    "Terminating thread",
+];
 
 /// The children that may be running, or `None` once they have been ended.
 static RUNNING: Mutex<Option<Vec<Weak<Mutex<Child>>>>> = Mutex::new(Some(Vec::new()));
@@ -90,14 +100,21 @@ pub struct Exit {
 }
 
 impl Exit {
-    /// The last few different lines of the log, without the addresses in them.
-    pub fn last_words(&self) -> String {
+    /// The first two different lines of the log, which tell the cause, and the last. The addresses in them go.
+    pub fn telling_lines(&self) -> String {
         let mut lines = Vec::new();
-        for line in self.log.lines().filter(|line| !line.starts_with(' ')).rev() {
-            let tagged = line.split_once("] ").filter(|(tag, _)| tag.contains(" @ "));
-            let line = tagged.map_or(line, |(_, text)| text).trim();
-            if !line.is_empty() && !lines.contains(&line) && lines.len() < QUOTED_LINES {
-                lines.insert(0, line);
+        for mut line in
+            self.log.lines().filter(|line| !line.starts_with(' ') && !line.starts_with("[null @"))
+        {
+            while let Some((_, text)) = line.split_once("] ").filter(|(tag, _)| tag.contains(" @ "))
+            {
+                line = text;
+            }
+            let line = line.trim();
+            let is_aftermath = AFTERMATH.iter().any(|start| line.starts_with(start));
+            if !line.is_empty() && !is_aftermath && !lines.contains(&line) {
+                lines.truncate(QUOTED_LINES - 1);
+                lines.push(line);
             }
         }
         lines.join("; ").replace(char::is_control, " ")
@@ -109,7 +126,7 @@ impl Exit {
             Some(code) => format!("failed with status {code}"),
             None => format!("was stopped ({})", self.status),
         };
-        FileErrorKind::Ffmpeg(match self.last_words() {
+        FileErrorKind::Ffmpeg(match self.telling_lines() {
             words if words.is_empty() => ending,
             words => format!("{ending}: {words}"),
         })

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use super::arguments::Arguments;
 use super::file::MediaFile;
 use super::pictures::PictureFile;
+use super::plan::Plan;
 use super::probe::{Kind, Probe, Stream};
 use super::process::Process;
 use crate::io::error::{Result, unsupported};
 use crate::io::file_type::FileType;
-use crate::storage::ScratchFile;
+use crate::io::metadata::stream_titles;
 
 const TEXT_SUBTITLES: [&str; 6] = ["subrip", "ass", "ssa", "webvtt", "mov_text", "text"];
 const WEBM_CODECS: [&str; 5] = ["vp8", "vp9", "av1", "opus", "vorbis"];
@@ -25,20 +26,25 @@ const DISPOSITIONS: [&str; 8] = [
     "visual impaired",
     "descriptions",
 ];
-/// A track's tags that describe its old encoding or loudness.
-const STALE_TAGS: [&str; 7] = [
+/// Tags that describe its old encoding or loudness.
+const STALE_TAGS: [&str; 12] = [
     "BPS",
     "BPS-eng",
     "NUMBER_OF_BYTES",
     "NUMBER_OF_FRAMES",
     "REPLAYGAIN_TRACK_GAIN",
     "REPLAYGAIN_TRACK_PEAK",
+    "REPLAYGAIN_ALBUM_GAIN",
+    "REPLAYGAIN_ALBUM_PEAK",
     "R128_TRACK_GAIN",
+    "R128_ALBUM_GAIN",
+    "iTunNORM",
+    "iTunSMPB",
 ];
 
 pub struct Video {
     file: Arc<MediaFile>,
-    probe: Probe,
+    pub probe: Arc<Probe>,
     /// The index of the stream that is replaced.
     sound: usize,
     /// When its first sample plays.
@@ -47,11 +53,11 @@ pub struct Video {
 
 impl Video {
     pub fn new(file: Arc<MediaFile>, probe: Probe, sound: usize) -> Result<Self> {
-        let mut video = Self { file, probe, sound, start_s: 0.0 };
+        let mut video = Self { file, probe: Arc::new(probe), sound, start_s: 0.0 };
         let mut arguments = Arguments::new("error");
         arguments.recording(video.file.path());
         arguments.add(format!("-map 0:{sound} -frames:a 1 -f framecrc pipe:1"));
-        video.pin_start(0, &mut arguments);
+        video.probe.pin_clock(0, "-t 0.1", &mut arguments);
         let (listing, exit) = Process::run(&arguments)?;
         if !exit.status.success() {
             return Err(exit.failure());
@@ -60,15 +66,8 @@ impl Video {
         Ok(video)
     }
 
-    /// Adds an idle output that uses every stream of `input`, so that all runs count time alike.
-    pub fn pin_start(&self, input: usize, arguments: &mut Arguments) {
-        if self.probe.has_floating_start {
-            arguments.add(format!("-map {input}:V? -map {input}:a -c copy -t 0.1 -f null -"));
-        }
-    }
-
     fn sounds(&self) -> impl Iterator<Item = &Stream> {
-        self.probe.of_kind(Kind::Audio)
+        self.probe.of_kind(Kind::Audio).filter(|stream| stream.is_known())
     }
 
     pub fn old_codec(&self) -> Option<&str> {
@@ -81,24 +80,31 @@ impl Video {
 
     /// Adds the video as the inputs after the new sound, and lays out the output. Returns the new
     /// sound's place among the output's streams.
-    pub fn map(
-        &self,
-        file_type: FileType,
-        arguments: &mut Arguments,
-        scratch: &mut Vec<ScratchFile>,
-        omissions: &mut Vec<String>,
-    ) -> Result<usize> {
+    pub fn map(&self, file_type: FileType, plan: &mut Plan) -> Result<usize> {
+        let streams = &self.probe.streams;
+        // These leave out the times at which some pictures are shown.
+        if ["avi", "asf", "mpeg", "mpegts", "mxf"].contains(&self.probe.format.as_str()) {
+            plan.arguments.add("-fflags +genpts");
+        }
+        plan.arguments.recording(self.file.path());
         // ffmpeg reads on in the input whose stream is furthest behind. Were subtitles in the
         // picture's input, it would run ahead of the sound to reach the next one.
         let is_sparse = |stream: &Stream| !matches!(stream.kind, Kind::Audio | Kind::Video);
-        arguments.recording(self.file.path());
-        if self.probe.streams.iter().any(is_sparse) {
-            arguments.recording(self.file.path());
+        let mut names_input = 2;
+        if streams.iter().any(is_sparse) {
+            plan.arguments.recording(self.file.path());
+            names_input += 1;
         }
+        let named: Vec<_> =
+            streams.iter().filter_map(|it| Some((it.index, it.track.name.as_deref()?))).collect();
+        if !named.is_empty() {
+            plan.add_ffmetadata_input(&stream_titles(named.iter().map(|it| it.1)))?;
+        }
+        let Plan { arguments, folder, omissions, carried, .. } = plan;
         arguments.add("-map_metadata 1 -map_chapters 1 -copy_unknown -strict experimental");
-        let (mut at, mut sound_at, mut covers) = (0, 0, Vec::new());
-        for stream in &self.probe.streams {
-            let index = stream.index;
+        let (mut sound_at, mut covers) = (0, Vec::new());
+        for stream in streams {
+            let (index, at) = (stream.index, carried.len());
             if index == self.sound {
                 sound_at = at;
                 let marks = DISPOSITIONS.iter().filter(|mark| stream.is_marked(mark));
@@ -106,35 +112,56 @@ impl Video {
                 let marks = if marks.is_empty() { "0".to_owned() } else { marks.join("+") };
                 arguments.add(format!("-map 0:0 -disposition:{at} {marks}"));
                 for name in STALE_TAGS {
-                    arguments.add(format!("-metadata:s:{at} {name}="));
+                    arguments.add(format!("-metadata:s:{at} {name}= -metadata {name}="));
                 }
             } else if let Some(codec) = carried_as(stream, file_type)? {
                 let input = if is_sparse(stream) { 2 } else { 1 };
                 arguments.add(format!("-map {input}:{index} -c:{at} {codec}"));
+                // Apple's players refuse ffmpeg's usual tag for HEVC, hev1.
+                let is_apple = matches!(file_type, FileType::Mp4 | FileType::Mov);
+                if is_apple && stream.codec == "hevc" && !stream.is_marked("dvh1") {
+                    arguments.add(format!("-tag:{at} hvc1"));
+                }
+                if self.has_shuffled_pictures(stream)? {
+                    omissions
+                        .push("the timing of its B-frames, which AVI does not state,".to_owned());
+                }
             } else {
-                if let Some(cover) = self.attachment_for(stream, file_type)? {
+                let is_attached = (stream.kind, file_type) == (Kind::Cover, FileType::Matroska);
+                if is_attached
+                    && let Some(bytes) = stream.picture(&self.file)?
+                    && let Some(cover) = PictureFile::new(&bytes, folder.as_deref())?
+                {
                     covers.push((index, cover));
                 } else if stream.kind != Kind::Derived {
-                    omissions.push(format!("{} ({})", description(stream.kind), stream.codec));
+                    omissions.push(description(stream));
                 }
                 continue;
             }
             arguments.add(format!("-map_metadata:s:{at} 1:s:{index}"));
-            at += 1;
+            if let Some(number) = named.iter().position(|it| it.0 == index) {
+                arguments.add(format!("-map_metadata:s:{at} {names_input}:s:{number}"));
+            }
+            carried.push(index);
         }
-        for (at, (index, cover)) in (at..).zip(covers) {
+        for (at, (index, cover)) in (carried.len()..).zip(covers) {
             cover.attach(at, arguments);
             arguments.add(format!("-map_metadata:s:{at} 1:s:{index}"));
-            scratch.push(cover.file);
+            plan.scratch.push(cover.file);
         }
+        plan.tags.clone_from(&self.probe.ffmetadata);
         Ok(sound_at)
     }
 
-    fn attachment_for(&self, stream: &Stream, file_type: FileType) -> Result<Option<PictureFile>> {
-        if (stream.kind, file_type) != (Kind::Cover, FileType::Matroska) {
-            return Ok(None);
+    /// ffmpeg can work out when to show the B-frames of older codecs, but not those of H.264 and HEVC.
+    fn has_shuffled_pictures(&self, stream: &Stream) -> Result<bool> {
+        if self.probe.format != "avi" || !["h264", "hevc"].contains(&stream.codec.as_str()) {
+            return Ok(false);
         }
-        stream.picture(&self.file)?.map_or(Ok(None), |bytes| PictureFile::new(&bytes))
+        let mut arguments = Arguments::new("info");
+        arguments.recording(self.file.path());
+        arguments.add(format!("-map 0:{} -frames:v 30 -vf showinfo -f null -", stream.index));
+        Ok(Process::run(&arguments)?.1.log.contains(" type:B"))
     }
 
     /// Not beside a cover, which only the usual form of tag can hold.
@@ -149,6 +176,13 @@ fn carried_as(stream: &Stream, file_type: FileType) -> Result<Option<&'static st
     let codec = stream.codec.as_str();
     let is_text = TEXT_SUBTITLES.contains(&codec);
     Ok(match (stream.kind, file_type) {
+        (Kind::Audio, _) if !stream.is_known() => None,
+        (Kind::Video, _) if !stream.is_known() => {
+            return Err(unsupported(
+                "this ffmpeg does not know the codec of the picture, and cannot copy it; \
+                 use a newer one, or .wav for the sound alone",
+            ));
+        }
         (Kind::Audio | Kind::Video, WebM) if !WEBM_CODECS.contains(&codec) => {
             return Err(unsupported(format!(
                 "WebM cannot hold the input's {codec} track, which is copied untouched; use .mkv"
@@ -171,13 +205,18 @@ fn carried_as(stream: &Stream, file_type: FileType) -> Result<Option<&'static st
     })
 }
 
-fn description(kind: Kind) -> &'static str {
-    match kind {
+fn description(stream: &Stream) -> String {
+    let what = match stream.kind {
+        Kind::Audio => "an audio track",
         Kind::Cover => "the cover art",
         Kind::Subtitle => "a subtitle track",
         Kind::Attachment => "an attachment",
         _ => "a data track",
-    }
+    };
+    format!(
+        "{what} ({})",
+        if stream.is_known() { &stream.codec } else { "in a codec that ffmpeg lacks" }
+    )
 }
 
 /// From a listing with `#tb 0: 1/48000`, and then `0, DTS, PTS, …` for each packet.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::flac::{chapter_comments, picture_block};
-use super::tags::{STALE_NAMES, legal_name};
+use super::tags::{is_stale, legal_name};
 use super::{Marker, Metadata, Picture};
 use crate::io::spec::AudioSpec;
 
@@ -61,6 +61,20 @@ fn entries(text: &str) -> Vec<(String, Option<String>)> {
     entries
 }
 
+/// The tags of the whole file.
+pub fn ffmetadata_tags(text: &str) -> impl Iterator<Item = (String, String)> + use<> {
+    entries(text).into_iter().skip(1).map_while(|(name, value)| Some((name, value?)))
+}
+
+/// A text with a stream for each title.
+pub fn stream_titles<'a>(titles: impl Iterator<Item = &'a str>) -> String {
+    titles.fold(";FFMETADATA1\n".to_owned(), |mut text, title| {
+        text.push_str("[STREAM]\n");
+        push_entry(&mut text, "title", title);
+        text
+    })
+}
+
 impl Metadata {
     /// `spec` gives the rate of a WAV file's markers, and the end of the last chapter.
     pub fn to_ffmetadata(&self, spec: &AudioSpec, style: TagStyle) -> String {
@@ -102,12 +116,11 @@ impl Metadata {
 
     /// Adds the tags that are not here yet.
     pub fn add_ffmetadata_tags(&mut self, text: &str) {
-        let entries = entries(text).into_iter().skip(1);
-        for (name, value) in entries.map_while(|(name, value)| Some((name, value?))) {
+        for (name, value) in ffmetadata_tags(text) {
             let ours = NAMES.iter().find(|pair| pair.1 == name).map(|pair| pair.0);
             let Some(name) = legal_name(ours.unwrap_or(&name)) else { continue };
             let is_dropped =
-                STALE_NAMES.iter().chain(&TECHNICAL_NAMES).any(|start| name.starts_with(start));
+                is_stale(&name) || TECHNICAL_NAMES.iter().any(|start| name.starts_with(start));
             if !is_dropped && self.tag(&name).is_none() && self.make_room(value.len() as u64) {
                 self.add_tag(&name, &value);
             }

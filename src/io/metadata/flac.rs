@@ -34,7 +34,10 @@ fn comment_block(metadata: &Metadata, channels: usize) -> Vec<u8> {
         Layout::Speakers(mask) if mask != DEFAULT_MASKS[channels - 1] => {
             comments.push(format!("{CHANNEL_MASK_TAG}=0x{mask:04X}"));
         }
-        Layout::Ambisonic => comments.push(format!("{CHANNEL_MASK_TAG}=0x0000")),
+        // Without this, FLAC implies speakers.
+        Layout::Ambisonic | Layout::Unstated if channels > 2 => {
+            comments.push(format!("{CHANNEL_MASK_TAG}=0x0000"));
+        }
         _ => {}
     }
     comments.extend(metadata.tags.iter().map(|(name, value)| format!("{name}={value}")));

@@ -32,10 +32,10 @@ const BEXT_TEXTS: [(Range<usize>, &str); 5] = [
     (330..338, "ORIGINATION_TIME"),
 ];
 /// Samples since midnight, under the name that ffmpeg gives it.
-const TIME_REFERENCE: &str = "TIME_REFERENCE";
-const TIME_REFERENCE_OFFSET: usize = 338;
+pub(super) const TIME_REFERENCE: &str = "TIME_REFERENCE";
+pub(super) const TIME_REFERENCE_OFFSET: usize = 338;
 const BEXT_BYTES: usize = 602;
-const CUE_POINT_BYTES: usize = 24;
+pub(super) const CUE_POINT_BYTES: usize = 24;
 const MAX_MARKERS: usize = 65_536;
 
 /// Everything is, but structure, filler, and the peaks, overviews and checksums of the old audio.
@@ -57,7 +57,7 @@ pub fn push_chunk(bytes: &mut Vec<u8>, id: &[u8; 4], body: &[u8]) {
 }
 
 /// The chunks inside a `LIST`, after its type.
-fn sub_chunks(list: &[u8], order: ByteOrder) -> impl Iterator<Item = (&[u8; 4], &[u8])> {
+pub(super) fn sub_chunks(list: &[u8], order: ByteOrder) -> impl Iterator<Item = (&[u8; 4], &[u8])> {
     let mut rest = list.get(4..).unwrap_or_default();
     std::iter::from_fn(move || {
         let (id, size) = (rest.first_chunk()?, order.u32_at(rest, 4)? as usize);

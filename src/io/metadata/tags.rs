@@ -16,7 +16,7 @@ use super::flac::CHANNEL_MASK_TAG;
 use super::{Layout, Marker, Metadata, Picture};
 
 /// Beginnings of the names that describe the old encoding or loudness, and would now be wrong.
-pub(super) const STALE_NAMES: [&str; 7] = [
+const STALE_NAMES: [&str; 7] = [
     "REPLAYGAIN_",
     "R128_",
     "ITUNSMPB",
@@ -25,6 +25,10 @@ pub(super) const STALE_NAMES: [&str; 7] = [
     "MINOR_VERSION",
     "COMPATIBLE_BRANDS",
 ];
+
+pub fn is_stale(name: &str) -> bool {
+    STALE_NAMES.iter().any(|stale| name.to_ascii_uppercase().starts_with(stale))
+}
 
 fn standard_name_and_value(tag: &StandardTag) -> Option<(&'static str, String)> {
     use StandardTag as T;
@@ -97,7 +101,7 @@ impl Metadata {
                 self.layout = u32::from_str_radix(digits, 16).map_or(self.layout, Layout::Speakers);
             } else if !self.make_room((name.len() + value.len()) as u64) {
                 kept_all = false;
-            } else if !STALE_NAMES.iter().any(|stale| name.starts_with(stale)) {
+            } else if !is_stale(&name) {
                 self.add_tag(&name, &value);
             }
         }

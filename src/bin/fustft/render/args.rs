@@ -8,7 +8,7 @@ use fustft::io::SampleFormat;
 use crate::options::EngineOptions;
 use crate::paths::TrackOption;
 use crate::usage::parse_seconds;
-use crate::values::within;
+use crate::values::{parse_rate, within};
 
 /// As `--extension`, it keeps each input's own.
 pub const SAME_EXTENSION: &str = "same";
@@ -20,7 +20,7 @@ const EXAMPLES: &str = "\
 Examples:
   fustft render noisy.wav clean.wav
   fustft render song.flac out.flac --preset music --eq bell:3000:-2:1
-  fustft render episode.wav episode.mp3 --loudness -16 --bitrate 128
+  fustft render episode.wav episode.mp3 --preset podcast --loudness -16 --rate 44100 --mono
   fustft render talk.mp4 clean.mp4
   fustft render takes --out-dir clean --denoise 12 --profile room.wav
   fustft render music.wav ducked.wav --compress -30:4 --sidechain voice.wav
@@ -53,6 +53,14 @@ pub struct Args {
     #[arg(long)]
     pub format: Option<SampleFormat>,
 
+    /// The output's sample rate [default: the input's]
+    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
+    pub rate: Option<u32>,
+
+    /// Mix the result to one channel, leaving out a dead side and correcting a reversed one
+    #[arg(long)]
+    pub mono: bool,
+
     /// The bit rate of a lossy output [default: by its codec and channels]
     #[arg(long, value_name = "KBPS", value_parser = within(Quantity::Kbps, 6.0..=16_384.0))]
     pub bitrate: Option<f64>,
@@ -72,9 +80,21 @@ pub struct Args {
     #[arg(long)]
     pub dual_mono: bool,
 
+    /// Keep the neural denoiser, dereverb and the repairs off music without speech. This is the default
+    #[arg(long, overrides_with = "no_keep_music")]
+    keep_music: bool,
+
+    /// Remove music as noise, as the plugin and `live` do
+    #[arg(long, overrides_with = "keep_music")]
+    pub no_keep_music: bool,
+
     /// Replace outputs that exist
     #[arg(long)]
     pub force: bool,
+
+    /// Pass over the files whose outputs exist, so that a batch that was stopped can go on
+    #[arg(long)]
+    pub skip_existing: bool,
 
     /// Print only warnings and errors
     #[arg(long, short)]

@@ -1,5 +1,6 @@
 //! Many files, across all cores.
 
+use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -53,7 +54,7 @@ pub fn render_all(
     report.elapsed_s = start.elapsed().as_secs_f64();
 
     let audio_s = report.files.iter().fold(0.0, |sum, outcome| sum + outcome.duration_s);
-    job.console.finish(&format!(
+    job.finish(&format!(
         "{} of {} files written: {} of audio in {}",
         report.files.len(),
         routes.len(),
@@ -85,8 +86,9 @@ fn render_in_parallel(job: &Job, routes: &[Route]) -> Vec<anyhow::Result<Report>
             results[index].get_or_init(|| render_and_tell(job, &routes[index]));
         }
     };
+    let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
     std::thread::scope(|scope| {
-        for _ in 1..job.cores.min(routes.len()) {
+        for _ in 1..cores.min(routes.len()) {
             // If no more threads are allowed, those that exist do the work.
             let _ = std::thread::Builder::new().spawn_scoped(scope, work);
         }

@@ -1,8 +1,8 @@
 //! Turns the options into a render of one file.
 
-use fustft::Preset;
 use fustft::io::Overwrite;
 use fustft::render::{Render, Report};
+use fustft::{DenoiseMethod, Group, Preset};
 
 use super::args::Args;
 use super::console::Console;
@@ -18,11 +18,30 @@ pub struct Job<'a> {
     pub args: &'a Args,
     pub preset: &'a Preset,
     pub console: &'a Console,
-    pub cores: usize,
-    pub files: usize,
 }
 
 impl Job<'_> {
+    pub fn save_preset(&self) -> anyhow::Result<()> {
+        // A run that goes on from another has saved it before.
+        self.args.engine.save_preset(self.preset, self.args.force || self.args.skip_existing)
+    }
+
+    /// Prints the closing line, and points to a choice that the options may have made unawares.
+    pub fn finish(&self, line: &str) {
+        self.console.finish(line);
+        let Preset { settings, profile, .. } = self.preset;
+        if self.args.engine.names_preset_or_denoiser() || profile.is_some() {
+            return;
+        }
+        if !settings.is_active(Group::Denoise) {
+            self.console.inform(
+                "  noise was left in, as only the named effects run; --preset voice removes it too",
+            );
+        } else if settings.denoise_method() == DenoiseMethod::Classic {
+            self.console.inform("  the classic denoiser suits steady noise in any sound; for a voice, try --denoiser neural");
+        }
+    }
+
     pub fn render(&self, route: &Route) -> anyhow::Result<Report> {
         let Self { args, preset, console, .. } = *self;
         let mut progress = console.file_progress();
@@ -36,12 +55,14 @@ impl Job<'_> {
             .loudness_lufs(args.loudness)
             .true_peak_dbtp(args.true_peak)
             .dual_mono(args.dual_mono)
+            .sample_rate_hz(args.rate)
+            .mono(args.mono)
             .format(args.format)
             .bitrate_kbps(args.bitrate.map(|kbps| kbps.round() as u32))
             .overwrite(Overwrite::if_forced(args.force))
             .create_folders(args.out_dir.is_some())
             .measure_levels(args.report.is_some())
-            .cores(self.cores / self.files)
+            .keep_music(!args.no_keep_music)
             .on_progress(|now| progress.show(now))
             .cancel_when(is_interrupted);
         let render = args.sidechain.iter().fold(render, Render::sidechain);
@@ -49,7 +70,7 @@ impl Job<'_> {
         let job = render.prepare(&route.input, &route.output).map_err(render_error)?;
         // A batch has saved it before its first file.
         if args.out_dir.is_none() {
-            args.engine.save_preset(preset, args.force)?;
+            self.save_preset()?;
         }
         if let Some(notice) = takeover_notice(job.config(), preset) {
             console.inform(&notice);

@@ -9,7 +9,6 @@ mod routes;
 mod summary;
 
 use std::io::IsTerminal;
-use std::num::NonZeroUsize;
 use std::path::Path;
 
 use fustft::Mode;
@@ -39,16 +38,24 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             anyhow::Error::new(cause).context(format!("cannot create {}", folder.display()))
         })?;
     }
+    let (finished, routes): (Vec<_>, Vec<_>) = routes
+        .into_iter()
+        .partition(|route| args.skip_existing && !is_pipe(&route.output) && route.output.is_file());
     // Made first, so that a report that cannot be written is refused before the work.
-    let overwrite = Overwrite::if_forced(args.force);
+    let overwrite = Overwrite::if_forced(args.force || args.skip_existing);
     let report_file =
         args.report.as_ref().map(|path| OutputFile::create(path, overwrite)).transpose()?;
 
     let console = Console::new(routes.len(), args.quiet);
-    let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    let job = Job { args: &args, preset: &preset, console: &console, cores, files: routes.len() };
+    let job = Job { args: &args, preset: &preset, console: &console };
+    if !finished.is_empty() {
+        console.inform(&format!("Files skipped, as their outputs exist: {}", finished.len()));
+    }
+    if routes.is_empty() {
+        return Ok(());
+    }
     if args.out_dir.is_some() {
-        args.engine.save_preset(&preset, args.force)?;
+        job.save_preset()?;
         if passed_over > 0 {
             console
                 .inform(&format!("Files passed over, as they are not recordings: {passed_over}"));
@@ -59,7 +66,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if let Some(file) = report_file {
         file.commit_with(summary::to_json(&outcome)?)?;
     }
-    console.finish(&summary::summary(&outcome));
+    job.finish(&summary::summary(&outcome));
     Ok(())
 }
 

@@ -1,10 +1,12 @@
 //! What a render did: the closing lines, and the text of `--report`.
 
+use std::time::Duration;
+
 use fustft::DenoiseMethod;
-use fustft::render::{LoudnessReport, Report};
+use fustft::render::{LoudnessReport, Repairs, Report};
 use serde::Serialize;
 
-use crate::messages::duration;
+use crate::messages::{clock, duration};
 use crate::paths::is_pipe;
 
 const FORMAT_VERSION: u32 = 1;
@@ -32,7 +34,12 @@ pub fn summary(report: &Report) -> String {
         duration(report.elapsed_s),
         report.times_real_time,
     );
-    let lines = [Some(heading), report.loudness.as_ref().map(loudness)];
+    let lines = [
+        Some(heading),
+        repairs(&report.repairs),
+        music(&report.kept_music_s),
+        report.loudness.as_ref().map(loudness),
+    ];
     lines.into_iter().flatten().collect::<Vec<_>>().join("\n  ")
 }
 
@@ -46,6 +53,34 @@ fn effects(report: &Report) -> String {
         true => "no effect".to_owned(),
         false => names.collect::<Vec<_>>().join(" + "),
     }
+}
+
+fn repairs(found: &Repairs) -> Option<String> {
+    let counted = |count: Option<u64>, noun: &str, verb: &str| {
+        let count = count.filter(|count| *count > 0)?;
+        Some(format!("{count} {noun}{} {verb}", if count == 1 { "" } else { "s" }))
+    };
+    let parts = [
+        found.hum_hz.map(|hz| format!("hum at {hz:.1} Hz removed")),
+        counted(found.declipped_samples, "clipped sample", "rebuilt"),
+        found.headroom_gain_db.map(|db| format!("turned down by {:.1} dB to fit them", -db)),
+        counted(found.clicks, "click", "removed"),
+        counted(found.pops, "plosive", "lowered"),
+        found.level_range_db.map(|[low, high]| format!("levelled by {low:+.1} to {high:+.1} dB")),
+    ];
+    Some(parts.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|line| !line.is_empty())
+}
+
+fn music(stretches_s: &[[f64; 2]]) -> Option<String> {
+    const MOST_LISTED: usize = 4;
+    let time = |seconds: f64| clock(Duration::from_secs(seconds.round() as u64));
+    let listed = stretches_s.iter().take(MOST_LISTED);
+    let mut listed: Vec<_> = listed.map(|it| it.map(time).join(" to ")).collect();
+    if stretches_s.len() > MOST_LISTED {
+        listed.push(format!("and {} more times", stretches_s.len() - MOST_LISTED));
+    }
+    let advice = "--no-keep-music removes it, and --preset music cleans it";
+    (!listed.is_empty()).then(|| format!("music kept from {}; {advice}", listed.join(", ")))
 }
 
 fn loudness(report: &LoudnessReport) -> String {

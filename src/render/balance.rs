@@ -1,0 +1,153 @@
+//! Finds channels that are dead or of opposite polarity, and mixes to mono with that in mind.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::warning::WarningKind;
+use crate::Sample;
+use crate::io::AudioReader;
+
+/// A dead channel's loudest moment has less than this share of the power of the loudest channel's.
+const DEAD_SHARE: f64 = 0.01;
+/// But it has a source of its own if it rises this far above its floor, at a time when it is the louder.
+const OWN_RISE: f64 = 30.0;
+/// Or it is faint whatever it does.
+const NEGLIGIBLE_SHARE: f64 = 1e-5;
+/// Below this correlation, a pair loses over 6 dB in mono.
+const OPPOSED: f64 = -0.5;
+const MOMENT_FRAMES: usize = 8192;
+/// Bits of a WAV channel mask.
+const CENTRE: u32 = 0x4;
+const FRONT_PAIR: u32 = 0x3;
+const LOW_FREQUENCY: u32 = 0x8;
+
+#[derive(Clone, Copy)]
+struct Channel {
+    loudest: f64,
+    quietest: f64,
+    /// The loudest moment at which no other channel was louder.
+    loudest_alone: f64,
+}
+
+pub struct Balance {
+    channels: Vec<Channel>,
+    /// The summed products of each pair of channels, in the lower triangle.
+    products: Vec<Vec<f64>>,
+}
+
+impl Balance {
+    pub fn new(count: usize) -> Self {
+        let channel = Channel { loudest: 0.0, quietest: f64::INFINITY, loudest_alone: 0.0 };
+        Self { channels: vec![channel; count], products: vec![vec![0.0; count]; count] }
+    }
+
+    pub fn add<T: Sample>(&mut self, block: &[Vec<T>]) {
+        for start in (0..block[0].len()).step_by(MOMENT_FRAMES) {
+            let end = block[0].len().min(start + MOMENT_FRAMES);
+            self.add_moment(&block.iter().map(|it| centred(&it[start..end])).collect::<Vec<_>>());
+        }
+    }
+
+    fn add_moment(&mut self, sound: &[Vec<f32>]) {
+        let mut powers = Vec::new();
+        for (index, row) in self.products.iter_mut().enumerate() {
+            let products: Vec<_> =
+                sound[..=index].iter().map(|it| dot(it, &sound[index])).collect();
+            row.iter_mut().zip(&products).for_each(|(sum, product)| *sum += product);
+            powers.push(products[index] / MOMENT_FRAMES as f64);
+        }
+        let highest = powers.iter().copied().fold(0.0, f64::max);
+        let is_whole = sound[0].len() == MOMENT_FRAMES;
+        for (channel, power) in self.channels.iter_mut().zip(powers) {
+            channel.loudest = channel.loudest.max(power);
+            if is_whole && highest > 0.0 {
+                channel.quietest = channel.quietest.min(power);
+            }
+            if power == highest {
+                channel.loudest_alone = channel.loudest_alone.max(power);
+            }
+        }
+    }
+
+    /// For each channel: 0 if it is dead, −1 if it opposes the strongest, and otherwise 1.
+    fn signs(&self) -> Vec<f64> {
+        let product = |a: usize, b: usize| self.products[a.max(b)][a.min(b)];
+        let indices = 0..self.channels.len();
+        // The first of those that are about equally strong keeps its polarity.
+        let most = indices.clone().map(|it| product(it, it)).fold(0.0, f64::max);
+        let lead = indices.clone().find(|&it| product(it, it) >= 0.5 * most).unwrap_or(0);
+        let loudest = self.channels.iter().map(|channel| channel.loudest).fold(0.0, f64::max);
+        let sign = |(index, channel): (usize, &Channel)| {
+            let own = (OWN_RISE * channel.quietest).max(NEGLIGIBLE_SHARE * loudest);
+            let scale = (product(index, index) * product(lead, lead)).sqrt();
+            if channel.loudest < DEAD_SHARE * loudest && channel.loudest_alone <= own {
+                0.0
+            } else if product(index, lead) < OPPOSED * scale {
+                -1.0
+            } else {
+                1.0
+            }
+        };
+        indices.zip(&self.channels).map(sign).collect()
+    }
+
+    /// What is wrong with a stereo recording.
+    pub fn warning(&self) -> Option<WarningKind> {
+        match self.signs()[..] {
+            [0.0, _] => Some(WarningKind::OneSided { live_channel: 1 }),
+            [_, 0.0] => Some(WarningKind::OneSided { live_channel: 0 }),
+            [left, right] if left != right => Some(WarningKind::OppositePolarity),
+            _ => None,
+        }
+    }
+
+    /// The gain of each channel in the mix.
+    pub fn mono_gains(&self, input: &AudioReader) -> Vec<f32> {
+        if input.is_ambisonic() {
+            // Its first channel hears all directions alike.
+            return (0..self.channels.len()).map(|index| f32::from(index == 0)).collect();
+        }
+        let mask = input.speakers().filter(|_| self.channels.len() > 2).unwrap_or(0);
+        let mut speakers = (0..u32::BITS).map(|bit| 1 << bit).filter(|bit| mask & bit != 0);
+        // ITU-R BS.775's downmix.
+        let weight = |sign: f64| match speakers.next() {
+            None | Some(CENTRE) => sign,
+            Some(LOW_FREQUENCY) => 0.0,
+            Some(speaker) if speaker & FRONT_PAIR != 0 => FRAC_1_SQRT_2 * sign,
+            Some(_) => 0.5 * sign,
+        };
+        let signs = self.signs();
+        let weights: Vec<_> = signs.iter().copied().map(weight).collect();
+        // A track that is named a subwoofer may be all that there is.
+        let weights = if weights.iter().all(|weight| *weight == 0.0) { signs } else { weights };
+        let sum: f64 = weights.iter().map(|weight| weight.abs()).sum();
+        weights.into_iter().map(|weight| (weight / sum) as f32).collect()
+    }
+}
+
+pub fn mix(block: &[Vec<f32>], gains: &[f32]) -> Vec<f32> {
+    let mut mono = vec![0.0; block[0].len()];
+    for (channel, gain) in block.iter().zip(gains) {
+        mono.iter_mut().zip(channel).for_each(|(sum, sample)| *sum += gain * sample);
+    }
+    mono
+}
+
+/// Without damage, and without the offset that an open input often has.
+fn centred<T: Sample>(samples: &[T]) -> Vec<f32> {
+    const LARGEST_SAMPLE: f64 = 1e10;
+    let sound = |sample: f64| if sample.abs() <= LARGEST_SAMPLE { sample as f32 } else { 0.0 };
+    let mut samples: Vec<_> = samples.iter().map(|sample| sound(sample.as_f64())).collect();
+    let mean = (dot(&samples, &[1.0; MOMENT_FRAMES]) / samples.len() as f64) as f32;
+    samples.iter_mut().for_each(|sample| *sample -= mean);
+    samples
+}
+
+/// In lanes, so that it becomes vector instructions.
+fn dot(first: &[f32], second: &[f32]) -> f64 {
+    const LANES: usize = 16;
+    let mut sums = [0.0_f32; LANES];
+    for (first, second) in first.chunks(LANES).zip(second.chunks(LANES)) {
+        sums.iter_mut().zip(first.iter().zip(second)).for_each(|(sum, (a, b))| *sum += a * b);
+    }
+    sums.iter().map(|sum| f64::from(*sum)).sum()
+}
