@@ -6,6 +6,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::balance::Balance;
 use super::bridge::Sender;
 use super::description::{StreamFormat, StreamInfo};
 use super::meters::RecentMean;
@@ -14,6 +15,8 @@ use super::shared::{Shared, Timing};
 use crate::Engine;
 
 const PIECE_FRAMES: usize = 1024;
+/// -40 dBFS.
+const QUIET_PEAK: f32 = 0.01;
 
 /// Picks the input's channels, processes them, and passes them to the bridge and the recording.
 pub struct Capture {
@@ -25,6 +28,7 @@ pub struct Capture {
     interleaved: Vec<f32>,
     sender: Sender,
     tap: Option<Tap>,
+    balance: Balance,
     device_delay: RecentMean,
     shared: Arc<Shared>,
 }
@@ -46,6 +50,7 @@ impl Capture {
             sources,
             sender,
             tap,
+            balance: Balance::default(),
             device_delay: RecentMean::default(),
             shared,
         }
@@ -73,6 +78,12 @@ impl Capture {
     fn process(&mut self, frames: usize, now: f64) {
         let meters = &self.shared.meters;
         self.planar.iter().for_each(|channel| meters.input_peak.add(channel));
+        let seconds = frames as f64 / f64::from(self.format.sample_rate_hz);
+        if let [left, right] = &self.planar[..]
+            && let Some(index) = self.balance.sole_channel([left, right], seconds)
+        {
+            meters.sole_channel.store(self.sources[index] + 1, Relaxed);
+        }
         self.engine.process(&mut self.planar);
 
         let channels = self.planar.len();
@@ -83,6 +94,8 @@ impl Capture {
             }
         }
         meters.output_peak.add(interleaved);
+        let is_quiet = interleaved.iter().all(|sample| sample.abs() < QUIET_PEAK);
+        meters.quiet_seconds.set(if is_quiet { meters.quiet_seconds.get() + seconds } else { 0.0 });
         self.sender.send(interleaved, now);
         if let Some(tap) = &mut self.tap
             && !tap.write(interleaved)

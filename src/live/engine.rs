@@ -1,11 +1,14 @@
 //! The settings and the noise profile, which outlast any one input stream.
 
-use crate::{ConfigError, EngineHandle, NoiseProfile, Preset, Settings, Spectrum};
+use super::error::LiveError;
+use crate::workload::check_stream;
+use crate::{Control, EngineHandle, NoiseProfile, Preset, Readings, Settings, Spectrum};
 
 /// Builds a processor for each input stream, and steers the latest.
 pub struct Engine {
     /// Always current, so that a reopened input carries on with the same sound.
     preset: Preset,
+    built_for: Settings,
     handle: Option<EngineHandle>,
     watch_spectrum: bool,
     has_new_profile: bool,
@@ -13,17 +16,25 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(preset: Preset) -> Self {
-        Self { preset, handle: None, watch_spectrum: false, has_new_profile: false }
+        Self {
+            built_for: preset.settings,
+            preset,
+            handle: None,
+            watch_spectrum: false,
+            has_new_profile: false,
+        }
     }
 
     pub fn build(
         &mut self,
         sample_rate_hz: f64,
         channels: usize,
-    ) -> Result<crate::Engine, ConfigError> {
+    ) -> Result<crate::Engine, LiveError> {
+        check_stream::<f32>(&self.preset.transform.stream_config(sample_rate_hz, channels)?, None)?;
         self.collect_profile();
         let mut engine = crate::Engine::new(&self.preset, sample_rate_hz, channels)?;
         self.handle = engine.take_handle().inspect(|it| it.watch_spectrum(self.watch_spectrum));
+        self.built_for = self.preset.settings;
         Ok(engine)
     }
 
@@ -32,6 +43,20 @@ impl Engine {
         if let Some(handle) = &mut self.handle {
             handle.set_settings(settings);
         }
+    }
+
+    /// As [`crate::Engine::needs_rebuild_for`], whose engine is out of reach on the audio thread.
+    pub fn needs_rebuild(&self) -> bool {
+        let differs = |control| self.preset.settings.get(control) != self.built_for.get(control);
+        Control::all().any(|control| control.changes_latency() && differs(control))
+    }
+
+    pub fn is_learning(&self) -> bool {
+        self.preset.settings.is_on(Control::DenoiseLearn)
+    }
+
+    pub fn readings(&mut self) -> Readings {
+        self.handle.as_mut().map(EngineHandle::readings).unwrap_or_default()
     }
 
     pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {

@@ -3,6 +3,7 @@
 use super::description::{DeviceInfo, Direction, StreamInfo};
 use crate::ConfigError;
 use crate::io::FileError;
+use crate::workload::WorkloadError;
 
 /// Why a session could not start, was interrupted or had to end.
 #[derive(Debug, thiserror::Error)]
@@ -71,6 +72,9 @@ pub enum LiveError {
     /// The transform's settings do not suit the input's rate or channels.
     #[error(transparent)]
     Config(#[from] ConfigError),
+    /// The transform asks too much of the computer at the input's rate.
+    #[error(transparent)]
+    Workload(#[from] WorkloadError),
     /// The recording could not be written.
     #[error(transparent)]
     Recording(#[from] FileError),
@@ -78,8 +82,12 @@ pub enum LiveError {
     #[error("there is no microphone but the virtual one; connect one, or see `fustft devices`")]
     #[non_exhaustive]
     OnlyVirtualMic {},
+    /// There is no input to change to.
+    #[error("there is no other microphone")]
+    #[non_exhaustive]
+    NoOtherInput {},
     /// Another session feeds the virtual microphone.
-    #[error("another fustft is feeding the virtual microphone; quit that one first")]
+    #[error("another fustft, or its service, is feeding the virtual microphone; quit that first")]
     #[non_exhaustive]
     VirtualMicBusy {},
     /// The virtual microphone cannot be made, or the driver that provides it is not installed.

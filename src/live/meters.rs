@@ -1,7 +1,7 @@
 //! What the callbacks measure, in atomics that any thread can read.
 
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::time::Duration;
 
 use crate::stream::Peak;
@@ -17,6 +17,10 @@ pub struct Meters {
     pub bridge_delay_seconds: Gauge,
     pub output_delay_seconds: Gauge,
     pub drift_ppm: Gauge,
+    /// How long the processed sound has been quiet for.
+    pub quiet_seconds: Gauge,
+    /// The only input channel with sound in it, counted from 1, or else 0.
+    pub sole_channel: AtomicUsize,
     pub underruns: AtomicU64,
     pub overruns: AtomicU64,
     pub unrecorded_frames: AtomicU64,

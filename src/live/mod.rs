@@ -3,7 +3,9 @@
 //! A [`Session`] opens the devices, follows the drift between their clocks and reopens them when
 //! they fail. [`hosts`] lists what there is to choose from.
 
+mod balance;
 mod bridge;
+mod calm;
 mod capture;
 mod description;
 mod devices;
@@ -26,7 +28,7 @@ mod watchdog;
 pub use description::{DeviceInfo, Direction, StreamFormat, StreamInfo};
 pub use devices::{HostInfo, hosts};
 pub use error::LiveError;
-pub use event::Event;
+pub use event::{Event, Muted};
 pub use options::SessionOptions;
 pub use session::Session;
 pub use status::{CallbackTimes, DropoutCounts, Latency, Status};

@@ -26,4 +26,9 @@ pub struct SessionOptions {
     /// Feed a microphone that other programs can choose, in place of `output`. On PulseAudio and
     /// PipeWire it exists for as long as the session. Elsewhere VB-Cable or BlackHole provides it.
     pub virtual_mic: bool,
+    /// Close the input while nothing records from the virtual microphone, unless the session
+    /// records or learns the noise. Only PulseAudio and PipeWire tell who records.
+    pub rest_when_unheard: bool,
+    /// Wait without limit for a sound server or a device, at the start and later.
+    pub wait: bool,
 }

@@ -32,7 +32,7 @@ impl Playback {
 
     /// Fills interleaved `data`. Real-time safe.
     pub fn run<S>(&mut self, data: &mut [S], write: impl Fn(f32) -> S, timing: Timing) {
-        if self.shared.stopping.load(Relaxed) {
+        if self.shared.stopping.load(Relaxed) || self.shared.fading.load(Relaxed) {
             self.receiver.stop();
         }
         let meters = &self.shared.meters;

@@ -14,7 +14,7 @@ use super::recorder::Recorder;
 use super::shared::Shared;
 use super::status::Status;
 use super::supervisor::Supervisor;
-use crate::{NoiseProfile, Preset, Settings, Spectrum};
+use crate::{NoiseProfile, Preset, Readings, Settings, Spectrum};
 
 /// A frozen device may hold up the end for this long.
 const CLOSING_PATIENCE: Duration = Duration::from_secs(1);
@@ -87,7 +87,19 @@ impl Session {
         (self.shared.meters.input_peak.take(), self.shared.meters.output_peak.take())
     }
 
-    /// Moves the effects smoothly to `settings`.
+    /// What the effects are doing. The counts start again whenever the input is reopened.
+    pub fn readings(&self) -> Readings {
+        self.shared.engine().readings()
+    }
+
+    /// Changes to the next input that the host lists. A virtual microphone stays in place meanwhile.
+    /// [`Event::InputChanged`] or [`Event::InputKept`] tells how that went.
+    pub fn next_input(&self) {
+        self.shared.wants_next_input.store(true, Relaxed);
+    }
+
+    /// Moves the effects smoothly to `settings`. For one that
+    /// [changes the latency](crate::Control::changes_latency), the sound fades out and back in.
     pub fn set_settings(&self, settings: &Settings) {
         self.shared.engine().set_settings(settings);
     }

@@ -24,6 +24,9 @@ pub struct Timing {
 pub struct Shared {
     pub meters: Meters,
     pub stopping: AtomicBool,
+    /// The output is about to be closed.
+    pub fading: AtomicBool,
+    pub wants_next_input: AtomicBool,
     began: Instant,
     status: Mutex<Status>,
     engine: Mutex<Engine>,
@@ -36,6 +39,8 @@ impl Shared {
         let shared = Self {
             meters: Meters::default(),
             stopping: AtomicBool::new(false),
+            fading: AtomicBool::new(false),
+            wants_next_input: AtomicBool::new(false),
             began: Instant::now(),
             status: Mutex::default(),
             engine: Mutex::new(Engine::new(preset)),

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::description::{Direction, StreamInfo};
 use super::devices::{BufferRequest, Callback, Choice, JACK, Keeper, Keepers};
 use super::error::LiveError;
+use super::event::{Event, Muted};
 use super::shared::Shared;
 use super::watchdog::{Verdict, Watchdog};
 
@@ -20,7 +21,13 @@ pub struct Side {
     direction: Direction,
     pub choice: Choice,
     pub buffer: BufferRequest,
+    /// The doublings without which the device does not run at all.
+    pub least_doublings: u32,
     pub priority_refused: bool,
+    /// Since the supervisor last took them.
+    pub dropouts: u64,
+    /// As the user has been told.
+    muted: Option<Muted>,
     stream: Option<(Keeper, Watchdog)>,
     /// The bridge's count of the times that this side was late, at the last check.
     times_late: u64,
@@ -33,7 +40,10 @@ impl Side {
             choice: name.cloned().map_or(Choice::Default, Choice::Named),
             buffer: buffer_frames
                 .map_or(BufferRequest::Automatic { doublings: 0 }, BufferRequest::Frames),
+            least_doublings: 0,
             priority_refused: false,
+            dropouts: 0,
+            muted: None,
             stream: None,
             times_late: 0,
         }
@@ -45,6 +55,17 @@ impl Side {
 
     pub fn close(&mut self) {
         self.stream = None;
+    }
+
+    /// Takes one doubling back for the next opening, if there is one to take.
+    pub fn halve_buffer(&mut self) -> bool {
+        match &mut self.buffer {
+            BufferRequest::Automatic { doublings } if *doublings > self.least_doublings => {
+                *doublings -= 1;
+                true
+            }
+            _ => false,
+        }
     }
 
     pub fn find_if_closed(&self, keepers: &mut Keepers) -> Result<Option<Keeper>, Fault> {
@@ -74,6 +95,10 @@ impl Side {
         if let Some(error) = health.fault(info) {
             return Err((direction, error));
         }
+        if let Some(muted) = health.muted.get().filter(|muted| **muted != self.muted) {
+            self.muted.clone_from(muted);
+            muted.iter().for_each(|muted| shared.tell(Event::Muted(muted.clone())));
+        }
         let cadence = info.cadence();
         let moved_seconds = health.frames() as f64 / cadence.sample_rate_hz;
         let verdict = watchdog.check(moved_seconds, cadence.block_seconds(), step.as_secs_f64());
@@ -85,6 +110,7 @@ impl Side {
             Direction::Output => shared.meters.overruns.load(Relaxed),
         };
         let dropouts = xruns + times_late - std::mem::replace(&mut self.times_late, times_late);
+        self.dropouts += dropouts;
         if watchdog.is_struggling(dropouts, step.as_secs_f64())
             && matches!(self.buffer, BufferRequest::Automatic { doublings: ..MOST_DOUBLINGS })
             && info.host != JACK

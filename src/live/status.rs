@@ -16,7 +16,7 @@ pub struct Latency {
     /// Inside the input device, as its host reports it. Negative for a PulseAudio monitor, which
     /// gets its sound before that is played.
     pub input: f64,
-    /// The transform's window and look-ahead.
+    /// The transform's window and look-ahead, and what the repairs and the leveller add.
     pub engine: f64,
     /// The wait for a whole input block, the ring between the devices and the resampler.
     pub buffer: f64,

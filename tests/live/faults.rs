@@ -1,8 +1,33 @@
 //! Wrong names, lost devices and lost servers.
 
-use crate::pulse::{Pulse, STEREO};
-use crate::sandbox::{FUSTFT, Sandbox};
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::sandbox::{FUSTFT, Sandbox, wait_for, wait_up_to};
 use crate::signal::{self, LEFT, RIGHT};
+
+on_both_servers! {
+    blocks_that_were_doubled_under_load_are_halved_again
+}
+
+fn blocks_that_were_doubled_under_load_are_halved_again(server: Server) {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
+    let live = sandbox.live("--preset flat");
+    live.wait_until_running();
+    wait_for("a doubling", || {
+        live.signal("STOP");
+        sleep(Duration::from_millis(60));
+        live.signal("CONT");
+        live.messages().contains("doubling that").then_some(())
+    });
+    // Real load puts it off, as it should.
+    let has_halved = || live.messages().contains("frames; halving that").then_some(());
+    wait_up_to(Duration::from_secs(300), "a halving", has_halved);
+    let _hum = pulse.hum(&[LEFT, RIGHT]);
+    pulse.listen().expect(&[LEFT, RIGHT]);
+}
 
 #[test]
 #[ignore = "needs pulseaudio"]
@@ -53,7 +78,7 @@ fn an_unplugged_microphone_gives_one_message_and_is_picked_up_again() {
     pulse.unplug("mic");
     live.wait_for_message("the input \"Monitor of Test-mic\" has gone");
     // Time for several retries.
-    std::thread::sleep(std::time::Duration::from_secs(2));
+    sleep(Duration::from_secs(2));
     assert!(!live.messages().contains("the sound is back"), "it fell back to another device");
     pulse.plug("mic", STEREO, "");
     let _hum = pulse.hum(&[LEFT, RIGHT]);
@@ -118,7 +143,7 @@ fn the_sound_returns_after_the_program_was_suspended() {
     let mut live = sandbox.live("--preset flat --report report.json");
     live.wait_until_running();
     live.signal("STOP");
-    std::thread::sleep(std::time::Duration::from_millis(200));
+    sleep(Duration::from_millis(200));
     live.signal("CONT");
     pulse.listen().expect(&[LEFT, RIGHT]);
     assert!(live.stop("INT").success());

@@ -3,10 +3,12 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod discovery;
 mod faults;
 #[cfg(feature = "jack")]
 mod jack;
 mod latency;
+mod mixer;
 mod no_server;
 mod pipewire;
 mod priority;
@@ -14,7 +16,9 @@ mod pulse;
 mod round_trip;
 mod routing;
 mod sandbox;
+mod service;
 mod signal;
 mod sound;
 mod terminal;
+mod unattended;
 mod virtual_mic;

@@ -61,6 +61,8 @@ fn outputs_are_checked_before_the_take() {
         ("--duration -1", 2, "above 0"),
         ("--duration nan", 2, "above 0"),
         ("--virtual-mic --output 1", 2, "--virtual-mic"),
+        ("--window-length 65536 --hop 1", 2, "too long"),
+        ("--window-length 64 --hop 100", 2, "hop"),
         ("--buffer 0", 2, "--buffer"),
     ] {
         assert!(refusal(&sandbox, options, status).contains(expected), "{options}");

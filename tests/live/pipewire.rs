@@ -31,7 +31,8 @@ pub fn start(sandbox: &Sandbox, modules: &[String]) -> (Process, Vec<Process>) {
         // WirePlumber 0.4 reads the first two, and 0.5 the third.
         (
             "wireplumber/main.lua.d/90-enable-all.lua",
-            "load_module('metadata') default_access.enable() device_defaults.enable()",
+            "load_module('metadata') default_access.enable() device_defaults.enable() \
+             stream_defaults.enable()",
         ),
         ("wireplumber/bluetooth.lua.d/90-enable-all.lua", ""),
         ("wireplumber/wireplumber.conf.d/test.conf", no_hardware),

@@ -15,7 +15,7 @@ pub struct Format {
 
 pub const STEREO: Format = Format { sample_format: "float32le", rate_hz: 48_000, channels: 2 };
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Server {
     PulseAudio,
     PipeWire,
@@ -26,13 +26,13 @@ macro_rules! on_both_servers {
     ($($name:ident)*) => {$(
         mod $name {
             #[test]
-            #[ignore = "needs pulseaudio and sox"]
+            #[ignore = "needs pulseaudio, sox and tmux"]
             fn pulseaudio() {
                 super::$name(crate::pulse::Server::PulseAudio);
             }
 
             #[test]
-            #[ignore = "needs pipewire, wireplumber, pactl and sox"]
+            #[ignore = "needs pipewire, wireplumber, pactl, sox and tmux"]
             fn pipewire() {
                 super::$name(crate::pulse::Server::PipeWire);
             }
@@ -92,6 +92,14 @@ impl<'a> Pulse<'a> {
         self.sandbox.run("pactl", &format!("load-module {} {more}", sink(name, format)));
     }
 
+    /// The numbers of fustft's streams. `kind` is `sink-input` or `source-output`.
+    pub fn streams_of(&self, live: &Process, kind: &str) -> Vec<String> {
+        let list = self.sandbox.run("pactl", &format!("list {kind}s"));
+        let owner = format!("application.process.id = \"{}\"", live.id());
+        let number = |entry: &str| Some(entry.lines().next()?.split_once('#')?.1.to_owned());
+        list.split("\n\n").filter(|entry| entry.contains(&owner)).filter_map(number).collect()
+    }
+
     /// Plays interleaved `samples`, in the microphone's format, into the sink called `sink`.
     pub fn play(&self, sink: &str, samples: &[f32]) -> Process {
         self.play_as(sink, &raw(self.mic), samples)
@@ -100,8 +108,8 @@ impl<'a> Pulse<'a> {
     /// `options` tell `pacat` the format.
     pub fn play_as(&self, sink: &str, options: &str, samples: &[f32]) -> Process {
         let bytes: Vec<u8> = samples.iter().flat_map(|sample| sample.to_le_bytes()).collect();
-        fs::write(self.sandbox.path("played.raw"), bytes).unwrap();
-        let line = format!("-d {sink} {options} --latency-msec=500 played.raw");
+        fs::write(self.sandbox.path(&format!("{sink}.raw")), bytes).unwrap();
+        let line = format!("-d {sink} {options} --latency-msec=500 {sink}.raw");
         self.sandbox.spawn(&mut self.sandbox.command("pacat", &line))
     }
 

@@ -8,6 +8,7 @@ on_both_servers! {
     channels_count_as_the_interface_numbers_them
     unplugged_headphones_never_fall_back_to_the_loudspeaker
     a_headset_that_changes_its_profile_and_rate_keeps_working
+    an_empty_socket_gets_a_hint
 }
 
 const OTHER: Tone = Tone { hz: 440.0, amplitude: 0.3 };
@@ -83,4 +84,17 @@ fn a_headset_that_changes_its_profile_and_rate_keeps_working(server: Server) {
     let report = sandbox.json("report.json");
     assert_eq!(report["output"]["id"], call);
     assert_eq!(report["input"]["sample_rate_hz"], 16_000);
+}
+
+fn an_empty_socket_gets_a_hint(server: Server) {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
+    let _hum = pulse.hum(&[LEFT.with_gain(-80.0), RIGHT]);
+    let hinted = sandbox.live("--preset flat");
+    let chosen = sandbox.live("--preset flat --channels 2");
+    hinted.wait_for_message("only channel 2 of the input has sound: try --channels 2");
+    hinted.wait_for_message("peak in");
+    chosen.wait_for_message("peak in");
+    assert_eq!(hinted.messages().matches("--channels").count(), 1);
+    assert!(!chosen.messages().contains("--channels"));
 }

@@ -13,13 +13,17 @@ use crate::common::Folder;
 pub const FUSTFT: &str = env!("CARGO_BIN_EXE_fustft");
 
 /// Polls `attempt`, for long enough that only a fault, and no busy machine, runs out of time.
-pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+pub fn wait_for<T>(what: &str, attempt: impl FnMut() -> Option<T>) -> T {
+    wait_up_to(Duration::from_secs(40), what, attempt)
+}
+
+pub fn wait_up_to<T>(patience: Duration, what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
     let began = Instant::now();
     loop {
         if let Some(found) = attempt() {
             return found;
         }
-        assert!(began.elapsed() < Duration::from_secs(40), "gave up waiting for {what}");
+        assert!(began.elapsed() < patience, "gave up waiting for {what}");
         sleep(Duration::from_millis(100));
     }
 }
@@ -33,6 +37,7 @@ pub struct Sandbox {
 impl Sandbox {
     pub fn new() -> Self {
         let folder = Folder::with("alsa.conf", b"");
+        fs::write(folder.path("client.conf"), "autospawn = no\n").unwrap();
         // JACK has room for eight names, and forgets a server that crashed only when its name comes
         // up again. So each test of each checkout keeps one name.
         let mut hasher = DefaultHasher::new();
@@ -57,6 +62,7 @@ impl Sandbox {
             .env("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}", self.path("bus").display()))
             .env("DBUS_SYSTEM_BUS_ADDRESS", format!("unix:path={}", self.path("bus").display()))
             .env("PULSE_SERVER", format!("unix:{}", self.path("socket").display()))
+            .env("PULSE_CLIENTCONFIG", self.path("client.conf"))
             .env("ALSA_CONFIG_PATH", self.path("alsa.conf"))
             .env("JACK_DEFAULT_SERVER", &self.jack_server)
             .env("JACK_NO_START_SERVER", "1")
@@ -131,6 +137,13 @@ impl Process {
 
     pub fn signal(&self, name: &str) {
         Command::new("kill").args(["-s", name, &self.id().to_string()]).status().unwrap();
+    }
+
+    /// The processor time that all its threads have had.
+    pub fn cpu_ticks(&self) -> u64 {
+        let stat = fs::read_to_string(format!("/proc/{}/stat", self.id())).unwrap();
+        let fields = stat.rsplit_once(')').unwrap().1.split_whitespace();
+        fields.skip(11).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
     }
 
     pub fn messages(&self) -> String {

@@ -146,3 +146,17 @@ fn a_timed_run_ends_by_itself_and_reports() {
         assert!(times[0] > Some(0.0) && times.is_sorted(), "{report}");
     }
 }
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn what_a_transform_costs_is_told() {
+    let sandbox = Sandbox::new();
+    let _pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    for (options, count) in [("", 0), ("--window hann", 1)] {
+        let mut live = sandbox.live(&format!("--dereverb 12 --duration 0.1 {options}"));
+        assert!(live.wait().success());
+        for warning in ["alias", "dereverb does not run"] {
+            assert_eq!(live.messages().matches(warning).count(), count, "{}", live.messages());
+        }
+    }
+}

@@ -2,9 +2,15 @@
 
 use std::fs;
 
-use crate::pulse::{Pulse, STEREO};
+use crate::pulse::{Format, Pulse, STEREO, Server, on_both_servers, raw};
 use crate::sandbox::{FUSTFT, Sandbox, wait_for};
-use crate::signal::{LEFT, RIGHT};
+use crate::signal::{self, LEFT, RIGHT};
+use crate::virtual_mic::SOURCE;
+
+on_both_servers! {
+    learning_names_the_denoiser_and_n_goes_back
+    i_changes_the_input_without_ending_the_call
+}
 
 struct Window<'a>(&'a Sandbox);
 
@@ -103,4 +109,62 @@ fn closing_the_terminal_ends_the_run_in_good_order() {
     let _pulse = Pulse::start(&sandbox, STEREO, STEREO);
     drop(Window::open(&sandbox, "--report report.json"));
     wait_for("the report", || sandbox.path("report.json").exists().then_some(()));
+}
+
+fn learning_names_the_denoiser_and_n_goes_back(server: Server) {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
+    let mut random = fastrand::Rng::with_seed(5);
+    let noise: Vec<f32> = (0..96_000).map(|_| 0.1 * (random.f32() - 0.5)).collect();
+    let _noise = pulse.play("mic", &noise.repeat(60));
+    let window = Window::open(&sandbox, "");
+    // Only the network tells voice activity, so that shows what the engine runs.
+    let (neural, classic) = ("Now  neural  voice ", "Now  classic\n");
+    window.expect(neural);
+    window.press("l", "stay quiet");
+    let speaker = pulse.listen();
+    wait_for("noise to learn", || (speaker.heard()[0].len() > 2 * 48_000).then_some(()));
+    window.press("l", "the classic denoiser runs; press n");
+    window.expect(classic);
+    window.press("n", neural);
+    window.press("n", classic);
+}
+
+fn i_changes_the_input_without_ending_the_call(server: Server) {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
+    let _hum = pulse.hum(&[LEFT, RIGHT]);
+    let window = Window::open(&sandbox, "--virtual-mic --preset flat --channels 2");
+    let call = pulse.listen_to(SOURCE, STEREO);
+    call.expect(&[RIGHT, RIGHT]);
+    window.press("i", "there is no other microphone");
+
+    let narrow = Format { sample_format: "s16le", rate_hz: 16_000, channels: 1 };
+    pulse.plug("headset", narrow, "");
+    let tone = signal::interleaved_tones(&[LEFT], 16_000, 60);
+    let _headset = pulse.play_as("headset", &raw(narrow), &tone);
+    window.press("i", "From Monitor of Test-headset");
+    call.expect(&[LEFT, LEFT]);
+    pulse.unplug("headset");
+    window.expect("has gone");
+    window.press("i", "From Monitor of Test-mic");
+    pulse.listen_to(SOURCE, STEREO).expect(&[RIGHT, RIGHT]);
+}
+
+#[test]
+#[ignore = "needs pulseaudio and tmux"]
+fn the_view_shows_the_repairs_at_work_and_dereverb_has_its_keys() {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start(&sandbox, STEREO, STEREO);
+    let mains = signal::Tone { hz: 50.0, amplitude: 0.05 };
+    let _hum = pulse.hum(&[mains, mains]);
+    let window = Window::open(&sandbox, "--dehum --declick --declip --depop --level --buffer 2048");
+    for text in
+        ["voice ", "level ", "hum 50.0 Hz", "clicks ", "pops ", "declipped ", "dereverb off"]
+    {
+        window.expect(text);
+    }
+    window.press("Right Right Right Left", "dereverb 4 dB");
+    window.press("r", "dereverb off");
+    window.press("r", "dereverb 4 dB");
 }

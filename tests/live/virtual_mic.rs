@@ -8,17 +8,25 @@ on_both_servers! {
     a_call_gets_the_cleaned_voice
     as_the_default_input_it_never_hears_itself_even_after_a_kill
     no_ending_leaves_a_stray_device
+    the_computers_sound_never_reaches_the_call
+    the_open_feed_of_a_killed_earlier_release_is_replaced
+    the_call_gets_silence_while_the_microphone_is_away
 }
 
-const SOURCE: &str = "fustft_microphone";
+pub const SOURCE: &str = "fustft_microphone";
 
-fn start(sandbox: &Sandbox, options: &str) -> Process {
+pub fn start(sandbox: &Sandbox, options: &str) -> Process {
     let live = sandbox.live(&format!("--virtual-mic {options}"));
     live.wait_for_message("choose \"FUSTFT Microphone\"");
     live
 }
 
-/// Our sinks, sources and modules: 5 when the microphone is there once, the feed's monitor included.
+/// The [`traces`] of one microphone. PipeWire's has a feed, with its monitor and its module.
+fn whole(server: Server) -> usize {
+    if server == Server::PipeWire { 5 } else { 2 }
+}
+
+/// Our sinks, sources and modules.
 fn traces(sandbox: &Sandbox) -> usize {
     let lists = ["sinks", "sources", "modules"]
         .map(|kind| sandbox.run("pactl", &format!("list short {kind}")));
@@ -73,7 +81,7 @@ fn as_the_default_input_it_never_hears_itself_even_after_a_kill(server: Server) 
     let mut second = start(&sandbox, "--preset flat --gain -6");
     call.expect(&[LEFT.with_gain(-6.0), RIGHT.with_gain(-6.0)]);
     assert!(second.messages().contains("input: Monitor of Test-mic"));
-    assert_eq!(traces(&sandbox), 5);
+    assert_eq!(traces(&sandbox), whole(server));
     assert!(second.stop("INT").success());
     wait_for("the removal", || (traces(&sandbox) == 0).then_some(()));
 }
@@ -84,7 +92,7 @@ fn no_ending_leaves_a_stray_device(server: Server) {
     let expect_none = |ending| wait_for(ending, || (traces(&sandbox) == 0).then_some(()));
     for signal in ["INT", "TERM", "QUIT"] {
         let mut live = start(&sandbox, "--preset flat");
-        assert_eq!(traces(&sandbox), 5);
+        assert_eq!(traces(&sandbox), whole(server));
         assert!(live.stop(signal).success());
         expect_none(signal);
     }
@@ -101,10 +109,79 @@ fn no_ending_leaves_a_stray_device(server: Server) {
     }
     let run_plainly = || assert!(sandbox.live("--preset flat --duration 0.2").wait().success());
     run_plainly();
-    assert_eq!(traces(&sandbox), 5, "another run took away a microphone that was in use");
+    assert_eq!(
+        traces(&sandbox),
+        whole(server),
+        "another run took away a microphone that was in use"
+    );
     live.stop("KILL");
     run_plainly();
     expect_none("a kill and a plain run");
+}
+
+fn the_computers_sound_never_reaches_the_call(server: Server) {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
+    let silent_mic = match server {
+        Server::PulseAudio => "module-null-source source_name=quiet",
+        Server::PipeWire => "module-null-sink sink_name=quiet media.class=Audio/Source/Virtual",
+    };
+    sandbox.run("pactl", &format!("load-module {silent_mic}"));
+    pulse.set_default("source", "quiet");
+    pulse.unplug("mic");
+    let _live = start(&sandbox, "--preset flat");
+    let call = pulse.listen_to(SOURCE, STEREO);
+    let music = signal::interleaved_tones(&[LEFT, RIGHT], 48_000, 60);
+    let _playing = pulse.play("speaker", &music);
+    pulse.listen().expect(&[LEFT, RIGHT]);
+
+    pulse.unplug("speaker");
+    let _starting_later = ["@DEFAULT_SINK@", "fustft_feed"].map(|sink| pulse.play(sink, &music));
+    let before = call.heard()[0].len();
+    wait_for("two more seconds of the call", || {
+        for stream in sandbox.run("pactl", "list short sink-inputs").lines() {
+            let number = stream.split_whitespace().next()?;
+            sandbox.try_run("pactl", &format!("move-sink-input {number} fustft_feed"));
+        }
+        (call.heard()[0].len() > before + 2 * 48_000).then_some(())
+    });
+    assert!(call.heard().concat().iter().all(|&sample| sample == 0.0));
+}
+
+fn the_open_feed_of_a_killed_earlier_release_is_replaced(server: Server) {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
+    pulse.plug("fustft_feed", STEREO, "");
+    let remap =
+        format!("load-module module-remap-source source_name={SOURCE} master=fustft_feed.monitor");
+    sandbox.run("pactl", &remap);
+    let (_hum, _live) = (pulse.hum(&[LEFT, RIGHT]), start(&sandbox, "--preset flat"));
+    let _music = pulse.play("fustft_feed", &signal::interleaved_tones(&[RIGHT, LEFT], 48_000, 60));
+    pulse.listen_to(SOURCE, STEREO).expect(&[LEFT, RIGHT]);
+    let modules = sandbox.run("pactl", "list short modules");
+    assert!(!modules.contains("remap"), "{modules}");
+    // The newest PipeWire refuses this argument.
+    assert!(!modules.lines().any(|line| line.contains("fustft_") && line.contains("norewinds")));
+}
+
+fn the_call_gets_silence_while_the_microphone_is_away(server: Server) {
+    let sandbox = Sandbox::new();
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
+    let _music = pulse.play("speaker", &signal::interleaved_tones(&[RIGHT, LEFT], 48_000, 60));
+    let live = start(&sandbox, "--preset flat");
+    let call = pulse.listen_to(SOURCE, STEREO);
+    let hear_a_second = || {
+        let before = call.heard()[0].len();
+        wait_for("a second", || (call.heard()[0].len() > before + 48_000).then_some(()));
+    };
+    hear_a_second();
+    pulse.unplug("mic");
+    live.wait_for_message("waiting for it");
+    hear_a_second();
+    assert!(call.heard().concat().iter().all(|&sample| sample == 0.0));
+    pulse.plug("mic", STEREO, "");
+    let _hum = pulse.hum(&[LEFT, RIGHT]);
+    call.expect(&[LEFT, RIGHT]);
 }
 
 #[test]

@@ -22,6 +22,7 @@ const FILTER_FRAMES: f64 = 128.0;
 const ROUNDING_FRAMES: f64 = 2.0;
 /// Devices call at odd times while they fill their own buffers.
 const SETTLE_SECONDS: f64 = 0.1;
+const HURRIED_SETTLE_SECONDS: f64 = 0.02;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -116,6 +117,11 @@ impl Receiver {
     /// How much faster the input's clock runs than the output's.
     pub fn drift_ppm(&self) -> f64 {
         self.drift.drift() * 1e6
+    }
+
+    /// Starts the sound sooner, for an output that has no buffer of its own to fill.
+    pub fn hurry(&mut self) {
+        self.hold_off_seconds = HURRIED_SETTLE_SECONDS;
     }
 
     /// Fades out for good.

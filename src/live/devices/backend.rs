@@ -6,6 +6,7 @@ use super::health::Health;
 use crate::live::capture::Capture;
 use crate::live::description::{Direction, StreamInfo};
 use crate::live::error::LiveError;
+use crate::live::event::Muted;
 use crate::live::playback::Playback;
 
 /// Which device to open.
@@ -20,6 +21,12 @@ pub enum Choice {
         host: &'static str,
         id: String,
         name: String,
+    },
+    /// The next input in the list that can be opened, and that does not repeat the output.
+    After {
+        host: &'static str,
+        id: String,
+        output_id: String,
     },
 }
 
@@ -60,6 +67,11 @@ pub trait Backend: Send + Sync + 'static {
         None
     }
 
+    /// Whether it is known that nothing records from the virtual microphone. Never waits.
+    fn is_unheard(&self) -> bool {
+        false
+    }
+
     /// Removes any device that [`find`](Self::find) made.
     fn close(&self) {}
 }
@@ -70,4 +82,9 @@ pub trait Endpoint {
 
     /// Runs `callback` until this is dropped, and returns the buffer size that it got.
     fn start(&mut self, callback: Callback, health: Arc<Health>) -> Result<usize, LiveError>;
+
+    /// What a mixer has silenced on the way of the stream that was started.
+    fn muted(&self) -> Option<Muted> {
+        None
+    }
 }

@@ -17,6 +17,10 @@ pub fn choose(
             .default_device(direction)
             .ok_or(LiveError::NoDevice { host: host.name(), direction }),
         Choice::Named(wanted) => pick(host.list(direction, Detail::Names)?, direction, wanted),
+        Choice::After { id, output_id, .. } => {
+            let inputs = host.list(direction, Detail::Formats)?;
+            input_after(host, inputs, id, output_id)
+        }
         Choice::Same { id, name, .. } => {
             let mut devices = host.list(direction, Detail::Names)?;
             // ALSA's default need not be in the list.
@@ -30,6 +34,27 @@ pub fn choose(
                 .ok_or_else(|| LiveError::Gone { direction, name: name.clone() })
         }
     }
+}
+
+/// Goes round `inputs`. A monitor carries the computer's own sound, so only another leads to one.
+pub fn input_after(
+    host: &mut dyn Host,
+    mut inputs: Vec<DeviceInfo>,
+    id: &str,
+    output_id: &str,
+) -> Result<DeviceInfo, LiveError> {
+    let default_output = host.default_device(Direction::Output).map(|output| output.id);
+    let is_safe = |input: &DeviceInfo| {
+        input.id.strip_suffix(MONITOR_SUFFIX).is_none_or(|heard| {
+            id.ends_with(MONITOR_SUFFIX)
+                && heard != output_id
+                && Some(heard) != default_output.as_deref()
+        })
+    };
+    let place = inputs.iter().position(|input| input.id == id).unwrap_or(0);
+    inputs.rotate_left(place);
+    let next = inputs.into_iter().find(|it| it.id != id && it.format.is_some() && is_safe(it));
+    next.ok_or(LiveError::NoOtherInput {})
 }
 
 /// Whether this input only repeats what an output plays.

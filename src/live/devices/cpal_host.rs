@@ -236,6 +236,7 @@ mod tests {
 
     use super::*;
     use crate::live::devices::backend::BufferRequest;
+    use crate::live::devices::host::Purpose;
 
     const PERIOD: SupportedBufferSize = SupportedBufferSize::Range { min: 480, max: 480 };
 
@@ -255,9 +256,14 @@ mod tests {
     fn the_buffer_grows_past_the_period_on_wasapi_alone() {
         let config = SupportedStreamConfig::new(2, 48_000, PERIOD, F32);
         let size = |host, buffer| {
-            let direction = Direction::Output;
-            let request =
-                StreamRequest { direction, buffer, block_seconds: 0.005, least_channels: 0 };
+            let (direction, purpose) = (Direction::Output, Purpose::Listening);
+            let request = StreamRequest {
+                direction,
+                purpose,
+                buffer,
+                block_seconds: 0.005,
+                least_channels: 0,
+            };
             size_buffer(host, &config, request)
         };
         assert_eq!(size(WASAPI, BufferRequest::Frames(2048)), (2048, BufferSize::Fixed(4096)));

@@ -8,6 +8,7 @@ use cpal::ErrorKind;
 
 use crate::live::description::{Direction, StreamInfo};
 use crate::live::error::LiveError;
+use crate::live::event::Muted;
 
 /// Written by a stream's callbacks, and read by the supervisor.
 #[derive(Default)]
@@ -21,6 +22,8 @@ pub struct Health {
     fatal_error: OnceLock<cpal::Error>,
     /// An error of a kind that streams often get over.
     complaint: Mutex<Option<cpal::Error>>,
+    /// Set once the mixer has been looked at.
+    pub muted: OnceLock<Option<Muted>>,
 }
 
 impl Health {

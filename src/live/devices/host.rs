@@ -16,10 +16,19 @@ pub enum Detail {
     Formats,
 }
 
+/// Where the sound goes in the end.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Listening,
+    VirtualMic,
+}
+
 /// How a stream should be opened.
 #[derive(Clone, Copy)]
 pub struct StreamRequest {
     pub direction: Direction,
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only PulseAudio asks"))]
+    pub purpose: Purpose,
     pub buffer: BufferRequest,
     /// The length of an automatic block that has not been doubled.
     pub block_seconds: f64,

@@ -15,6 +15,7 @@ use crate::live::description::{Direction, StreamInfo};
 use crate::live::error::LiveError;
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
+const CLOSING_TIMEOUT: Duration = Duration::from_millis(500);
 /// With this many threads stuck, opening more streams would only leak more.
 const MOST_THREADS: usize = 8;
 
@@ -37,14 +38,17 @@ impl Keepers {
     ) -> Result<Keeper, LiveError> {
         let no_answer = || LiveError::HostUnavailable {
             host: match choice {
-                Choice::Same { host, .. } => host,
+                Choice::Same { host, .. } | Choice::After { host, .. } => host,
                 _ => "the sound system",
             },
             cause: "it does not answer".into(),
         };
         self.threads.retain(|thread| !thread.is_finished());
-        if let (true, Choice::Same { name, .. }) = (self.threads.len() >= MOST_THREADS, choice) {
-            return Err(LiveError::Stalled { direction, name: name.clone() });
+        if self.threads.len() >= MOST_THREADS {
+            return Err(match choice {
+                Choice::Same { name, .. } => LiveError::Stalled { direction, name: name.clone() },
+                _ => no_answer(),
+            });
         }
         let (found_sender, found) = bounded(1);
         let (started_sender, started) = bounded(1);
@@ -60,8 +64,11 @@ impl Keepers {
             let _ = found_sender.send(Ok(endpoint.info()));
             let Ok(callback) = callback_receiver.recv() else { return };
             let _ = started_sender.send(endpoint.start(callback, Arc::clone(&stream_health)));
-            #[cfg(target_os = "linux")]
-            raise_priority_if_refused(direction, &stream_health, &callback_receiver);
+            if wait_for_sound(&stream_health, &callback_receiver) {
+                #[cfg(target_os = "linux")]
+                raise_priority_if_refused(direction, &stream_health);
+                let _ = stream_health.muted.set(endpoint.muted());
+            }
             // Nothing more is sent, so this lasts until the keeper is dropped.
             let _ = callback_receiver.recv();
         }));
@@ -69,27 +76,29 @@ impl Keepers {
         Ok(Keeper { info, health, callbacks, started })
     }
 
-    /// Waits up to `timeout` for the streams of dropped keepers to close.
-    pub fn wait_for_closing(&self, timeout: Duration) {
-        let deadline = Instant::now() + timeout;
-        while self.threads.iter().any(|thread| !thread.is_finished()) && Instant::now() < deadline {
+    /// Gives the streams of dropped keepers a moment to close, while `kept` others stay open.
+    pub fn wait_for_closing(&self, kept: usize) {
+        let deadline = Instant::now() + CLOSING_TIMEOUT;
+        let open = || self.threads.iter().filter(|thread| !thread.is_finished()).count();
+        while open() > kept && Instant::now() < deadline {
             thread::sleep(Duration::from_millis(5));
         }
     }
 }
 
-/// Waits for the stream's first callback, and asks RealtimeKit for what that could not get itself.
-#[cfg(target_os = "linux")]
-fn raise_priority_if_refused(
-    direction: Direction,
-    health: &Arc<Health>,
-    keeper: &Receiver<Callback>,
-) {
+/// Whether the stream's first callback comes before its keeper is dropped.
+fn wait_for_sound(health: &Health, keeper: &Receiver<Callback>) -> bool {
     while health.frames() == 0 {
         if !keeper.recv_timeout(Duration::from_millis(50)).is_err_and(|error| error.is_timeout()) {
-            return;
+            return false;
         }
     }
+    true
+}
+
+/// Asks RealtimeKit for what the stream's first callback could not get itself.
+#[cfg(target_os = "linux")]
+fn raise_priority_if_refused(direction: Direction, health: &Arc<Health>) {
     let Some(refused) = health.refused_thread() else { return };
     let health = Arc::clone(health);
     // A slow bus must not hold up the closing of the stream.

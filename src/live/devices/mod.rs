@@ -19,7 +19,7 @@ mod virtual_mic;
 
 pub use backend::{Backend, BufferRequest, Callback, Choice};
 pub use catalog::{HostInfo, hosts};
-pub use host::JACK;
+pub use host::{JACK, PULSE_AUDIO};
 pub use keeper::{Keeper, Keepers};
 pub use system::SystemBackend;
 #[cfg(test)]

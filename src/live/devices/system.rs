@@ -3,7 +3,7 @@
 use super::backend::{Backend, BufferRequest, Choice, Endpoint};
 use super::catalog;
 use super::choice::choose;
-use super::host::StreamRequest;
+use super::host::{PULSE_AUDIO, Purpose, StreamRequest};
 use super::virtual_mic::{self, VirtualMic};
 use crate::Preset;
 use crate::live::description::Direction;
@@ -32,8 +32,10 @@ impl SystemBackend {
             _ if options.virtual_mic => CALL_BLOCK_SECONDS,
             _ => BLOCK_SECONDS,
         };
+        // Falling back to ALSA would take the sound card from a server that is about to start.
+        let needs_server = options.virtual_mic && cfg!(target_os = "linux");
         Self {
-            host: options.host.clone(),
+            host: options.host.clone().or_else(|| needs_server.then(|| PULSE_AUDIO.into())),
             block_seconds,
             least_input_channels: options.channels.iter().copied().max().unwrap_or(0),
             virtual_mic: options.virtual_mic.then(VirtualMic::default),
@@ -49,28 +51,37 @@ impl Backend for SystemBackend {
         buffer: BufferRequest,
     ) -> Result<Box<dyn Endpoint>, LiveError> {
         let mut host = catalog::connect(match choice {
-            Choice::Same { host, .. } => Some(host),
+            Choice::Same { host, .. } | Choice::After { host, .. } => Some(host),
             _ => self.host.as_deref(),
         })?;
+        let request = StreamRequest {
+            direction,
+            purpose: self.virtual_mic.as_ref().map_or(Purpose::Listening, |_| Purpose::VirtualMic),
+            buffer,
+            block_seconds: self.block_seconds,
+            least_channels: match direction {
+                Direction::Input => self.least_input_channels,
+                Direction::Output => 0,
+            },
+        };
         let device = match (&self.virtual_mic, direction) {
             (Some(mic), Direction::Input) => mic.choose_input(&mut *host, choice)?,
-            (Some(mic), Direction::Output) => mic.choose_output(&mut *host)?,
+            (Some(mic), Direction::Output) => return mic.open_output(host, request),
             (None, Direction::Input) => {
                 virtual_mic::remove_abandoned(&*host);
                 choose(&mut *host, direction, choice)?
             }
             (None, Direction::Output) => choose(&mut *host, direction, choice)?,
         };
-        let least_channels = match direction {
-            Direction::Input => self.least_input_channels,
-            Direction::Output => 0,
-        };
-        let block_seconds = self.block_seconds;
-        host.open(&device, StreamRequest { direction, buffer, block_seconds, least_channels })
+        host.open(&device, request)
     }
 
     fn virtual_mic_name(&self) -> Option<String> {
         self.virtual_mic.as_ref()?.name()
+    }
+
+    fn is_unheard(&self) -> bool {
+        self.virtual_mic.as_ref().is_some_and(VirtualMic::is_unheard)
     }
 
     fn close(&self) {

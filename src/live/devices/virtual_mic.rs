@@ -1,12 +1,17 @@
 //! Chooses both devices when the sound goes to a microphone for other programs.
 
+#[cfg(target_os = "linux")]
+use std::sync::Arc;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::backend::Choice;
-use super::choice::{choose, is_monitor, pick};
-use super::host::{Detail, Host};
+use super::backend::{Choice, Endpoint};
+use super::choice::{choose, input_after, is_monitor, pick};
+use super::host::{Detail, Host, StreamRequest};
 #[cfg(target_os = "linux")]
-use super::{host::PULSE_AUDIO, pulse::microphone};
+use super::{
+    host::PULSE_AUDIO,
+    pulse::{Audience, microphone},
+};
 use crate::live::description::{DeviceInfo, Direction};
 use crate::live::error::LiveError;
 
@@ -25,14 +30,16 @@ const REMEDY: &str = if cfg!(windows) {
 
 #[derive(Default)]
 pub struct VirtualMic {
-    /// Apart from the rest, whose lock is held while the server is waited for.
     name: Mutex<Option<String>>,
+    #[cfg(target_os = "linux")]
+    audience: Mutex<Option<Arc<Audience>>>,
+    /// Apart from the rest, because its lock is held while the server is waited for.
     state: Mutex<State>,
 }
 
 #[derive(Default)]
 struct State {
-    input_id: String,
+    input_id: Option<String>,
     /// An opening that was given up on must not bring the device back after the end.
     is_removed: bool,
     #[cfg(target_os = "linux")]
@@ -47,40 +54,63 @@ impl VirtualMic {
         choice: &Choice,
     ) -> Result<DeviceInfo, LiveError> {
         let direction = Direction::Input;
-        let mut others = host.list(direction, Detail::Names)?;
+        let is_next = matches!(choice, Choice::After { .. });
+        let mut others =
+            host.list(direction, if is_next { Detail::Formats } else { Detail::Names })?;
         others.retain(|device| !is_virtual(device));
+        let last_id = lock(&self.state).input_id.clone();
+        // A server whose microphone has gone falls back to a monitor, which is the computer's sound.
+        let is_fallback =
+            |it: &DeviceInfo| is_monitor(it) && last_id.as_ref().is_some_and(|id| *id != it.id);
         let device = match choice {
             Choice::Named(wanted) => pick(others, direction, wanted)?,
             Choice::Same { .. } => choose(host, direction, choice)?,
+            Choice::After { id, output_id, .. } => input_after(host, others, id, output_id)?,
             Choice::Default => match choose(host, direction, choice)? {
-                default if is_virtual(&default) => stand_in(host, others)?,
+                default if is_virtual(&default) || is_fallback(&default) => {
+                    stand_in(host, others, last_id)?
+                }
                 default => refuse_echo(host, default)?,
             },
         };
-        lock(&self.state).input_id.clone_from(&device.id);
+        lock(&self.state).input_id = Some(device.id.clone());
         Ok(device)
     }
 
     /// The output that feeds the microphone. On PulseAudio both are made if they are not there.
-    pub fn choose_output(&self, host: &mut dyn Host) -> Result<DeviceInfo, LiveError> {
+    pub fn open_output(
+        &self,
+        mut host: Box<dyn Host>,
+        request: StreamRequest,
+    ) -> Result<Box<dyn Endpoint>, LiveError> {
         #[cfg(target_os = "linux")]
         if host.name() == PULSE_AUDIO {
             let state = &mut *lock(&self.state);
-            if !state.is_removed {
-                let claim =
-                    state.claim.take().map_or_else(microphone::Claim::new, |old| old.renew());
-                state.claim.insert(claim?).provide(&state.input_id)?;
-            }
+            let Some(input_id) = state.input_id.as_ref().filter(|_| !state.is_removed) else {
+                let name = microphone::NAME.into();
+                return Err(LiveError::Gone { direction: Direction::Output, name });
+            };
+            let claim = state.claim.take().map_or_else(microphone::Claim::new, |old| old.renew());
+            let (endpoint, audience) = state.claim.insert(claim?).open(input_id, request)?;
+            *lock(&self.audience) = Some(audience);
             *lock(&self.name) = Some(microphone::NAME.into());
-            let outputs = host.list(Direction::Output, Detail::Names)?;
-            return pick(outputs, Direction::Output, microphone::FEED_ID);
+            return Ok(endpoint);
         }
         let outputs = host.list(Direction::Output, Detail::Names)?;
         let inputs = host.list(Direction::Input, Detail::Names)?;
         let (output, name) = find_cable(&outputs, &inputs)
             .ok_or_else(|| LiveError::NoVirtualMic { cause: REMEDY.into() })?;
         *lock(&self.name) = Some(name);
-        Ok(output)
+        host.open(&output, request)
+    }
+
+    /// A cable does not tell who records from it.
+    pub fn is_unheard(&self) -> bool {
+        #[cfg(target_os = "linux")]
+        if let Some(audience) = &*lock(&self.audience) {
+            return !audience.is_present() && !audience.is_lost();
+        }
+        false
     }
 
     pub fn name(&self) -> Option<String> {
@@ -109,20 +139,24 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 fn is_virtual(input: &DeviceInfo) -> bool {
     #[cfg(target_os = "linux")]
-    if microphone::is_own_input(&input.id) {
+    if input.id == microphone::SOURCE_ID {
         return true;
     }
     CABLES.iter().any(|(_, name)| input.name.contains(name))
 }
 
-/// The microphone that the last run used, if it said which, or else the first.
+/// The microphone that was used last, by this run or by the one that made the device, or else the
+/// first.
 #[cfg_attr(not(target_os = "linux"), expect(unused_variables, reason = "cables keep no note"))]
-fn stand_in(host: &dyn Host, others: Vec<DeviceInfo>) -> Result<DeviceInfo, LiveError> {
+fn stand_in(
+    host: &dyn Host,
+    others: Vec<DeviceInfo>,
+    last_id: Option<String>,
+) -> Result<DeviceInfo, LiveError> {
     #[cfg(target_os = "linux")]
-    if host.name() == PULSE_AUDIO
-        && let Some(id) = microphone::last_input_id()
-        && let Some(last) = others.iter().find(|device| device.id == id)
-    {
+    let last_id =
+        last_id.or_else(|| (host.name() == PULSE_AUDIO).then(microphone::last_input_id)?);
+    if let Some(last) = others.iter().find(|device| Some(&device.id) == last_id.as_ref()) {
         return Ok(last.clone());
     }
     others.into_iter().find(|device| !is_monitor(device)).ok_or(LiveError::OnlyVirtualMic {})

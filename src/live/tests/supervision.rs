@@ -10,7 +10,7 @@ use crate::io::AudioReader;
 use crate::live::devices::{Backend, BufferRequest, Callback, Choice, Endpoint, Health};
 use crate::live::shared::Timing;
 use crate::live::{Direction, Event, LiveError, Session, SessionOptions, StreamInfo};
-use crate::{Control, FactoryPreset};
+use crate::{Control, Engine, FactoryPreset};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Behaviour {
@@ -274,4 +274,20 @@ fn the_recording_and_the_settings_outlast_both_devices() {
         let last = *reader.read_to_end::<f32>().unwrap()[0].last().unwrap();
         assert!((last - 0.05).abs() < 1e-3, "{last}");
     }
+}
+
+#[test]
+fn a_setting_that_changes_the_latency_gets_a_new_engine_without_an_outage() {
+    let (session, _) = start(WORKS, &fixed_buffer());
+    let mut preset = FactoryPreset::Flat.preset();
+    for is_on in [true, false] {
+        let_run(&session);
+        preset.settings.switch(Control::LevelEnabled, is_on);
+        let expected_ms = Engine::new(&preset, 16_000.0, 1).unwrap().latency_ms();
+        assert_ne!(session.status().latency_ms.engine, expected_ms);
+        session.set_settings(&preset.settings);
+        wait_until(|| session.status().latency_ms.engine == expected_ms);
+    }
+    let_run(&session);
+    assert_eq!(session.status().dropouts.outages, 0);
 }

@@ -9,12 +9,18 @@ const EXAMPLES: &str = "\
 Examples:
   fustft live                                   Clean the default microphone. Wear headphones
   fustft live --virtual-mic                     Give calls a cleaned microphone
+  fustft live --install-service                 The same, from every login on
   fustft live --input yeti --output 2           Choose devices from `fustft devices`
   fustft live --mode low-latency                Hear yourself sooner
   fustft live --channels 1 --record take.wav    Record input 1 of an interface
 
 Keys:
-  b bypass   l learn the noise   d hear what is removed   up/down reduction   q quit";
+  b bypass   d hear what is removed   up/down noise reduction   r, left/right dereverb
+  l learn the noise   n neural or classic denoiser   i next input   q quit";
+
+/// Options that make no sense in a run without an end.
+const NOT_FOR_A_SERVICE: [&str; 6] =
+    ["output", "duration", "record", "report", "save_profile", "save_preset"];
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -31,6 +37,15 @@ pub struct Args {
     /// Send the sound to a microphone that calls and other programs can choose
     #[arg(long, conflicts_with = "output")]
     pub(super) virtual_mic: bool,
+    /// Wait for a sound server or a device that is not there yet
+    #[arg(long)]
+    pub(super) wait: bool,
+    /// Start the virtual microphone now and at each login, with these options (systemd)
+    #[arg(long, conflicts_with_all = NOT_FOR_A_SERVICE)]
+    pub(super) install_service: bool,
+    /// Stop that service and remove it
+    #[arg(long, conflicts_with = "install_service")]
+    pub(super) remove_service: bool,
     /// The input channels to use, such as 1 or 3,4 [default: the first two]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]

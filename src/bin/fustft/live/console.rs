@@ -1,12 +1,15 @@
 //! Follows a session from start to end, in the terminal view or in plain lines.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
+use fustft::Control;
 use fustft::live::{Event, LiveError, Session, Status};
-use fustft::{Control, Settings};
 
+use super::effects::Effects;
 use super::keys::Action;
+use super::news;
 use super::outputs::Outputs;
 use super::readings::{self, Readings};
 use super::terminal::Screen;
@@ -15,6 +18,8 @@ use crate::messages::{self, clock};
 use crate::usage::usage_error;
 
 const FRAME_INTERVAL: Duration = Duration::from_millis(40);
+/// While there is no sound to show.
+const IDLE_FRAME_INTERVAL: Duration = Duration::from_millis(200);
 const LINE_INTERVAL: Duration = Duration::from_secs(5);
 const MESSAGE_LIFETIME: Duration = Duration::from_secs(8);
 /// How long the engine may take to hand over a profile once learning has ended.
@@ -25,7 +30,7 @@ const FEEDBACK_WARNING: &str = "wear headphones: loudspeakers can feed back into
 
 pub struct Console {
     session: Session,
-    settings: Settings,
+    effects: Effects,
     outputs: Outputs,
     use_terminal: bool,
     screen: Option<Screen>,
@@ -37,16 +42,17 @@ pub struct Console {
     kept_lines: Vec<String>,
     /// The fault that is being waited out.
     outage: Option<String>,
+    is_resting: bool,
     learning_ended_at: Option<Instant>,
     has_advised: bool,
     failure: Option<anyhow::Error>,
 }
 
 impl Console {
-    pub fn new(session: Session, settings: Settings, outputs: Outputs, use_terminal: bool) -> Self {
+    pub fn new(session: Session, effects: Effects, outputs: Outputs, use_terminal: bool) -> Self {
         Self {
             session,
-            settings,
+            effects,
             outputs,
             use_terminal,
             screen: None,
@@ -56,6 +62,7 @@ impl Console {
             message: (String::new(), Instant::now()),
             kept_lines: Vec::new(),
             outage: None,
+            is_resting: false,
             learning_ended_at: None,
             has_advised: false,
             failure: None,
@@ -70,7 +77,9 @@ impl Console {
     ) -> anyhow::Result<()> {
         let mut on_start = Some(on_start);
         while !is_interrupted() {
-            if let Some(event) = self.session.next_event(FRAME_INTERVAL)
+            let is_idle = self.is_resting || self.started_at.is_none();
+            let interval = if is_idle { IDLE_FRAME_INTERVAL } else { FRAME_INTERVAL };
+            if let Some(event) = self.session.next_event(interval)
                 && !self.handle(event)
             {
                 break;
@@ -111,25 +120,16 @@ impl Console {
 
     /// Returns whether the session goes on.
     fn handle(&mut self, event: Event) -> bool {
+        if let Some(text) = news::of(&event, &self.session.status()) {
+            self.say(text);
+        }
         match event {
             Event::Started => self.begin(),
-            Event::Interrupted(error) => {
-                self.say(match error {
-                    LiveError::BufferTooSmall { .. } => format!("{error}; doubling that"),
-                    _ => format!("{error}; waiting for it"),
-                });
-                self.outage = Some(error.to_string());
-            }
-            Event::Resumed => {
-                self.outage = None;
-                self.say("the sound is back".into());
-            }
-            Event::RecordingMoved(path) => {
-                self.say(format!("the input's format changed; recording to {}", path.display()));
-            }
-            Event::RecordingClipped(samples) => {
-                self.say(format!("warning: {samples} samples were clipped in the recording"));
-            }
+            Event::Interrupted(error) => self.outage = Some(error.to_string()),
+            Event::Resumed => self.outage = None,
+            Event::Resting => (self.is_resting, self.outage) = (true, None),
+            Event::Woken => self.is_resting = false,
+            Event::InputChanged(input) => self.effects.note_input(Some(&input)),
             Event::RecordingFailed(error) => {
                 let error = anyhow::Error::from(error).context("the recording is incomplete");
                 self.say(format!("{error:#}"));
@@ -138,7 +138,9 @@ impl Console {
             }
             Event::Failed(error) => {
                 self.failure = Some(match error {
-                    LiveError::UnknownHost { .. } | LiveError::Config(_) => usage_error(error),
+                    LiveError::UnknownHost { .. }
+                    | LiveError::Config(_)
+                    | LiveError::Workload(_) => usage_error(error),
                     error => error.into(),
                 });
                 return false;
@@ -157,6 +159,8 @@ impl Console {
                 stream.direction, stream.name, stream.host, stream.format, stream.buffer_frames
             ));
         }
+        self.effects.note_input(input.as_ref());
+        self.effects.warnings().for_each(|warning| messages::say(&format!("warning: {warning}")));
         let (label, advice) = match virtual_mic {
             Some(name) => ("", format!("choose \"{name}\" as the microphone in your call")),
             None => ("warning: ", FEEDBACK_WARNING.into()),
@@ -175,10 +179,15 @@ impl Console {
             if action == Action::Quit {
                 return false;
             }
-            action.apply(&mut self.settings);
-            self.session.set_settings(&self.settings);
+            if action == Action::NextInput {
+                self.session.next_input();
+            }
+            if let Some(text) = self.effects.obey(action) {
+                self.say(text.into());
+            }
+            self.session.set_settings(self.effects.settings());
             if action == Action::Learn {
-                let has_ended = !self.settings.is_on(Control::DenoiseLearn);
+                let has_ended = !self.effects.settings().is_on(Control::DenoiseLearn);
                 self.learning_ended_at = has_ended.then(Instant::now);
             }
         }
@@ -188,12 +197,19 @@ impl Console {
     fn collect_profile(&mut self) {
         if let Some(profile) = self.session.take_learned_profile() {
             self.learning_ended_at = None;
-            let text = match self.outputs.save_profile(&profile) {
-                Ok(Some(path)) => format!("learned the noise, and saved it to {}", path.display()),
-                Ok(None) => "learned the noise".into(),
-                Err(error) => format!("{:#}", self.failure.insert(error.into())),
-            };
-            self.say(text);
+            let saved = self.outputs.save_profile(&profile).map(|it| it.map(Path::to_owned));
+            let learned = self.effects.note_profile(profile);
+            match saved {
+                Ok(path) => {
+                    path.iter()
+                        .for_each(|it| self.say(format!("saved the profile to {}", it.display())));
+                    self.say(learned.into());
+                }
+                Err(error) => {
+                    let text = format!("{:#}", self.failure.insert(error.into()));
+                    self.say(text);
+                }
+            }
         } else if self.learning_ended_at.take_if(|at| at.elapsed() > LEARNING_PATIENCE).is_some() {
             self.say("nothing was learned: the input was silent, or the time too short".into());
         }
@@ -205,24 +221,34 @@ impl Console {
             self.line_due = elapsed + LINE_INTERVAL;
             let status = self.session.status();
             self.advise(&status);
-            if self.screen.is_none() && self.outage.is_none() {
+            if self.screen.is_none() && self.outage.is_none() && !self.is_resting {
                 let (input, output) = self.session.take_peaks();
                 let (input, output) = (readings::dbfs(input), readings::dbfs(output));
                 let figures = figures(&status, elapsed);
-                messages::say(&format!("{figures}, peak in {input:.0} dB, out {output:.0} dB"));
+                let mut line = format!("{figures}, peak in {input:.0} dB, out {output:.0} dB");
+                self.readings.activity.update(self.session.readings());
+                let parts = self.readings.activity.parts(&self.effects);
+                line.extend(parts.into_iter().map(|part| format!(", {}", part.text)));
+                messages::say(&line);
             }
         }
         let Some(screen) = &mut self.screen else { return };
         self.readings.update(&self.session);
+        if self.is_resting || self.outage.is_some() {
+            self.readings.clear();
+        }
         let message = match &self.message {
             _ if let Some(outage) = &self.outage => outage,
-            _ if self.settings.is_on(Control::DenoiseLearn) => "learning: stay quiet, then press l",
+            _ if self.effects.settings().is_on(Control::DenoiseLearn) => {
+                "learning: stay quiet, then press l"
+            }
             (text, at) if at.elapsed() < MESSAGE_LIFETIME => text,
+            _ if self.is_resting => news::RESTING,
             _ => "",
         };
         let view = View {
             readings: &self.readings,
-            settings: &self.settings,
+            effects: &self.effects,
             elapsed,
             is_recording: self.outputs.is_recording,
             is_interrupted: self.outage.is_some(),

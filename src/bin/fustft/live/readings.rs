@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 use fustft::Spectrum;
 use fustft::live::{Session, Status};
 
+use super::activity::Activity;
+
 pub const SILENCE_DBFS: f32 = -150.0;
 const FALL_DB_PER_SECOND: f32 = 30.0;
 const SPECTRUM_FALL_DB_PER_SECOND: f32 = 80.0;
@@ -57,6 +59,7 @@ pub struct Readings {
     /// How much power the effects take away.
     pub reduction_db: f32,
     pub bins: Vec<Bin>,
+    pub activity: Activity,
     pub load_percent: f64,
     updated_at: Instant,
     load_since: (Instant, f64),
@@ -71,6 +74,7 @@ impl Readings {
             output: silent(),
             reduction_db: 0.0,
             bins: Vec::new(),
+            activity: Activity::default(),
             load_percent: 0.0,
             updated_at: Instant::now(),
             load_since: (Instant::now(), 0.0),
@@ -84,6 +88,7 @@ impl Readings {
         let (input_peak, output_peak) = session.take_peaks();
         self.input.update(input_peak, seconds);
         self.output.update(output_peak, seconds);
+        self.activity.update(session.readings());
         session.with_spectrum(|spectrum| self.update_spectrum(spectrum, seconds));
 
         let (since, busy_then_ms) = self.load_since;
@@ -92,6 +97,11 @@ impl Readings {
             self.load_percent = load_percent(busy_now_ms - busy_then_ms, since.elapsed());
             self.load_since = (Instant::now(), busy_now_ms);
         }
+    }
+
+    /// With the input closed, the last spectrum and activity are out of date.
+    pub fn clear(&mut self) {
+        (self.bins, self.activity, self.reduction_db) = Default::default();
     }
 
     fn update_spectrum(&mut self, spectrum: &Spectrum, seconds: f32) {

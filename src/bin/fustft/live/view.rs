@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
+use fustft::Control;
 use fustft::live::StreamInfo;
-use fustft::{Control, Settings};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
-use super::keys;
+use super::effects::Effects;
 use super::readings::{Bin, Level, Readings};
 use crate::messages::clock;
 
@@ -25,7 +25,7 @@ const RISING_EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆"
 
 pub struct View<'a> {
     pub readings: &'a Readings,
-    pub settings: &'a Settings,
+    pub effects: &'a Effects,
     pub elapsed: Duration,
     pub is_recording: bool,
     pub is_interrupted: bool,
@@ -38,16 +38,18 @@ impl Widget for View<'_> {
         let message_color = if self.is_interrupted { Color::Red } else { Color::Yellow };
         // Each line has the height that the window needs for it to be shown.
         let above = [
-            (8, device_line("From", &status.input, width)),
-            (8, device_line("To", &status.output, width)),
+            (9, device_line("From", &status.input, width)),
+            (9, device_line("To", &status.output, width)),
             (3, level_line("In", &self.readings.input, width)),
             (4, level_line("Out", &self.readings.output, width)),
             (6, reduction_line(self.readings.reduction_db, width)),
+            (7, self.activity_line()),
         ];
         let below = [
             (if self.is_interrupted { 2 } else { 1 }, self.figures_line(width)),
             (if self.is_interrupted { 1 } else { 5 }, Line::from(self.message).fg(message_color)),
             (if self.is_interrupted { 5 } else { 2 }, self.keys_line(width)),
+            (10, self.more_keys_line(width)),
         ];
         let mut rest = area;
         for (_, line) in above.into_iter().filter(|(rows, _)| area.height >= *rows) {
@@ -65,6 +67,15 @@ impl Widget for View<'_> {
 }
 
 impl View<'_> {
+    fn activity_line(&self) -> Line<'static> {
+        let mut line = Line::from("Now  ");
+        for part in self.readings.activity.parts(self.effects) {
+            line.push_span(if part.is_busy { part.text.green().bold() } else { part.text.into() });
+            line.push_span("  ");
+        }
+        line
+    }
+
     fn figures_line(&self, width: usize) -> Line<'static> {
         let Readings { status, load_percent, .. } = self.readings;
         let (latency_ms, dropouts) = (status.latency_ms.total, status.dropouts.total);
@@ -87,13 +98,13 @@ impl View<'_> {
     }
 
     fn keys_line(&self, width: usize) -> Line<'static> {
-        let reduction_db = keys::reduction_db(self.settings);
+        let reduction_db = self.effects.denoise_db();
         let line = |labels: [&str; 3], gap: &'static str, tail: String| {
             let switches = [Control::Bypass, Control::DenoiseLearn, Control::Delta];
             let mut line = Line::default();
             for (label, control) in labels.into_iter().zip(switches) {
                 // Capitals tell the state where colours are not shown.
-                line.push_span(match self.settings.is_on(control) {
+                line.push_span(match self.effects.settings().is_on(control) {
                     true => label.to_uppercase().reversed(),
                     false => label.to_owned().into(),
                 });
@@ -107,6 +118,17 @@ impl View<'_> {
         let medium = line(["bypass", "learn", "delta"], " ", format!("↑↓{reduction_db:.0}dB quit"));
         let short = line(["b", "l", "d"], " ", format!("↑↓{reduction_db:.0}dB q"));
         [long, medium].into_iter().find(|line| line.width() <= width).unwrap_or(short)
+    }
+
+    fn more_keys_line(&self, width: usize) -> Line<'static> {
+        let dereverb = match self.effects.dereverb_db() {
+            Some(reduction_db) => format!("{reduction_db:.0} dB"),
+            None => "off".into(),
+        };
+        let long = Line::from(format!(
+            "[n] neural or classic   [r ←→] dereverb {dereverb}   [i] next input"
+        ));
+        if long.width() <= width { long } else { format!("neural r←→{dereverb} input").into() }
     }
 }
 
@@ -208,13 +230,14 @@ mod tests {
             output_dbfs: -(index as f32),
         };
         readings.bins = (0..384).map(bin).collect();
+        let effects = Effects::check(fustft::FactoryPreset::Voice.preset()).unwrap();
         for (width, height) in (0..90).flat_map(|width| (0..26).map(move |rows| (width, rows))) {
             for (is_interrupted, expected) in [(false, "0:07"), (true, "gone")] {
                 let area = Rect::new(0, 0, width, height);
                 let mut buffer = Buffer::empty(area);
                 let view = View {
                     readings: &readings,
-                    settings: &Settings::default(),
+                    effects: &effects,
                     elapsed: Duration::from_secs(7),
                     is_recording: false,
                     is_interrupted,

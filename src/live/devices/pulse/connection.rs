@@ -1,7 +1,7 @@
 //! A blocking connection to the server.
 
 use std::ffi::{CStr, CString};
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
@@ -10,6 +10,7 @@ use pulseaudio::protocol::{
     SetClientNameReply, TagStructReader,
 };
 
+use super::address;
 use crate::live::description::printable;
 use crate::live::devices::host::{PULSE_AUDIO, not_running};
 use crate::live::error::LiveError;
@@ -18,6 +19,7 @@ use crate::live::error::LiveError;
 pub const CONTROL_CHANNEL: u32 = u32::MAX;
 /// As volume controls show it.
 pub const CLIENT_NAME: &CStr = c"FUSTFT";
+const COOKIE_BYTES: usize = 256;
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(4);
 
 pub struct Connection {
@@ -26,22 +28,24 @@ pub struct Connection {
     /// The server's number for this client.
     pub client_index: u32,
     sequence: u32,
+    /// An event came while a reply was waited for.
+    has_event: bool,
 }
 
 impl Connection {
     pub fn open(client_name: &CStr) -> Result<Self, LiveError> {
-        let socket = pulseaudio::socket_path_from_env().map(UnixStream::connect);
-        let socket = socket.and_then(Result::ok).ok_or_else(|| not_running(PULSE_AUDIO))?;
+        let socket = address::connect().ok_or_else(|| not_running(PULSE_AUDIO))?;
         Self::introduce(socket, client_name).map_err(unavailable)
     }
 
     fn introduce(socket: UnixStream, client_name: &CStr) -> Result<Self, ProtocolError> {
         socket.set_read_timeout(Some(ANSWER_TIMEOUT))?;
         let (socket, version) = (BufReader::new(socket), protocol::MAX_VERSION);
-        let mut connection = Self { socket, version, client_index: 0, sequence: 0 };
+        let mut connection =
+            Self { socket, version, client_index: 0, sequence: 0, has_event: false };
         // A server that knows us by our user id ignores the cookie, but still wants its length.
-        let cookie = pulseaudio::cookie_path_from_env().and_then(|path| std::fs::read(path).ok());
-        let cookie = cookie.unwrap_or_else(|| vec![0; 256]);
+        let mut cookie = address::cookie().unwrap_or_default();
+        cookie.resize(COOKIE_BYTES, 0);
         let auth = AuthParams { version, supports_shm: false, supports_memfd: false, cookie };
         connection.version =
             connection.ask::<AuthReply>(&Command::Auth(auth))?.version.min(version);
@@ -73,12 +77,7 @@ impl Connection {
             self.version,
         )?;
         loop {
-            let descriptor = protocol::read_descriptor(&mut self.socket)?;
-            let mut message = Vec::new();
-            (&mut self.socket).take(descriptor.length.into()).read_to_end(&mut message)?;
-            if descriptor.channel != CONTROL_CHANNEL {
-                continue;
-            }
+            let Some(message) = self.next_message()? else { continue };
             let mut body = message.as_slice();
             let mut fields = TagStructReader::new(&mut body, self.version);
             match (fields.read_enum()?, fields.read_u32()? == self.sequence) {
@@ -86,9 +85,32 @@ impl Connection {
                 (CommandTag::Error, true) => {
                     return Err(ProtocolError::ServerError(fields.read_enum()?));
                 }
+                (CommandTag::SubscribeEvent, _) => self.has_event = true,
                 _ => {}
             }
         }
+    }
+
+    /// Whether something that was subscribed to has happened since the last call, or does in time.
+    pub fn wait_for_event(&mut self, timeout: Duration) -> Result<bool, ProtocolError> {
+        if std::mem::take(&mut self.has_event) {
+            return Ok(true);
+        }
+        self.socket.get_ref().set_read_timeout(Some(timeout))?;
+        let arrival = self.socket.fill_buf().map(drop);
+        self.socket.get_ref().set_read_timeout(Some(ANSWER_TIMEOUT))?;
+        match arrival.map_err(|error| error.kind()) {
+            Err(io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted) => Ok(false),
+            _ => self.next_message().map(|_| true),
+        }
+    }
+
+    /// `None` for sound.
+    fn next_message(&mut self) -> Result<Option<Vec<u8>>, ProtocolError> {
+        let descriptor = protocol::read_descriptor(&mut self.socket)?;
+        let mut message = Vec::new();
+        (&mut self.socket).take(descriptor.length.into()).read_to_end(&mut message)?;
+        Ok((descriptor.channel == CONTROL_CHANNEL).then_some(message))
     }
 }
 

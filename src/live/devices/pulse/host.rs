@@ -1,10 +1,10 @@
 //! The server's sinks and sources.
 
-use pulseaudio::protocol::{Command, SampleSpec, ServerInfo, SinkInfo, SourceInfo};
-
 use super::connection::{CLIENT_NAME, Connection, text, unavailable};
 use super::encoding::Encoding;
-use super::stream::{Device, PulseEndpoint};
+use super::listing::Device;
+use super::modules::is_feed;
+use super::stream::PulseEndpoint;
 use crate::live::description::{DeviceInfo, Direction, StreamFormat, StreamInfo};
 use crate::live::devices::backend::Endpoint;
 use crate::live::devices::host::{Detail, Host, PULSE_AUDIO, StreamRequest};
@@ -20,27 +20,16 @@ impl PulseHost {
         Connection::open(CLIENT_NAME).map(Self)
     }
 
-    fn devices(&mut self, direction: Direction) -> Result<Vec<Device>, LiveError> {
-        // Sinks and sources have the same fields, but no type in common.
-        macro_rules! list {
-            ($info:ty, $command:expr) => {
-                (self.0.ask::<Vec<$info>>(&$command).map_err(unavailable)?.into_iter())
-                    .map(|info| Device {
-                        description: text(info.description.as_ref().unwrap_or(&info.name)),
-                        name: info.name,
-                        spec: SampleSpec {
-                            format: Encoding::nearest_to(info.sample_spec.format).on_the_wire(),
-                            ..info.sample_spec
-                        },
-                        channel_map: info.channel_map,
-                    })
-                    .collect()
-            };
-        }
-        Ok(match direction {
-            Direction::Input => list!(SourceInfo, Command::GetSourceInfoList),
-            Direction::Output => list!(SinkInfo, Command::GetSinkInfoList),
-        })
+    pub(super) fn endpoint(self, device: Device, request: StreamRequest) -> Box<dyn Endpoint> {
+        let info = StreamInfo {
+            direction: request.direction,
+            host: PULSE_AUDIO,
+            name: device.description.clone(),
+            id: device.id(),
+            format: format_of(&device),
+            buffer_frames: block_frames(request, device.spec.sample_rate),
+        };
+        Box::new(PulseEndpoint::new(self.0, device, info, request.purpose))
     }
 }
 
@@ -52,19 +41,20 @@ impl Host for PulseHost {
     fn list(&mut self, direction: Direction, _: Detail) -> Result<Vec<DeviceInfo>, LiveError> {
         let describe = |(device, number): (Device, usize)| DeviceInfo {
             number,
-            id: text(&device.name),
+            id: device.id(),
             is_default: false,
             format: Some(format_of(&device)),
             name: device.description,
         };
-        Ok(self.devices(direction)?.into_iter().zip(1..).map(describe).collect())
+        let devices = self.0.devices(direction).map_err(unavailable)?.into_iter();
+        Ok(devices.filter(|device| !is_feed(&device.id())).zip(1..).map(describe).collect())
     }
 
     fn default_device(&mut self, direction: Direction) -> Option<DeviceInfo> {
-        let server: ServerInfo = self.0.ask(&Command::GetServerInfo).ok()?;
+        let server = self.0.server().ok()?;
         let id = text(&match direction {
-            Direction::Input => server.default_source_name?,
-            Direction::Output => server.default_sink_name?,
+            Direction::Input => server.default_input?,
+            Direction::Output => server.default_output?,
         });
         let mut devices = self.list(direction, Detail::Names).ok()?.into_iter();
         Some(DeviceInfo { is_default: true, ..devices.find(|device| device.id == id)? })
@@ -75,17 +65,16 @@ impl Host for PulseHost {
         wanted: &DeviceInfo,
         request: StreamRequest,
     ) -> Result<Box<dyn Endpoint>, LiveError> {
-        let (direction, name, id) = (request.direction, wanted.name.clone(), wanted.id.clone());
-        let mut devices = self.devices(direction)?.into_iter();
-        let Some(device) = devices.find(|device| text(&device.name) == id) else {
-            return Err(LiveError::Gone { direction, name });
-        };
-        let format = format_of(&device);
-        let frames = request.block_frames(format.sample_rate_hz, 1);
-        let buffer_frames = frames.unwrap_or(FALLBACK_BLOCK_FRAMES) as usize;
-        let info = StreamInfo { direction, host: PULSE_AUDIO, name, id, format, buffer_frames };
-        Ok(Box::new(PulseEndpoint::new(self.0, device, info)))
+        let direction = request.direction;
+        let device = self.0.device(direction, &wanted.id).map_err(unavailable)?;
+        let device =
+            device.ok_or_else(|| LiveError::Gone { direction, name: wanted.name.clone() })?;
+        Ok(self.endpoint(device, request))
     }
+}
+
+pub fn block_frames(request: StreamRequest, sample_rate_hz: u32) -> usize {
+    request.block_frames(sample_rate_hz, 1).unwrap_or(FALLBACK_BLOCK_FRAMES) as usize
 }
 
 fn format_of(device: &Device) -> StreamFormat {

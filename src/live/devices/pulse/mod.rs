@@ -4,11 +4,19 @@
 //! channels as if they were loudspeakers, and stalls on short blocks. So the streams are run here,
 //! on the protocol crate that cpal uses too.
 
+mod address;
+mod audience;
 mod connection;
 mod encoding;
+mod entries;
 mod host;
+mod listing;
 pub mod microphone;
+mod mixer;
+mod modules;
+mod pipe;
 mod pump;
 mod stream;
 
+pub use audience::Audience;
 pub use host::PulseHost;

@@ -24,6 +24,7 @@ const MESSAGE_BYTES: usize = 256;
 /// The server's answer to the creation of a stream.
 pub struct Grant {
     pub channel: u32,
+    pub stream_index: u32,
     pub requested_bytes: usize,
 }
 

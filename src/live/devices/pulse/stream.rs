@@ -1,6 +1,5 @@
 //! Opens a stream that is tied to one device.
 
-use std::ffi::CString;
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
@@ -8,37 +7,50 @@ use std::thread::{self, JoinHandle};
 
 use pulseaudio::protocol::stream::{BufferAttr, StreamFlags};
 use pulseaudio::protocol::{
-    ChannelMap, Command, CreatePlaybackStreamReply, CreateRecordStreamReply, PlaybackStreamParams,
-    Prop, Props, ProtocolError, PulseError, RecordStreamParams, SampleSpec,
+    Command, CreatePlaybackStreamReply, CreateRecordStreamReply, PlaybackStreamParams, Prop, Props,
+    ProtocolError, PulseError, RecordStreamParams,
 };
 
-use super::connection::{Connection, unavailable};
+use super::connection::{Connection, c_string, unavailable};
+use super::listing::Device;
+use super::mixer;
+use super::modules::{self, FEED_MEDIA_TYPE, SOURCE_ID};
 use super::pump::{Grant, Pump};
 use crate::live::description::{Direction, StreamInfo};
 use crate::live::devices::backend::{Callback, Endpoint};
 use crate::live::devices::health::Health;
+use crate::live::devices::host::Purpose;
 use crate::live::error::LiveError;
-
-/// A sink or a source.
-pub struct Device {
-    pub name: CString,
-    pub description: String,
-    /// Its own rate and channels, and the nearest sample format that is read here.
-    pub spec: SampleSpec,
-    /// A stream with any other map would get a remix, and not the channels as they are numbered.
-    pub channel_map: ChannelMap,
-}
+use crate::live::event::Muted;
 
 pub struct PulseEndpoint {
     connection: Option<Connection>,
     device: Device,
     info: StreamInfo,
+    purpose: Purpose,
+    stream_index: Option<u32>,
     running: Option<(UnixStream, JoinHandle<()>)>,
 }
 
 impl PulseEndpoint {
-    pub fn new(connection: Connection, device: Device, info: StreamInfo) -> Self {
-        Self { connection: Some(connection), device, info, running: None }
+    pub fn new(connection: Connection, device: Device, info: StreamInfo, purpose: Purpose) -> Self {
+        let connection = Some(connection);
+        Self { connection, device, info, purpose, stream_index: None, running: None }
+    }
+
+    fn props(&self) -> Props {
+        let mut props = Props::new();
+        props.set(Prop::MediaName, c"Live processing");
+        // The server remembers a stream's volume and muting under these.
+        if self.purpose == Purpose::VirtualMic {
+            props.set(Prop::ApplicationName, c_string(modules::NAME));
+            props.set(Prop::ApplicationId, c_string(SOURCE_ID));
+        }
+        if modules::is_feed(&self.info.id) {
+            props.set_bytes(c"media.type", c_string(FEED_MEDIA_TYPE).as_bytes_with_nul());
+            props.set_bytes(c"media.class", c"Stream/Output/Audio".to_bytes_with_nul());
+        }
+        props
     }
 
     fn create(&self, connection: &mut Connection) -> Result<Grant, ProtocolError> {
@@ -51,8 +63,7 @@ impl PulseEndpoint {
         // With `no_move` the server ends the stream when its device goes, and leaves it alone when
         // the default changes.
         let flags = StreamFlags { adjust_latency: true, no_move: true, ..StreamFlags::default() };
-        let mut props = Props::new();
-        props.set(Prop::MediaName, c"Live processing");
+        let props = self.props();
         let (grant, granted_name) = match self.info.direction {
             Direction::Input => {
                 let buffer_attr =
@@ -67,7 +78,8 @@ impl PulseEndpoint {
                         props,
                         ..RecordStreamParams::default()
                     }))?;
-                (Grant { channel: reply.channel, requested_bytes: 0 }, reply.sink_name)
+                let (channel, stream_index) = (reply.channel, reply.stream_index);
+                (Grant { channel, stream_index, requested_bytes: 0 }, reply.sink_name)
             }
             Direction::Output => {
                 // Both servers give the device half of what the target leaves beyond two requests,
@@ -90,7 +102,8 @@ impl PulseEndpoint {
                         ..PlaybackStreamParams::default()
                     }))?;
                 let requested_bytes = reply.requested_bytes as usize;
-                (Grant { channel: reply.channel, requested_bytes }, reply.sink_name)
+                let (channel, stream_index) = (reply.channel, reply.stream_index);
+                (Grant { channel, stream_index, requested_bytes }, reply.sink_name)
             }
         };
         // PipeWire picks another device if ours has gone in the meantime.
@@ -122,11 +135,19 @@ impl Endpoint for PulseEndpoint {
         let mut connection =
             self.connection.take().ok_or_else(|| LiveError::stalled(&self.info))?;
         let grant = self.create(&mut connection).map_err(|error| self.explain(error))?;
+        self.stream_index = Some(grant.stream_index);
         let socket = connection.socket.get_ref().try_clone();
         let socket = socket.map_err(|error| self.explain(error.into()))?;
         let pump = Pump::new(connection, grant, self.device.spec, &self.info, callback, health);
         self.running = Some((socket, thread::spawn(move || pump.run())));
         Ok(self.info.buffer_frames)
+    }
+
+    fn muted(&self) -> Option<Muted> {
+        let StreamInfo { direction, id, .. } = &self.info;
+        let device =
+            if modules::is_feed(id) { (Direction::Input, SOURCE_ID) } else { (*direction, &**id) };
+        mixer::muted(device, Some((*direction, self.stream_index?)))
     }
 }
 
