@@ -76,14 +76,20 @@ fn an_odd_device_stops_nothing(server: Server) {
         pulse.plug("receiver", STEREO, "formats=pcm;truehd-iec61937;dtshd-iec61937");
         assert!(sandbox.run("pactl", "list sinks").contains("truehd"));
     } else {
-        // A sound card that is not there, and so fails as soon as it is played to.
+        // A sound card that has gone by the time it is played to.
+        fs::write(sandbox.path("alsa.conf"), "pcm.card { type null }").unwrap();
         let node = "{factory.name=api.alsa.pcm.sink,node.name=receiver,media.class=Audio/Sink,\
-                    api.alsa.path=missing,object.linger=true}";
+                    api.alsa.path=card,audio.channels=2,object.linger=true}";
         sandbox.run("pw-cli", &format!("create-node adapter {node}"));
+        let is_listed = || sandbox.run("pactl", "list short sinks").contains("receiver");
+        wait_for("the card", || is_listed().then_some(()));
+        // ALSA notices a new file, but not a change within the same second.
+        fs::write(sandbox.path("empty.conf"), "").unwrap();
+        fs::rename(sandbox.path("empty.conf"), sandbox.path("alsa.conf")).unwrap();
+        let _playing = pulse.play("receiver", &[0.0; 96_000]);
+        let has_failed = || sandbox.run("pw-cli", "info receiver").contains("state: \"error\"");
+        wait_for("its error state", || has_failed().then_some(()));
     }
-    wait_for("the odd device", || {
-        sandbox.run("pactl", "list short sinks").contains("receiver").then_some(())
-    });
     let list = sandbox.run(FUSTFT, "devices");
     assert!(list.contains("[receiver]") && list.contains("[speaker]"), "{list}");
     let _hum = pulse.hum(&[LEFT, RIGHT]);
