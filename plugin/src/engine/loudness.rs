@@ -14,7 +14,7 @@ const RANGE_LUFS: std::ops::Range<f64> = -120.0..20.0;
 const LEVEL_STEPS: usize = (RANGE_LUFS.end - RANGE_LUFS.start) as usize;
 /// Spans a few phrases, so that a pause does not move the match.
 const MATCH_MEMORY_MS: f64 = 5000.0;
-/// Between the 20th and the 90th percentile, hiss and hum vary by 1 dB and rumble by 4. Words vary by 10 or more.
+/// Between the 20th and the 90th percentile, steady noise varies by about 2 dB, and speech by about 20.
 const STEADY_SPREAD_DB: usize = 6;
 const FEWEST_WINDOWS: u32 = 8;
 

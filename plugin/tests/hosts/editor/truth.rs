@@ -88,3 +88,24 @@ fn the_power_switch_starts_with_neural_and_then_keeps_the_users_choice() {
         }
     });
 }
+
+#[test]
+#[ignore = "needs xvfb and xdotool"]
+fn in_a_host_that_does_not_restart_the_header_keeps_the_running_latency_and_a_banner_says_why() {
+    at_the_editor(&[("transform.mode", "voice"), ("output.gain_db", "-1")], |user| {
+        // The figure turns orange, whose red is as bright as the text's.
+        let figure = |window: &Window| -> Vec<bool> {
+            window.frame.pixels((866, 14), [60, 20]).chunks(4).map(|pixel| pixel[2] > 60).collect()
+        };
+        let has_banner = |window: &Window| window.frame.brightness_at(BANNER_EDGE) > 200;
+        let running = figure(&user.0);
+        assert!(running.contains(&true));
+        user.0.ignores_restarts = true;
+        for (button, is_explained) in [(STUDIO, true), (VOICE, false), (LOW_LATENCY, true)] {
+            user.click(button);
+            user.expect("the banner's change", |window| has_banner(window) == is_explained);
+            let changed = figure(&user.0).iter().zip(&running).filter(|(a, b)| a != b).count();
+            assert!(changed < 30, "{changed} pixels of the figure have changed");
+        }
+    });
+}

@@ -32,6 +32,7 @@ pub mod spots {
     pub const FIRST_PRESET: Point = (448, 117);
     pub const NEXT_PRESET: Point = (593, 24);
     pub const LOW_LATENCY: Point = (708, 24);
+    pub const VOICE: Point = (770, 24);
     pub const STUDIO: Point = (832, 24);
     pub const DELTA: Point = (959, 24);
     pub const JOB_EDGE: Point = (job(0).0, 84);

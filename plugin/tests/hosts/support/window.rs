@@ -18,13 +18,22 @@ pub struct Window {
     pub audio: Audio,
     /// At least as long as `audio`.
     pub sidechain: Option<Audio>,
+    pub ignores_restarts: bool,
     position: usize,
 }
 
 impl Window {
     pub fn open(host: Host, audio: Audio) -> Self {
         let (size, frame) = (GuiSize { width: 1, height: 1 }, HostWindow::open());
-        let mut window = Self { host, size, frame, audio, sidechain: None, position: 0 };
+        let mut window = Self {
+            host,
+            size,
+            frame,
+            audio,
+            sidechain: None,
+            ignores_restarts: false,
+            position: 0,
+        };
         window.create_editor();
         window
     }
@@ -88,7 +97,9 @@ impl Window {
             let key = self.sidechain.as_ref().map(block_of);
             self.host.play_with(&block_of(&self.audio), key.as_ref(), &[], || BLOCK);
             self.position += BLOCK;
-            self.host.restart_if_asked();
+            if !self.ignores_restarts {
+                self.host.restart_if_asked();
+            }
             let wanted = self.host.requests().size.lock().unwrap().take();
             wanted.into_iter().for_each(|size| self.resize_frame(size));
             thread::sleep((block * block_time).saturating_sub(start.elapsed()));
