@@ -24,6 +24,7 @@ pub struct Outline {
     pub config: StreamConfig,
     pub latency_samples: u32,
     /// Without a freeze.
+    #[cfg_attr(not(patched), expect(dead_code, reason = "only the patched wrapper asks"))]
     pub tail_samples: u32,
 }
 
