@@ -24,7 +24,7 @@ pub struct ClosedAudio {
     pub(super) track: Option<NonZeroUsize>,
     pub(super) summary: WriteSummary,
     /// What the source has and the file lacks.
-    pub omissions: Vec<String>,
+    pub(crate) omissions: Vec<String>,
 }
 
 impl ClosedAudio {

@@ -43,9 +43,12 @@ pub use reader::{AudioReader, ReaderOptions};
 pub use spec::{AudioSpec, ParseSampleFormatError, SampleFormat, TrackChoice};
 pub use writer::{AudioWriter, WriterOptions};
 
-pub(crate) use closed::ClosedAudio;
 pub(crate) use metadata::Changes;
-pub(crate) use resample::{Resampler, ResamplingReader};
+pub(crate) use resample::Resampler;
+
+// Earlier releases of the program used these. Not part of the supported interface.
+#[doc(hidden)]
+pub use {closed::ClosedAudio, resample::ResamplingReader};
 
 /// Ends every ffmpeg that was started, deletes every unfinished file, and makes new ones fail. It is for
 /// a process that is about to end without unwinding. It takes locks, so call it from a thread, not

@@ -11,6 +11,7 @@ pub struct ResamplingReader {
     reader: AudioReader,
     converter: RateConverter,
     converted: Vec<f64>,
+    ended: bool,
 }
 
 impl ResamplingReader {
@@ -19,12 +20,17 @@ impl ResamplingReader {
         let spec = reader.spec();
         let converter = RateConverter::new(spec.sample_rate_hz, sample_rate_hz, spec.channels)
             .map_err(|kind| FileError::reading(None, kind))?;
-        Ok(Self { reader, converter, converted: Vec::new() })
+        Ok(Self { reader, converter, converted: Vec::new(), ended: false })
     }
 
     /// The file itself, for its spec and warnings.
     pub fn source(&self) -> &AudioReader {
         &self.reader
+    }
+
+    /// Whether the file has run out.
+    pub fn has_ended(&self) -> bool {
+        self.ended
     }
 
     /// Fills one buffer per channel, up to the length of the shortest.
@@ -37,7 +43,8 @@ impl ResamplingReader {
         let frames = channels.iter_mut().map(|channel| channel.as_mut().len()).min().unwrap_or(0);
         while self.converted.len() < frames * count {
             let samples = self.reader.take_interleaved()?;
-            if samples.is_empty() {
+            self.ended = samples.is_empty();
+            if self.ended {
                 self.converter.push(&vec![0.0; BATCH_SAMPLES / count * count], &mut self.converted);
             } else {
                 self.converter.push(samples, &mut self.converted);

@@ -273,7 +273,8 @@ impl AudioWriter {
     }
 
     /// Completes the file, but leaves it without its name, so that it can be checked first.
-    pub(crate) fn close(mut self) -> std::result::Result<ClosedAudio, FileError> {
+    #[doc(hidden)]
+    pub fn close(mut self) -> std::result::Result<ClosedAudio, FileError> {
         let path = self.path.as_deref();
         let closed = self.encoder.finish(&mut self.sink).and_then(|head| self.sink.finish(&head));
         let mut file = closed.map_err(|kind| write_error(path, self.encoding.as_mut(), kind))?;

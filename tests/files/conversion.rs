@@ -13,7 +13,8 @@ fn with_mask(mask: u32, channels: &[Vec<f64>]) -> Vec<u8> {
 
 #[test]
 fn a_new_rate_keeps_time_level_and_length_and_lets_nothing_fold_back() {
-    for (from_hz, to_hz) in [(48_000, 44_100), (8000, 48_000), (192_000, 16_000)] {
+    for (from_hz, to_hz) in [(48_000, 44_100), (8000, 48_000), (192_000, 16_000), (44_101, 32_000)]
+    {
         let tone = |hz| float_wav(from_hz, &[sine(hz, 0.5, from_hz, from_hz as usize / 2)]);
         let folder = Folder::with("in.wav", &tone(100.0));
         let piped =
@@ -23,8 +24,9 @@ fn a_new_rate_keeps_time_level_and_length_and_lets_nothing_fold_back() {
         assert_eq!(output.warnings, []);
         let expected = sine(100.0, 0.5, to_hz, frames - 2000);
         let error = largest_difference(&output.channels[0][2000..], &expected[2000..]);
-        // What a shift by 0.6 samples would give.
-        assert!(error < 0.6 * 0.5 * 628.0 / f64::from(to_hz), "{from_hz} to {to_hz} Hz: {error}");
+        // Between odd rates, the sound may shift by a part of a sample.
+        let most = if from_hz == 44_101 { 0.5 * 628.0 / f64::from(to_hz) } else { 1e-5 };
+        assert!(error < most, "{from_hz} to {to_hz} Hz: {error}");
         if to_hz < from_hz {
             folder.write("in.wav", tone(0.53 * f64::from(to_hz)));
             folder.run(&format!("render in.wav out.wav --preset flat --rate {to_hz}"));

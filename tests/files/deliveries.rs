@@ -79,15 +79,17 @@ fn ffmpeg_keeps_joined_clips_and_aac_in_matroska_in_sync() {
         ));
     }
     folder.write("in.ts", [folder.read("1.ts"), folder.read("2.ts")].concat());
-    for (input, output, first_picture, most_s) in
-        [("in.ts", "out.mp4", 25, 0.06), ("in.mp4", "out.mkv", 0, 0.005)]
+    for (input, output, picture, most_s) in
+        [("in.ts", "out.mp4", 35, 0.07), ("in.mp4", "out.mkv", 10, 0.005)]
     {
         folder.run(&format!("render {input} {output} --preset flat"));
-        let sound_s = find(&second[24_000..], &folder.played(output, 0)).0 as f64 / 48_000.0 - 0.5;
+        let sound_s = find(&second[24_000..], &folder.played(output, 0)).0 as f64 / 48_000.0 - 0.1;
         let start_s: f64 =
             folder.probe(output)["format"]["start_time"].as_str().unwrap().parse().unwrap();
-        let slip_s = sound_s + start_s - picture_times_s(&folder, output)[first_picture];
+        let slip_s = sound_s + start_s - picture_times_s(&folder, output)[picture];
         assert!(slip_s.abs() < most_s, "{output}: {slip_s}");
+        let times = picture_times_s(&folder, output);
+        assert!(times.array_windows().all(|[a, b]| b - a < 0.1), "{output} pauses: {times:?}");
     }
 }
 
@@ -154,8 +156,8 @@ fn ffmpeg_refusals_name_their_cause() {
 #[ignore = "needs ffmpeg"]
 fn ffmpeg_inputs_that_are_cut_or_damaged_are_named_so() {
     let folder = material();
-    for name in ["in.wmv", "in.m2ts", "in.ts", "in.avi", "in.flv", "in.w64"] {
-        let picture = if name == "in.w64" { "" } else { PICTURE };
+    for name in ["in.wmv", "in.m2ts", "in.ts", "in.avi", "in.flv", "in.w64", "in.wv"] {
+        let picture = if ["in.w64", "in.wv"].contains(&name) { "" } else { PICTURE };
         folder.ffmpeg(&format!("{picture} -i in.wav -ar 44100 {name}"));
         let render = format!("render {name} out.wav --preset flat --force");
         assert!(!folder.run(&render).contains("warning"), "{name}");

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::arguments::Arguments;
-use super::cut::is_cut_short;
 use super::file::MediaFile;
+use super::flaws::{has_restarting_clock, is_cut_short};
 use super::probe::{Kind, Probe};
 use super::process::Process;
 use super::source::Source;
@@ -40,10 +40,12 @@ struct FfmpegDecoder {
 
 pub fn open(
     file: Arc<MediaFile>,
-    probe: Probe,
+    mut probe: Probe,
     keeps_other_tracks: bool,
     findings: &mut Findings,
 ) -> Result<(Box<dyn Decoder>, Source)> {
+    let is_video = keeps_other_tracks && probe.has_other_tracks();
+    probe.is_joined = is_video && probe.format == "mpegts" && has_restarting_clock(file.path())?;
     let sounds: Vec<_> = probe.of_kind(Kind::Audio).collect();
     let main = sounds.iter().position(|stream| stream.is_known() && stream.is_marked("default)"));
     let main = main.or_else(|| sounds.iter().position(|stream| stream.is_known()));
@@ -65,7 +67,6 @@ pub fn open(
     let timing = if probe.has_clock() { KEEP_TIME } else { "" };
     arguments.add(format!("-map 0:{index} {timing} -c:a pcm_{pcm}"));
     arguments.add("-map_metadata -1 -map_chapters -1 -f wav pipe:1");
-    let is_video = keeps_other_tracks && probe.has_other_tracks();
     if is_video {
         probe.pin_clock(0, "", &mut arguments);
     }

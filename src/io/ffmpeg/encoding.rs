@@ -129,8 +129,11 @@ impl Encoding {
     fn explain(&self, exit: &Exit) -> FileErrorKind {
         let word_after =
             |words: &str| exit.log.split_once(words)?.1.split([' ', '\'', '\n', '\r']).next();
+        // Old releases stumble over the encoder's options first.
+        let lacks_opus = exit.log.contains("Unrecognized option 'mapping_family");
+        let missing = word_after("Unknown encoder '").or(lacks_opus.then_some("libopus"));
         let (container, codec) = (self.file_type.name(), self.codec);
-        unsupported(if let Some(encoder) = word_after("Unknown encoder '") {
+        unsupported(if let Some(encoder) = missing {
             format!(
                 "this ffmpeg was built without {encoder}; install a fuller one, or use .m4a or .flac"
             )

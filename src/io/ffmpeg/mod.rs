@@ -2,10 +2,10 @@
 
 mod arguments;
 mod codec;
-mod cut;
 mod decoder;
 mod encoding;
 mod file;
+mod flaws;
 mod losses;
 mod marks;
 mod pictures;

@@ -131,6 +131,8 @@ pub struct Probe {
     pub streams: Vec<Stream>,
     pub duration_s: Option<f64>,
     pub is_duration_guessed: bool,
+    /// Clips whose clocks each start afresh. It takes a pass over the file, so it is left to the caller to set.
+    pub is_joined: bool,
     /// ffmpeg's name for it.
     pub format: String,
     pub listing: String,
@@ -179,6 +181,7 @@ impl Probe {
         }
         Ok(Self {
             streams,
+            is_joined: false,
             is_duration_guessed: exit.log.contains("Estimating duration"),
             duration_s: duration
                 .and_then(|line| crate::Quantity::Seconds.parse(line.split(',').next()?)),
@@ -203,6 +206,10 @@ impl Probe {
     /// an idle output that uses them all, so that all runs count time alike. `limit` may end it early.
     pub fn pin_clock(&self, input: usize, limit: &str, arguments: &mut Arguments) {
         if ["mpegts", "mpeg", "ogg"].contains(&self.format.as_str()) {
+            // At a join, the last packets of the old clip look like a jump ahead, which must be closed too.
+            if self.is_joined {
+                arguments.add("-dts_delta_threshold 0.5");
+            }
             let streams = self.of_kind(Kind::Video).chain(self.of_kind(Kind::Audio));
             for stream in streams.filter(|stream| stream.is_known()) {
                 arguments.add(format!("-map {input}:{}", stream.index));
