@@ -6,6 +6,7 @@ mod steps;
 
 use std::sync::Arc;
 
+use multiversion::multiversion;
 use realfft::{ComplexToReal, RealToComplex};
 
 use crate::transform::Sample;
@@ -18,4 +19,11 @@ pub(crate) fn real_fft<T: Sample>(
     length: usize,
 ) -> (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>) {
     T::plan_real(length)
+}
+
+/// The largest magnitude.
+#[multiversion(targets = "simd")]
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    // The bits of magnitudes have the order of their values, and integers vectorise.
+    f32::from_bits(samples.iter().fold(0, |peak, sample| sample.abs().to_bits().max(peak)))
 }

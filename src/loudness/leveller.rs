@@ -97,10 +97,10 @@ impl Leveller {
     }
 
     fn is_voice(&self, heard: &Heard, activity: Option<f32>) -> bool {
-        /// What is this much weaker than the speaker, as a power, is not a second speaker.
-        const FAINTEST: f32 = 1e-3;
+        // What is 30 dB weaker than the speaker, and below -45 LUFS, is not a second speaker.
+        let faintest = (1e-3 * self.speaker.power()).min(3e-5);
         heard.is_above_floor
-            && heard.smooth_power > FAINTEST * self.speaker.power()
+            && heard.smooth_power > faintest
             && activity.is_none_or(|activity| activity > 0.5)
             && self.listener.is_voiced()
     }
@@ -122,9 +122,9 @@ impl SampleEffect for Leveller {
             for (samples, input) in block.iter_mut().zip(&mut self.inputs) {
                 let samples = &mut samples[piece.in_block.clone()];
                 input.extend(samples);
-                let delayed =
-                    input[length - samples.len()..].iter().zip(piece.in_step.start as i32..);
-                for (sample, (delayed, n)) in samples.iter_mut().zip(delayed) {
+                let delayed = input[length - samples.len()..].iter();
+                let places = piece.in_step.start as i32..piece.in_step.end as i32;
+                for ((sample, delayed), n) in samples.iter_mut().zip(delayed).zip(places) {
                     *sample = delayed * lerp(from, to, n as f32 * share);
                 }
             }

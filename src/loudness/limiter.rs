@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::f32::consts::PI;
 
-use crate::dsp::Sliding;
+use crate::dsp::{Sliding, peak};
 use crate::effects::math::{clamp, max};
 
 /// The most frames that are limited at a time.
@@ -69,6 +69,13 @@ impl StreamLimiter {
             for (history, samples) in self.history.iter_mut().zip(&mut *block) {
                 history.extend(&samples.as_mut()[start..][..frames]);
             }
+            if self.is_idle(frames) {
+                for (history, samples) in self.history.iter().zip(&mut *block) {
+                    samples.as_mut()[start..][..frames]
+                        .copy_from_slice(&history.newest(self.delay + frames)[..frames]);
+                }
+                continue;
+            }
             let gains = &mut [0.0; CHUNK][..frames];
             self.find_peaks(gains);
             for gain in gains.iter_mut() {
@@ -87,6 +94,16 @@ impl StreamLimiter {
                 }
             }
         }
+    }
+
+    /// Whether the newest chunk is sure to pass unchanged.
+    fn is_idle(&self, frames: usize) -> bool {
+        let is_harmless = |history: &Sliding<f32>| {
+            peak(history.newest(frames + REACH)) <= HARMLESS * self.ceiling
+        };
+        self.frames_done == 2 * REACH
+            && self.envelope.is_at_rest()
+            && self.history.iter().all(is_harmless)
     }
 
     /// Raises each value to the true peak that the detector meets at that frame of the newest chunk.
@@ -153,6 +170,10 @@ impl Envelope {
         (self.released, self.sum) = (0.0, 0);
     }
 
+    fn is_at_rest(&self) -> bool {
+        self.held.is_empty() && self.sum == 0
+    }
+
     fn next(&mut self, needed: f64) -> f32 {
         self.frame += 1;
         if needed > 0.0 {
@@ -160,8 +181,7 @@ impl Envelope {
             self.held.push_back((self.frame + self.hold_frames, needed));
         }
         self.held.pop_front_if(|(lapse, _)| *lapse <= self.frame);
-        if self.held.is_empty() && self.sum == 0 {
-            self.released = 0.0;
+        if self.is_at_rest() {
             return 1.0;
         }
         let held = self.held.front().map_or(0.0, |(_, reduction)| *reduction);

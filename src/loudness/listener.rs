@@ -83,7 +83,7 @@ impl Listener {
             channel.weighting.run(step, &mut channel.weighted);
             channel.decimator.run(&channel.weighted, &mut channel.low);
             let own =
-                (sum_of([&channel.weighted], |[x]| x * x) / step.len() as f32).clamp(1e-14, 1e3);
+                (sum_of([&channel.weighted], |[x]| x * x) / step.len() as f32).clamp(1e-14, 10.0);
             *smooth += (own - *smooth) * if *smooth == 0.0 { 1.0 } else { 0.25 };
             power += own;
         }

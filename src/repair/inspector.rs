@@ -4,7 +4,7 @@ use super::declick::Declick;
 use super::declip::Declip;
 use super::dehum::Dehum;
 use super::lanes::Lanes;
-use crate::dsp::{Sliding, Steps};
+use crate::dsp::{Sliding, Steps, peak};
 use crate::effects::math::sum_of;
 use crate::effects::{Readings, SampleContext, SampleEffect};
 use crate::settings::Settings;
@@ -130,12 +130,7 @@ impl Inspector {
         let place = self.chunks % BETWEEN_LOOKS;
         let is_looking = self.chunks < FIRST_LOOK || place < LOOK;
         self.chunks += 1;
-        // The bits of magnitudes have the order of their values, and integers vectorise.
-        let bits = self
-            .inputs
-            .iter()
-            .filter_map(|input| input.iter().map(|it| it.abs().to_bits() as i32).max());
-        let peak = f32::from_bits(bits.max().unwrap_or(0) as u32);
+        let peak = self.inputs.iter().map(|input| peak(input)).fold(0.0, f32::max);
         self.highest = self.highest.max(peak);
         if !self.is_clipped() && (is_looking || peak > NEAR_HIGHEST * self.highest) {
             self.trial.run(&mut self.declip, &self.inputs);

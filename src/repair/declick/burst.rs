@@ -1,5 +1,5 @@
-//! Finds the likeliest click, taken as a burst of noise that was added to an all-pole sound. A crackle is the bare burst,
-//! and a mouth's click is a shorter one that sets a resonance ringing.
+//! Finds the likeliest click, taken as a burst of noise that was added to an all-pole sound. A spike is the bare burst.
+//! Crackle is a shorter one that dies away, and a mouth's click one that sets a resonance ringing.
 //!
 //! Unlike plain interpolation, this keeps the sound under a faint tick.
 
@@ -11,8 +11,10 @@ use crate::repair::algebra::{correlate, dot, peak};
 use crate::repair::lanes::Shape;
 
 const RESONANCES_HZ: [f64; 5] = [2200.0, 3200.0, 4400.0, 6000.0, 8500.0];
+const DECAYS_S: [f64; 2] = [0.000_06, 0.000_15];
 const RING_S: f64 = 0.001;
 /// The sizes of burst that are tried, as shares of that whose one sample would give the spike.
+/// The smallest is for a long, bare burst alone.
 const SIZES: [f64; 3] = [0.2, 0.6, 1.8];
 /// What each further sample of a burst must add to its score.
 pub(super) const PRICE: f64 = 1.0;
@@ -68,10 +70,16 @@ impl Bursts {
                 })
                 .collect()
         };
+        let decay = |time_s: &f64| {
+            (0..length).map(|n| (-(n as f64) / (time_s * shape.rate_hz)).exp()).collect()
+        };
         let resonances = RESONANCES_HZ.iter().filter(|&&hz| hz < 0.45 * shape.rate_hz);
         Self {
             longest,
-            rings: std::iter::once(vec![1.0]).chain(resonances.map(ring)).collect(),
+            rings: std::iter::once(vec![1.0])
+                .chain(DECAYS_S.iter().map(decay))
+                .chain(resonances.map(ring))
+                .collect(),
             response: vec![0.0; order + longest],
             slopes: vec![0.0; starts + longest],
             coupling: vec![0.0; longest],
@@ -88,7 +96,7 @@ impl Bursts {
         for ring in 0..self.rings.len() {
             let lengths = self.prepare(ring, evidence);
             let full_size = evidence.spike / peak(&self.response);
-            for share in SIZES {
+            for share in &SIZES[usize::from(ring > 0)..] {
                 let ridge = evidence.variance / (share * full_size).powi(2);
                 recurse(&self.coupling[..lengths], ridge, &mut self.weights, &mut self.remainders);
                 self.scores.fill(0.0);

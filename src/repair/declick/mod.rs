@@ -28,8 +28,8 @@ const TOWERS: f64 = 1.5;
 /// A spike that exceeds the second highest by more is another click, and counts no further as a rival.
 const CROWD: f64 = 2.5;
 /// Margins of a click's score over a strike's. For some steps after a sure click, all spikes are taken for clicks, not rivals.
-const LIKELY: f64 = 20.0;
-const SURE: f64 = 40.0;
+const LIKELY: f64 = 45.0;
+const SURE: f64 = 60.0;
 const CRACKLE_STEPS: u32 = 100;
 
 pub(super) struct Declick {
@@ -159,8 +159,8 @@ impl Declick {
                 + 25.0 * growth.max(1.0).ln()
             && spike > 2.0 * left
             && growth < 50.0;
-        let stands_alone = margin > -60.0
-            && spike > 6.0 * strict_rival
+        let stands_alone = margin > -20.0
+            && spike > 12.0 * strict_rival
             && growth < 1.6
             && left < 1.3 * rival + 0.03 * spike;
         if is_likelier && margin > SURE {

@@ -18,6 +18,9 @@ const HIGHEST_PEAK: f64 = 8.0;
 /// A sample that rises by a lesser share was not clipped after all, as on the crest of a test tone.
 const COUNTED_RISE: f64 = 1e-3;
 const FLOOR: f64 = 1e-8;
+const LOW_ORDER: usize = 32;
+/// With more unknown samples, the low order is used.
+const MANY_UNKNOWN: usize = 200;
 const PASSES: usize = 2;
 /// A pass that takes more multiply-adds is the only one in its step.
 const MOST_REPEATED_WORK: usize = 50_000;
@@ -27,7 +30,8 @@ pub(super) struct Declip {
     /// The look-ahead as it came in.
     input: Sliding<f64>,
     rails: [Rail; 2],
-    predictor: Predictor,
+    /// The second has a lower order, which bounds the work where much is clipped, and does as well there.
+    predictors: [Predictor; 2],
     /// The predictor's coupling, for distances from minus to plus its order.
     coupling: Vec<f64>,
     /// Places in the look-ahead.
@@ -47,7 +51,7 @@ impl LaneRepair for Declip {
             shape,
             input: Sliding::new(shape.ahead),
             rails: SIGNS.map(|_| Rail::new(Self::STEP_S)),
-            predictor: Predictor::new(order),
+            predictors: [order, order.min(LOW_ORDER)].map(Predictor::new),
             coupling: vec![0.0; 2 * order + 1],
             unknown: Vec::with_capacity(shape.ahead),
             system: Banded::new(shape.ahead, order + 1),
@@ -94,7 +98,7 @@ impl Declip {
             clipped[usize::from(sample < 0.0)].as_ref().is_some_and(|it| it.contains(&sample.abs()))
         };
         // The newest samples wait until those that they help to predict have arrived.
-        let ready = self.shape.ahead - self.predictor.order();
+        let ready = self.shape.ahead - self.predictors[0].order();
         self.unknown.extend((0..ready).filter(|&place| is_clipped(self.input[place])));
         // Too little is left of a square wave, or of a constant, to tell that it ever was anything else.
         if self.unknown.len() * 10 > ready * 9 {
@@ -103,16 +107,18 @@ impl Declip {
     }
 
     fn rebuild(&mut self, window: &mut [f64]) {
-        let (past, order) = (self.shape.past, self.predictor.order());
-        self.predictor.fit(&[&window[..window.len() - order]], FLOOR);
-        self.predictor.coupling(&mut self.coupling[order..]);
+        let predictor = &mut self.predictors[usize::from(self.unknown.len() > MANY_UNKNOWN)];
+        let (past, order) = (self.shape.past, predictor.order());
+        predictor.fit(&[&window[..window.len() - order]], FLOOR);
+        predictor.coupling(&mut self.coupling[order..=2 * order]);
         (0..order).for_each(|n| self.coupling[n] = self.coupling[2 * order - n]);
 
         // Samples that fall short of the clipping level are pinned to it, and the rest are found again.
         for _ in 0..PASSES {
-            let work = self.fill_system();
+            let work = self.fill_system(order);
             self.changes.clear();
-            let slope = |place: &usize| -dot(&self.coupling, &window[past + place - order..]);
+            let slope =
+                |place: &usize| -dot(&self.coupling[..=2 * order], &window[past + place - order..]);
             self.changes.extend(self.unknown.iter().map(slope));
             if !self.system.solve(&mut self.changes) {
                 return;
@@ -131,8 +137,8 @@ impl Declip {
     }
 
     /// Gives about the number of multiply-adds that solving it takes.
-    fn fill_system(&mut self) -> usize {
-        let (order, mut work) = (self.predictor.order(), 0);
+    fn fill_system(&mut self, order: usize) -> usize {
+        let mut work = 0;
         self.system.clear();
         for later in (0..self.unknown.len()).map(|first| &self.unknown[first..]) {
             let length = later.partition_point(|&place| place <= later[0] + order);

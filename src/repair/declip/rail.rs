@@ -81,6 +81,9 @@ struct Tops {
     equal_pairs: usize,
     /// Bit `n` is set by a run of `n` samples, up to 3.
     lengths: u8,
+    /// The sample before the first run, and the runs that have come from elsewhere.
+    first_approach: Option<f64>,
+    other_approaches: u8,
 }
 
 impl Tops {
@@ -108,10 +111,17 @@ impl Tops {
                 let length = samples[start..].iter().take_while(|it| is_at_top(it)).count();
                 self.equal_pairs = self.equal_pairs.saturating_add(length - 1);
                 self.lengths |= 1 << length.min(3);
+                let approach = samples[start - 1];
+                let is_other = (approach - *self.first_approach.get_or_insert(approach)).abs()
+                    > 0.1 * self.level;
+                let is_fine = quantum < 0.01 * self.level;
+                self.other_approaches =
+                    self.other_approaches.saturating_add(u8::from(is_other && is_fine));
             }
         }
-        // A test tone can have two equal samples at each peak, but then at every one.
-        self.equal_pairs >= 4 && self.lengths != 1 << 2
+        // A test tone can have two equal samples at each peak, but then at every one. At a low rate most runs are one
+        // sample long, and differ from a tone's peaks only in that they differ from each other.
+        self.equal_pairs >= 4 && self.lengths != 1 << 2 || self.other_approaches >= 4
     }
 }
 

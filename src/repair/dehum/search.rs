@@ -95,7 +95,6 @@ impl Search {
 
     pub fn listen(&mut self, step: &[f32]) -> Option<Found> {
         const FILLING_STEPS: usize = 3;
-        const STEPS_PER_TRY: usize = 6;
         self.spectrum.push(step);
         self.spectrum.analyse();
         for Family { nominal_hz, history } in &mut self.families {
@@ -109,9 +108,11 @@ impl Search {
             }
         }
         self.steps += 1;
-        let heard = self.steps.checked_sub(FILLING_STEPS).filter(|it| it % STEPS_PER_TRY == 3)?;
-        let trials = TRIALS.iter().filter(|trial| trial.steps <= heard);
-        trials.into_iter().find_map(|trial| {
+        let heard = self.steps.saturating_sub(FILLING_STEPS);
+        let is_due = |trial: &&Trial| {
+            heard >= trial.steps && (heard - trial.steps).is_multiple_of(trial.steps / 3)
+        };
+        TRIALS.iter().filter(is_due).find_map(|trial| {
             let [first, second] = [0, 1].map(|family| self.best_of(family, trial));
             let (family, (score, hz)) = if first.0 >= second.0 { (0, first) } else { (1, second) };
             (score > trial.score).then(|| self.measure(family, hz.into(), trial))
@@ -127,15 +128,14 @@ impl Search {
         let mut scores = [0.0; 2 * HALF + 1];
         for (index, history) in history.iter().enumerate() {
             let history = history.newest(trial.steps);
-            if steady_power(history, trial.sway).is_none() {
-                continue;
-            }
             self.turns.fill(Complex::ZERO);
             for (turn, value) in self.turns.iter_mut().zip(history) {
                 *turn = value / (trial.steps as f32 * value.norm_sqr().sqrt() + 1e-20);
             }
             self.fft.process_with_scratch(&mut self.turns, &mut self.scratch);
-            if self.turns.iter().all(|it| it.norm_sqr() < trial.chance.powi(2)) {
+            if self.turns.iter().all(|it| it.norm_sqr() < trial.chance.powi(2))
+                || steady_power(history, trial.sway).is_none()
+            {
                 continue;
             }
             let (harmonic, bins_per_hz) =

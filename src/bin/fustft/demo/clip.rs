@@ -1,15 +1,18 @@
-//! The demo's test signal: sung vowels in hiss and rumble, with someone typing beside them.
+//! The demo's test signal: two singers of vowels in an echoing room, with hiss, rumble, typing and a buzz.
 
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
 pub const RATE_HZ: u32 = 48_000;
-const SECONDS: usize = 8;
+const SECONDS: f32 = 10.5;
 const SYLLABLE_SECONDS: f32 = 0.32;
-const KEYSTROKES_PER_SECOND: f32 = 4.0;
-const PHRASE_STARTS_SECONDS: [f32; 3] = [1.0, 3.3, 5.6];
-/// The stretches with noise alone, once the denoiser has settled.
-const PAUSES_SECONDS: [Range<f32>; 3] = [2.8..3.2, 5.1..5.5, 7.4..7.9];
+const PHRASE_SECONDS: f32 = SYLLABLE_SECONDS * SYLLABLES.len() as f32;
+const KEYSTROKES_PER_SECOND: f32 = 3.0;
+const BUZZ_HZ: f32 = 100.0;
+const ECHO_DECAY_SECONDS: f32 = 0.5;
+/// Each phrase's start in seconds, its pitch as a factor, and its level in dB: a host, a guest twice, and the host.
+const PHRASES: [(f32, f32, f32); 4] =
+    [(1.0, 0.875, 0.0), (3.3, 1.375, -14.0), (5.6, 1.5, -14.0), (7.9, 1.0, 0.0)];
 /// Each syllable's pitch, and the first three formants of its vowel, in hertz.
 const SYLLABLES: [(f32, [f32; 3]); 5] = [
     (147.0, [730.0, 1090.0, 2440.0]),
@@ -19,58 +22,96 @@ const SYLLABLES: [(f32, [f32; 3]); 5] = [
     (131.0, [320.0, 870.0, 2240.0]),
 ];
 
-pub struct Clip {
-    clean: Vec<f32>,
-    pub noisy: Vec<f32>,
+pub fn make() -> Vec<f32> {
+    let mut sound = vec![0.0; to_samples(SECONDS)];
+    for (start_seconds, pitch, level_db) in PHRASES {
+        let slots = sound[to_samples(start_seconds)..].chunks_mut(to_samples(SYLLABLE_SECONDS));
+        for (samples, (pitch_hz, formants_hz)) in slots.zip(SYLLABLES) {
+            sing(samples, pitch_hz * pitch, formants_hz, 0.1 * 10_f32.powf(level_db / 20.0));
+        }
+    }
+    add_echo(&mut sound);
+    add_noise(&mut sound);
+    add_buzz(&mut sound);
+    sound
 }
 
-impl Clip {
-    pub fn new() -> Self {
-        let mut clean = vec![0.0; SECONDS * RATE_HZ as usize];
-        for (phrase, start_seconds) in PHRASE_STARTS_SECONDS.into_iter().enumerate() {
-            let slots = clean[to_samples(start_seconds)..].chunks_mut(to_samples(SYLLABLE_SECONDS));
-            for (samples, (pitch_hz, formants_hz)) in slots.zip(SYLLABLES) {
-                sing(samples, pitch_hz * (1.0 + 0.125 * phrase as f32), formants_hz);
-            }
-        }
-        let mut random = fastrand::Rng::with_seed(1);
-        let (mut rumble, mut keystroke) = (0.0, 0.0);
-        let add_noise = |&voice: &f32| {
-            let hiss = random.f32() + random.f32() + random.f32() - 1.5;
-            rumble += 0.02 * (hiss - rumble);
-            let is_struck = random.f32() < KEYSTROKES_PER_SECOND / RATE_HZ as f32;
-            keystroke = if is_struck { 0.1 + 0.1 * random.f32() } else { 0.995 * keystroke + 1e-9 };
-            voice + (0.015 + keystroke) * hiss + 0.15 * rumble
-        };
-        Self { noisy: clean.iter().map(add_noise).collect(), clean }
-    }
+/// Once the echo has died away.
+pub fn pause_level_dbfs(samples: &[f32]) -> f32 {
+    level_db(
+        samples,
+        PHRASES.map(|(start, ..)| start + PHRASE_SECONDS + 0.4..start + PHRASE_SECONDS + 0.65),
+    )
+}
 
-    pub fn pause_level_dbfs(&self, samples: &[f32]) -> f32 {
-        let pauses = PAUSES_SECONDS
-            .iter()
-            .flat_map(|pause| &samples[to_samples(pause.start)..to_samples(pause.end)]);
-        mean_square_db(pauses.copied())
-    }
+/// What sounds just after the host's phrases, relative to them.
+pub fn echo_db(samples: &[f32]) -> f32 {
+    let starts = [PHRASES[0].0, PHRASES[3].0];
+    level_db(
+        samples,
+        starts.map(|start| start + PHRASE_SECONDS + 0.02..start + PHRASE_SECONDS + 0.15),
+    ) - level_db(samples, starts.map(|start| start..start + PHRASE_SECONDS))
+}
 
-    /// Whatever differs from the clean voice counts as noise, including any harm done to it.
-    pub fn signal_to_noise_db(&self, samples: &[f32]) -> f32 {
-        let errors = samples.iter().zip(&self.clean).map(|(sample, clean)| sample - clean);
-        mean_square_db(self.clean.iter().copied()) - mean_square_db(errors)
-    }
+/// The guest's last phrase, relative to the host's.
+pub fn guest_level_db(samples: &[f32]) -> f32 {
+    let [.., guest_db, host_db] = PHRASES
+        .map(|(start, ..)| level_db(samples, std::iter::once(start..start + PHRASE_SECONDS)));
+    guest_db - host_db
 }
 
 fn to_samples(seconds: f32) -> usize {
     (seconds * RATE_HZ as f32) as usize
 }
 
-fn mean_square_db(samples: impl Iterator<Item = f32>) -> f32 {
-    let (sum, count) = samples
-        .fold((0.0, 0.0), |(sum, count), sample| (sum + f64::from(sample).powi(2), count + 1.0));
+fn level_db(samples: &[f32], stretches_seconds: impl IntoIterator<Item = Range<f32>>) -> f32 {
+    let (sum, count) = stretches_seconds
+        .into_iter()
+        .flat_map(|stretch| &samples[to_samples(stretch.start)..to_samples(stretch.end)])
+        .fold((0.0, 0.0), |(sum, count), &sample| (sum + f64::from(sample).powi(2), count + 1.0));
     10.0 * f64::log10(sum / count) as f32
 }
 
+/// Walls that throw the sound to and fro, each at its own distance.
+fn add_echo(sound: &mut [f32]) {
+    let dry = sound.to_vec();
+    for (delay, sign) in [1117, 1361, 1493, 1733, 1949, 2179, 2393, 2687]
+        .into_iter()
+        .zip([1.0, -1.0].into_iter().cycle())
+    {
+        let kept = 1e-3_f32.powf(delay as f32 / to_samples(ECHO_DECAY_SECONDS) as f32);
+        let mut in_flight = vec![0.0; delay];
+        for (n, (sample, dry)) in sound.iter_mut().zip(&dry).enumerate() {
+            let echo = &mut in_flight[n % delay];
+            *sample += 0.25 * sign * *echo;
+            *echo = kept * (*echo + dry);
+        }
+    }
+}
+
+fn add_noise(sound: &mut [f32]) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let (mut rumble, mut keystroke) = (0.0, 0.0);
+    for sample in sound {
+        let hiss = random.f32() + random.f32() + random.f32() - 1.5;
+        rumble += 0.02 * (hiss - rumble);
+        let is_struck = random.f32() < KEYSTROKES_PER_SECOND / RATE_HZ as f32;
+        keystroke = if is_struck { 0.03 + 0.03 * random.f32() } else { 0.995 * keystroke + 1e-9 };
+        *sample += (0.004 + keystroke) * hiss + 0.03 * rumble;
+    }
+}
+
+fn add_buzz(sound: &mut [f32]) {
+    let length = to_samples(BUZZ_HZ.recip());
+    let harmonic =
+        |k: f32, n: usize| 0.003 * (TAU * k * n as f32 / length as f32 + k * k).sin() / k.sqrt();
+    let period: Vec<f32> =
+        (0..length).map(|n| (1..=40_u8).map(|k| harmonic(k.into(), n)).sum()).collect();
+    sound.iter_mut().zip(period.iter().cycle()).for_each(|(sample, buzz)| *sample += buzz);
+}
+
 /// Harmonics of a wavering pitch, each as loud as the vowel's resonances make it.
-fn sing(samples: &mut [f32], pitch_hz: f32, formants_hz: [f32; 3]) {
+fn sing(samples: &mut [f32], pitch_hz: f32, formants_hz: [f32; 3], size: f32) {
     let resonance = |hz: f32| -> f32 {
         let peak = |(formant_hz, height): (&f32, f32)| {
             height / (1.0 + ((hz - formant_hz) / 90.0).powi(2)).sqrt()
@@ -90,6 +131,6 @@ fn sing(samples: &mut [f32], pitch_hz: f32, formants_hz: [f32; 3]) {
             .zip(&levels)
             .map(|(k, level)| level * (TAU * f32::from(k) * phase).sin())
             .sum();
-        *sample = 0.1 * (PI * progress).sin() * harmonics;
+        *sample = size * (PI * progress).sin() * harmonics;
     }
 }

@@ -10,7 +10,7 @@ use anyhow::Context;
 use fustft::io::{AudioSpec, OutputFile, Overwrite, SampleFormat, WriterOptions};
 use fustft::{Engine, FactoryPreset};
 
-use clip::{Clip, RATE_HZ};
+use clip::RATE_HZ;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fustft demo --out-dir listen")]
@@ -24,42 +24,43 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let clip = Clip::new();
-    let preset = FactoryPreset::Voice.preset();
-    let mut cleaned = [clip.noisy.clone()];
+    let noisy = clip::make();
+    let preset = FactoryPreset::Podcast.preset();
+    let mut cleaned = [noisy.clone()];
     Engine::new(&preset, RATE_HZ.into(), 1)?.process_clip(&mut cleaned);
     let [cleaned] = cleaned;
 
     std::fs::create_dir_all(&args.out_dir)
         .with_context(|| format!("cannot make {}", args.out_dir.display()))?;
     let [before, after, picture] = free_paths(&args.out_dir, args.force);
-    for (path, samples) in [(&before, &clip.noisy), (&after, &cleaned)] {
+    for (path, samples) in [(&before, &noisy), (&after, &cleaned)] {
         let options = WriterOptions::new(AudioSpec::new(RATE_HZ, 1, SampleFormat::S16));
         let mut writer = options.overwrite(Overwrite::if_forced(args.force)).create(path)?;
         writer.write(&[samples])?;
         writer.finish()?;
     }
-    let png = comparison::png(&clip.noisy, &cleaned, RATE_HZ)?;
+    let png = comparison::png(&noisy, &cleaned, RATE_HZ)?;
     OutputFile::save(&picture, png, Overwrite::if_forced(args.force))?;
 
     let out = &mut std::io::stdout().lock();
-    let seconds = clip.noisy.len() as f32 / RATE_HZ as f32;
+    let seconds = noisy.len() as f32 / RATE_HZ as f32;
     writeln!(
         out,
-        "Made {seconds:.0} s of a synthetic voice in hiss, rumble and typing, and cleaned it with the voice preset.\n"
+        "Made {seconds:.0} s of a synthetic host and a quiet guest, in an echoing room with hiss, typing and a buzz,\nand cleaned it with the podcast preset.\n"
     )?;
     writeln!(out, "{:24}{:>12}{:>12}", "", "before", "after")?;
-    let versions = [&clip.noisy[..], &cleaned];
+    let versions = [&noisy[..], &cleaned];
     let rows = [
-        ("Noise in the pauses", "dBFS", versions.map(|samples| clip.pause_level_dbfs(samples))),
-        ("Signal to noise", "dB", versions.map(|samples| clip.signal_to_noise_db(samples))),
+        ("Noise in the pauses", "dBFS", versions.map(clip::pause_level_dbfs)),
+        ("Echo after the words", "dB", versions.map(clip::echo_db)),
+        ("Guest against host", "dB", versions.map(clip::guest_level_db)),
     ];
     for (name, unit, [old, new]) in rows {
         writeln!(out, "{name:24}{old:>12.1}{new:>12.1} {unit}")?;
     }
     writeln!(out, "\nListen to {} and {}.", before.display(), after.display())?;
     writeln!(out, "See both in {}.", picture.display())?;
-    writeln!(out, "For your own recording: fustft render IN OUT.wav")?;
+    writeln!(out, "For your own recording: fustft render IN OUT.wav --preset podcast")?;
     Ok(())
 }
 

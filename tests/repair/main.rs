@@ -1,0 +1,17 @@
+//! The repairs and the leveller, through `Engine`, against known clean sounds.
+
+#[cfg(feature = "cli")]
+#[path = "../common/mod.rs"]
+mod common;
+mod faults;
+mod levels;
+mod presets;
+#[cfg(feature = "cli")]
+mod program;
+#[cfg(feature = "io")]
+mod recordings;
+#[allow(dead_code)]
+#[path = "../engine/signals.rs"]
+mod signals;
+mod sounds;
+mod streaming;

@@ -1,0 +1,124 @@
+//! A synthetic voice at any rate, the faults that befall it, and ways to run an engine.
+
+use std::f64::consts::{PI, TAU};
+
+use fustft::{Control, Engine, Mode, Preset, Readings};
+
+use crate::signals::{at_level, in_hiss};
+
+pub const SWITCHES: [Control; 5] = [
+    Control::DeclipEnabled,
+    Control::DeclickEnabled,
+    Control::DehumEnabled,
+    Control::DepopEnabled,
+    Control::LevelEnabled,
+];
+
+pub fn preset_with(switches: &[Control]) -> Preset {
+    let mut preset = Preset::default();
+    preset.transform = Mode::Voice.into();
+    switches.iter().for_each(|&switch| preset.settings.switch(switch, true));
+    preset
+}
+
+pub fn render(preset: &Preset, rate_hz: f64, input: &[f32]) -> (Vec<f32>, Readings) {
+    let (mut engine, mut clip) = (Engine::new(preset, rate_hz, 1).unwrap(), [input.to_vec()]);
+    engine.process_clip(&mut clip);
+    let [output] = clip;
+    (output, engine.readings())
+}
+
+pub fn repaired(switch: Control, rate_hz: f64, input: &[f32]) -> (Vec<f32>, Readings) {
+    render(&preset_with(&[switch]), rate_hz, input)
+}
+
+/// Syllables of 0.3 s, one in every 0.4 s: pulses of a gliding pitch and a little breath, through three formants.
+pub fn voice(rate_hz: f64, pitch_hz: f64, seconds: f64, dbfs: f64) -> Vec<f32> {
+    const VOWELS_HZ: [[f64; 3]; 3] =
+        [[730.0, 1090.0, 2440.0], [530.0, 1840.0, 2480.0], [400.0, 840.0, 2410.0]];
+    let (mut phase, mut states, mut random) = (0.0_f64, [[0.0; 2]; 3], fastrand::Rng::with_seed(1));
+    let radius = (-PI * 110.0 / rate_hz).exp();
+    let sample = |n: usize| {
+        let time = n as f64 / rate_hz;
+        phase += pitch_hz * (1.0 + 0.12 * (TAU * 0.9 * time).sin()) / rate_hz;
+        let pulse = phase.floor();
+        phase -= pulse;
+        let envelope = (PI * (time % 0.4 / 0.3).min(1.0)).sin().sqrt();
+        let source = envelope * (pulse + (random.f64() - 0.5) * 3.0 / rate_hz.sqrt());
+        let formants =
+            states.iter_mut().zip(VOWELS_HZ[(time / 0.4) as usize % 3]).zip([1.0, 0.4, 0.15]);
+        let ring = |((state, hz), size): ((&mut [f64; 2], f64), f64)| {
+            let angle = TAU * hz / rate_hz;
+            *state = [
+                source * angle.sin() + 2.0 * radius * angle.cos() * state[0]
+                    - radius * radius * state[1],
+                state[0],
+            ];
+            size * state[0]
+        };
+        formants.map(ring).sum::<f64>() as f32
+    };
+    let dry: Vec<_> = (0..(seconds * rate_hz) as usize).map(sample).collect();
+    in_hiss(&at_level(&dry, dbfs), -75.0)
+}
+
+/// Twelve harmonics of a frequency that strays by a share.
+pub fn buzz(rate_hz: f64, hz: f64, stray: f64, length: usize) -> Vec<f32> {
+    let mut phase = 0.0;
+    let sample = |n: usize| {
+        phase += TAU * hz * (1.0 + stray * (n as f64 / rate_hz).sin()) / rate_hz;
+        (1..=12).map(f64::from).map(|k| 0.01 * (k * phase + k * k).sin() / k.sqrt()).sum::<f64>()
+            as f32
+    };
+    (0..length).map(sample).collect()
+}
+
+/// Cut off at the level that this share of the samples exceeds.
+pub fn clipped(sound: &[f32], share: f64) -> Vec<f32> {
+    let mut sizes: Vec<_> = sound.iter().map(|sample| sample.abs()).collect();
+    let level = *sizes
+        .select_nth_unstable_by(((1.0 - share) * sound.len() as f64) as usize, f32::total_cmp)
+        .1;
+    sound.iter().map(|sample| sample.clamp(-level, level)).collect()
+}
+
+/// One event of this shape against time, at `first_s` and then at each interval.
+pub fn events(
+    rate_hz: f64,
+    length: usize,
+    first_s: f64,
+    interval_s: f64,
+    shape: impl Fn(f64) -> f64,
+) -> Vec<f32> {
+    let (first, interval) = ((first_s * rate_hz) as usize, (interval_s * rate_hz) as usize);
+    (0..length)
+        .map(|n| {
+            n.checked_sub(first).map_or(0.0, |n| shape((n % interval) as f64 / rate_hz) as f32)
+        })
+        .collect()
+}
+
+pub fn crackle(time_s: f64) -> f64 {
+    if time_s < 0.0003 { 0.4 * (-time_s / 0.0001).exp() } else { 0.0 }
+}
+
+pub fn thump(time_s: f64) -> f64 {
+    if time_s < 0.2 {
+        0.6 * (TAU * 60.0 * time_s).sin() * time_s / 0.012 * (1.0 - time_s / 0.012).exp()
+    } else {
+        0.0
+    }
+}
+
+/// A voice with every fault.
+pub fn ruined(rate_hz: f64, seconds: f64) -> Vec<f32> {
+    let sound = clipped(&voice(rate_hz, 130.0, seconds, -26.0), 0.02);
+    let length = sound.len();
+    let faults = [
+        buzz(rate_hz, 50.0, 0.0, length),
+        events(rate_hz, length, 0.03, 0.11, crackle),
+        events(rate_hz, length, 0.7, 2.0, thump),
+    ];
+    // Hum that is added after the clipping would hide it, so it is faint.
+    (0..length).map(|n| sound[n] + 0.1 * faults[0][n] + faults[1][n] + faults[2][n]).collect()
+}
