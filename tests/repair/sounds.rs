@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use fustft::{Control, Engine, Mode, Preset, Readings};
 
-use crate::signals::{at_level, in_hiss};
+use crate::signals::{at_level, in_hiss, sum};
 
 pub const SWITCHES: [Control; 5] = [
     Control::DeclipEnabled,
@@ -112,13 +112,9 @@ pub fn thump(time_s: f64) -> f64 {
 
 /// A voice with every fault.
 pub fn ruined(rate_hz: f64, seconds: f64) -> Vec<f32> {
-    let sound = clipped(&voice(rate_hz, 130.0, seconds, -26.0), 0.02);
-    let length = sound.len();
-    let faults = [
-        buzz(rate_hz, 50.0, 0.0, length),
-        events(rate_hz, length, 0.03, 0.11, crackle),
-        events(rate_hz, length, 0.7, 2.0, thump),
-    ];
-    // Hum that is added after the clipping would hide it, so it is faint.
-    (0..length).map(|n| sound[n] + 0.1 * faults[0][n] + faults[1][n] + faults[2][n]).collect()
+    let words = voice(rate_hz, 130.0, seconds, -26.0);
+    let length = words.len();
+    let sound = clipped(&sum(&words, &buzz(rate_hz, 50.0, 0.0, length)), 0.02);
+    let crackling = sum(&sound, &events(rate_hz, length, 0.03, 0.11, crackle));
+    sum(&crackling, &events(rate_hz, length, 0.7, 2.0, thump))
 }
