@@ -158,7 +158,7 @@ fn ffmpeg_inputs_that_are_cut_or_damaged_are_named_so() {
     let folder = material();
     for name in ["in.wmv", "in.m2ts", "in.ts", "in.avi", "in.flv", "in.w64", "in.wv"] {
         let picture = if ["in.w64", "in.wv"].contains(&name) { "" } else { PICTURE };
-        folder.ffmpeg(&format!("{picture} -i in.wav -ar 44100 {name}"));
+        folder.ffmpeg(&format!("{picture} -i in.wav -ar 44100 -frame_size 4096 {name}"));
         let render = format!("render {name} out.wav --preset flat --force");
         assert!(!folder.run(&render).contains("warning"), "{name}");
         let whole = folder.read(name);
