@@ -24,16 +24,16 @@ jobs:
       matrix:
         os: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
         with:
           # The API check reads the first release.
           fetch-depth: 0
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
-      - name: Test, with sound servers and plugin hosts
+      - name: Test, with sound servers, plugin hosts and the bindings
         if: runner.os == 'Linux'
-        run: scripts/test
+        run: scripts/test --all
       - name: Lint
         if: runner.os == 'Linux'
         run: scripts/lint
@@ -58,12 +58,17 @@ jobs:
       - if: runner.os == 'macOS'
         run: rustup target add x86_64-apple-darwin aarch64-apple-darwin
       - run: cargo xtask dist ${{ runner.os == 'macOS' && '--universal' || '' }}
+      - name: Make the Python wheel
+        run: >-
+          pipx run maturin build --release --manifest-path bindings/python/Cargo.toml --out target/dist
+          ${{ runner.os == 'macOS' && '--target universal2-apple-darwin' || '' }}
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ runner.os }}
           path: |
             target/dist/*.tar.gz
             target/dist/*.zip
+            target/dist/*.whl
           if-no-files-found: error
 
   release:

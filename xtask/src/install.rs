@@ -43,7 +43,7 @@ fn plugin_folders() -> Result<[PathBuf; 2]> {
 
 /// Copies beside the destination and then renames, because writing over a library crashes any
 /// host that has it loaded, and a failed copy must leave the old version in place.
-fn replace(source: &Path, folder: &Path, name: &str) -> io::Result<()> {
+pub fn replace(source: &Path, folder: &Path, name: &str) -> io::Result<()> {
     fs::create_dir_all(folder)?;
     let staging = tempfile::tempdir_in(folder)?;
     let (new, old) = (staging.path().join("new"), staging.path().join("old"));

@@ -1,8 +1,9 @@
-//! Bundles and installs the plugin.
+//! Bundles and installs the plugins, and makes the release archive.
 
 mod bundle;
 mod dist;
 mod install;
+mod ladspa;
 mod patches;
 mod tree;
 
@@ -16,9 +17,10 @@ const USAGE: &str = "\
 Usage:
   cargo xtask bundle fustft-plugin --release            Build FUSTFT.clap and FUSTFT.vst3 in target/bundled
   cargo xtask bundle-universal fustft-plugin --release  The same for both kinds of Mac at once
-  cargo xtask install                                   Copy both to your plugin folders
+  cargo xtask install                                   Copy both to your plugin folders, and on Linux the LADSPA plugin
   cargo xtask dist [--universal]                        Make the archive for a release in target/dist
-  cargo xtask dist --program FILE --bundles DIR         The same from what is built already
+  cargo xtask dist --program FILE --bundles DIR         The same from what is built already; on Linux add --library FILE
+  cargo xtask notices PACKAGE TARGET                    Print the licences of the crates that are built into a package
   cargo xtask patched test --workspace                  Run any cargo command with the plugin's patches
 
 Options after the package's name go to `cargo build`.";
@@ -43,7 +45,15 @@ fn main() -> Result<()> {
             if !install::has_bundles(&bundled) {
                 bundle(&target_dir, PLUGIN_PACKAGE, &["--release".to_owned()])?;
             }
-            install::install(&bundled)
+            install::install(&bundled)?;
+            if cfg!(target_os = "linux") {
+                ladspa::install(&ladspa::build(&target_dir)?)?;
+            }
+            Ok(())
+        }
+        ["notices", package, triple] => {
+            print!("{}", dist::notices(&[package], &[triple])?);
+            Ok(())
         }
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 use super::program::{self, MACOS_TRIPLES, output_of};
 use super::{manual, notices};
 use crate::bundle::{PLUGIN_PACKAGE, bundle, bundle_universal};
-use crate::tree;
+use crate::{ladspa, tree};
 
 /// Each keeps its path, so that the links between them hold.
 const DOCUMENTS: [&str; 5] =
@@ -29,6 +29,7 @@ struct Options {
     /// What was built already, to be packed in place of a new release build.
     program: Option<PathBuf>,
     bundles: Option<PathBuf>,
+    library: Option<PathBuf>,
 }
 
 impl Options {
@@ -41,8 +42,9 @@ impl Options {
                 "--universal" => options.is_universal = true,
                 "--program" => options.program = Some(path()?),
                 "--bundles" => options.bundles = Some(path()?),
+                "--library" => options.library = Some(path()?),
                 _ => bail!(
-                    "dist takes --universal, --program FILE and --bundles DIR, and not {word}"
+                    "dist takes --universal, --program FILE, --bundles DIR and --library FILE, and not {word}"
                 ),
             }
         }
@@ -52,7 +54,7 @@ impl Options {
 
 /// Prints the archive's path, and nothing else, on standard output. Runs in the workspace's root.
 pub fn dist(target_dir: &Path, words: &[String]) -> Result<()> {
-    let Options { is_universal, program, bundles } = Options::parse(words)?;
+    let Options { is_universal, program, bundles, library } = Options::parse(words)?;
     let bundles = bundles.map_or_else(|| build_bundles(target_dir, is_universal), Ok)?;
     let program = program.map_or_else(|| program::build(target_dir, is_universal), Ok)?;
 
@@ -76,6 +78,13 @@ pub fn dist(target_dir: &Path, words: &[String]) -> Result<()> {
     copy(&program, &program_name)?;
     for name in ["FUSTFT.clap", "FUSTFT.vst3"] {
         copy(&bundles.join(name), name)?;
+    }
+    if cfg!(target_os = "linux") {
+        let library = library.map_or_else(|| ladspa::build(target_dir), Ok)?;
+        copy(&library, &format!("c/{}", ladspa::LIBRARY))?;
+        for name in ["fustft.h", "example.c", ladspa::FILTER_CHAIN] {
+            copy(&Path::new(ladspa::SOURCE_FOLDER).join(name), &format!("c/{name}"))?;
+        }
     }
     for name in DOCUMENTS {
         copy(Path::new(name), name)?;

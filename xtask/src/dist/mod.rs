@@ -6,3 +6,5 @@ mod notices;
 mod program;
 
 pub use archive::dist;
+pub use notices::text as notices;
+pub use program::{cargo, output_of};

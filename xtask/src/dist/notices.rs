@@ -1,4 +1,4 @@
-//! Collects the licences of the crates and fonts that are built into the program and the plugin.
+//! Collects the licences of the crates and fonts that are built into what we ship.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
@@ -11,10 +11,10 @@ use cargo_metadata::{MetadataCommand, Package};
 use super::program::{cargo, output_of};
 
 const INTRODUCTION: &str = "\
-The program and the plugin contain Rust's standard library (MIT OR Apache-2.0) and the crates
-below, with their fonts. The source of each is on crates.io under the name and version given here.
-The plugin's libraries are changed by the patches in plugin/patches of fustft's source.
-training/CREDITS.md credits the recordings that the denoiser was trained on.
+This build of fustft contains Rust's standard library (MIT OR Apache-2.0) and the crates below,
+with any fonts of theirs. The source of each is on crates.io under the name and version given here.
+The CLAP and VST3 plugin's libraries are changed by the patches in plugin/patches of fustft's source.
+The file CREDITS names the recordings that the denoiser was trained on.
 
 A crate that comes without a licence file is used under the standard terms of the licence that it
 names, with its authors as the copyright holders.

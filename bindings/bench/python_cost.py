@@ -1,0 +1,45 @@
+"""Times `fustft.process` against one call of the library on planar floats. The argument is libfustft_c's path."""
+
+import ctypes
+import functools
+import statistics
+import sys
+import time
+
+import numpy as np
+
+import fustft
+
+RATE_HZ, SECONDS, CHANNELS, ROUNDS = 48_000, 20, 2, 9
+
+
+def main(library_path: str) -> None:
+    library = ctypes.CDLL(library_path)
+    library.fustft_create.restype = ctypes.c_void_p
+    noise = np.random.default_rng(1).uniform(-0.1, 0.1, (SECONDS * RATE_HZ, CHANNELS))
+    planes = np.empty(noise.T.shape, np.float32)
+
+    def in_library() -> None:
+        arguments = b"voice", None, ctypes.c_double(RATE_HZ), ctypes.c_size_t(CHANNELS)
+        engine = ctypes.c_void_p(library.fustft_create(*arguments))
+        starts = (ctypes.c_void_p * CHANNELS)(*(plane.ctypes.data for plane in planes))
+        if library.fustft_process(engine, starts, ctypes.c_size_t(len(noise))) != 0:
+            sys.exit("the library failed")
+        library.fustft_destroy(engine)
+
+    clips = {"float32": noise.astype(np.float32), "float64": noise, "int16": (noise * 32768).astype(np.int16)}
+    jobs = {name: functools.partial(fustft.process, clip, RATE_HZ) for name, clip in clips.items()}
+    seconds: dict[str, list[float]] = {name: [] for name in ["library", *jobs]}
+    for _ in range(ROUNDS):
+        planes[:] = noise.T
+        for name, job in {"library": in_library, **jobs}.items():
+            start = time.thread_time()
+            job()
+            seconds[name].append(time.thread_time() - start)
+    for name in jobs:
+        ratio = statistics.median(ours / own for ours, own in zip(seconds[name], seconds["library"], strict=True))
+        print(f"Python, process on {name}: {ratio:.2f} times the library's own time")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

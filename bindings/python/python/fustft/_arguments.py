@@ -1,0 +1,70 @@
+"""Checks numbers, and turns any array of audio into rows of floats and back."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+MAX_CHANNELS = 64
+MAX_COUNT = 2**31 - 1
+
+
+def as_count(name: str, value: Any, least: int = 0, most: int = MAX_COUNT) -> int:
+    """A whole number, also if it was worked out as a float."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a whole number, not {type(value).__name__}")
+    if not least <= float(value) <= most or value % 1:
+        raise ValueError(f"{name} must be a whole number from {least} to {most}, not {value}")
+    return int(float(value))
+
+
+def as_rate(rate: Any) -> float:
+    if isinstance(rate, bool) or not isinstance(rate, numbers.Real):
+        raise TypeError(f"rate must be the sample rate in Hz, not {type(rate).__name__}")
+    if not 0 < float(rate) < math.inf:
+        raise ValueError(f"rate must be the sample rate in Hz, not {rate}")
+    return float(rate)
+
+
+def as_audio(audio: ArrayLike, axis: int) -> NDArray[Any]:
+    array = np.asarray(audio)
+    if array.dtype.kind != "f" and (array.dtype.kind, array.dtype.itemsize) not in [("i", 2), ("i", 4)]:
+        raise TypeError(f"audio must be an array of float32, float64, int16 or int32, not {array.dtype}")
+    if array.ndim not in (1, 2):
+        raise ValueError(f"audio must be (frames,) or (frames, channels), not {array.shape}")
+    if axis not in range(-array.ndim, array.ndim):
+        raise ValueError(f"axis {axis!r} is not an axis of audio with the shape {array.shape}")
+    channels = len(rows(array, axis))
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise ValueError(f"{describe(array, axis)}, and the limit is 1 to {MAX_CHANNELS}{axis_advice(axis)}")
+    return array
+
+
+def describe(audio: NDArray[Any], axis: int) -> str:
+    return f"audio with the shape {audio.shape} and time on axis {axis} has {len(rows(audio, axis))} channels"
+
+
+def axis_advice(axis: int) -> str:
+    return f". If the axes are swapped, pass axis={0 if axis % 2 else -1}"
+
+
+def rows(audio: NDArray[Any], axis: int) -> NDArray[Any]:
+    """A view of (channels, frames)."""
+    return audio[np.newaxis] if audio.ndim == 1 else audio if axis % 2 else audio.T
+
+
+def load(source: NDArray[Any], floats: NDArray[Any]) -> None:
+    """Copies samples, so that full scale becomes 1."""
+    floats[...] = source
+    if source.dtype.kind == "i":
+        floats *= -1 / np.iinfo(source.dtype).min
+
+
+def store(floats: NDArray[Any], destination: NDArray[Any]) -> None:
+    """The reverse of `load`. Integers are rounded, and saturate."""
+    if destination.dtype.kind == "i":
+        limits = np.iinfo(destination.dtype)
+        floats = np.rint(floats * np.float64(-limits.min), dtype=np.float64).clip(limits.min, limits.max)
+    destination[...] = floats

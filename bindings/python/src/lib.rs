@@ -1,0 +1,21 @@
+//! The native half of the Python package. Its other half checks the arguments and arranges the arrays.
+#![cfg(feature = "extension")]
+
+mod engine;
+mod errors;
+mod render;
+mod transform;
+mod worker;
+
+#[pyo3::pymodule(name = "_native")]
+mod native {
+    #[pymodule_export]
+    use crate::engine::{Engine, Preset, catalog_json};
+    #[pymodule_export]
+    use crate::render::render;
+    #[pymodule_export]
+    use crate::transform::{Plan, usual_transform};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
