@@ -158,7 +158,8 @@ mod tests {
     use super::*;
 
     fn encoded(name: &CStr) -> Vec<u8> {
-        let mut sink = SinkInfo { name: name.into(), ..SinkInfo::new_dummy(7) };
+        let mut sink =
+            SinkInfo { name: name.into(), base_volume: Volume::NORM, ..SinkInfo::new_dummy(7) };
         sink.props.set_bytes(c"key", b"value\0");
         let mut bytes = Vec::new();
         TagStructWriter::new(&mut bytes, MAX_VERSION).write(&sink).unwrap();
@@ -176,7 +177,7 @@ mod tests {
             ("TrueHD", b"fB\x01", b"fB\x07", true),
             ("an error state", b"V\0\x01\0\0L\0\0\0\x01", b"V\0\x01\0\0L\xff\xff\xff\xff", true),
             ("an empty key", b"tkey\0", b"t\0", true),
-            ("no sample format", b"a\x03\x02", b"a\xff\x02", false),
+            ("a new sample format", b"a\x03\x02", b"a\x7f\x02", false),
             ("no channels", b"a\x03\x02", b"a\x03\0", false),
             ("a new channel position", b"m\x02\x01\x02", b"m\x02\x01\x7f", false),
         ];

@@ -134,3 +134,26 @@ impl Drop for PipeEndpoint {
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use assert_no_alloc::{assert_no_alloc, violation_count};
+
+    use super::*;
+
+    #[test]
+    fn a_pipe_that_nobody_reads_neither_waits_nor_allocates_nor_cuts_a_frame() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&path).status().unwrap().success());
+        let file = File::options().read(true).write(true).custom_flags(libc::O_NONBLOCK).open(path);
+        let (pipe, block) = (Pipe(file.unwrap()), [1; 777 * FRAME_BYTES]);
+        let overfill = || (0..500).for_each(|_| pipe.write(&block));
+        let held_bytes = || (&pipe.0).read(&mut vec![0; 1 << 22]).unwrap_or(0);
+        assert_no_alloc(overfill);
+        let bytes = held_bytes();
+        assert!(bytes > 0 && bytes % FRAME_BYTES == 0, "{bytes}");
+        assert_no_alloc(|| (overfill(), pipe.empty()));
+        assert_eq!((held_bytes(), violation_count()), (0, 0));
+    }
+}
