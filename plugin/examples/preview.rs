@@ -24,12 +24,16 @@ fn main() {
     let settings: Vec<_> =
         settings.iter().map(|pair| pair.split_once('=').expect("ID=VALUE")).collect();
     let (audio, rate_hz) = signal::read_wav(file.as_ref());
-    let layout = if audio.len() == 1 { Layout::Mono } else { Layout::Stereo };
+    let layout = match audio.len() {
+        1 => Layout::Mono,
+        2 => Layout::Stereo,
+        channels => Layout::Wide(channels),
+    };
     let mut window = Window::open(Host::start(layout, rate_hz.into(), &settings), audio);
     window.sidechain = sidechain.map(|file| {
         let (key, length) = (signal::read_wav(file.as_ref()).0, window.audio[0].len());
         let looped = |channel: &Vec<f32>| channel.iter().copied().cycle().take(length).collect();
-        key.iter().cycle().take(layout.channels()).map(looped).collect()
+        key.iter().cycle().take(layout.channels().min(2)).map(looped).collect()
     });
     loop {
         window.run_for(1.0);

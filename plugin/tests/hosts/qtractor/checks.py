@@ -29,6 +29,7 @@ from pedalboard.io import AudioFile
 HERE = Path(__file__).parent
 PROJECT = Path("project.qtr")
 RATE_HZ = 48_000
+SILENCE_DB = -150
 TONE_HZ = 5000
 # A brick wall so close below the tone that each mode lets another share of it through.
 WALL_HZ = 4980
@@ -92,6 +93,21 @@ def press(main, key):
     run("xdotool", "windowactivate", "--sync", main, "key", key, "sleep", "0.5")
 
 
+def heard_db():
+    run("jack_rec", "-f", "heard.wav", "-d", "1", "-b", "32", "Qtractor:Master/out_1")
+    return level_db("heard.wav")
+
+
+def set_transport(main, is_playing):
+    """A window that is still opening can take the focus, and with it the key."""
+
+    def has_followed():
+        press(main, "space")
+        return poll(lambda: (heard_db() > SILENCE_DB) == is_playing, seconds=15)
+
+    wait_for("the transport follow the key", has_followed)
+
+
 def main():
     os.environ.update(HOME=os.getcwd(), XDG_CONFIG_HOME=os.getcwd(), XDG_CACHE_HOME=os.getcwd(), LC_ALL="C.UTF-8")
     os.environ.update(JACK_DEFAULT_SERVER="fustft-qtractor", JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1")
@@ -99,23 +115,19 @@ def main():
     levels_db = make_project()
 
     def hear(mode):
-        def look():
-            run("jack_rec", "-f", "heard.wav", "-d", "1", "-b", "32", "Qtractor:Master/out_1")
-            return abs(level_db("heard.wav") - levels_db[mode]) < 0.1
-
-        wait_for(f"the level of {mode} mode, {levels_db[mode]:.1f} dB", look)
+        wait_for(f"the level of {mode} mode", lambda: abs(heard_db() - levels_db[mode]) < 0.1)
         print(f"Qtractor plays {mode} mode: {level_db('heard.wav'):.2f} dB, and render {levels_db[mode]:.2f} dB")
 
     server = ["jackd", "-n", "fustft-qtractor", "--no-realtime", "-S", "-d", "dummy", "-r", str(RATE_HZ), "-p", "4096"]
     with running("openbox"), running(*server):
         run("jack_wait", "-w", "-t", "60")
         with qtractor() as (window, frame, editor):
-            press(window, "space")
+            set_transport(window, is_playing=True)
             hear("studio")
             for mode in ["low-latency", "studio"]:
                 mouse(editor, *MODE_BUTTONS[mode], "click", "1")
                 hear(mode)
-            press(window, "space")
+            set_transport(window, is_playing=False)
             mouse(editor, *MODE_BUTTONS["voice"], "click", "1")
 
             mouse(editor, 1115, 695, "mousedown", "1", "sleep", "0.5")
@@ -130,7 +142,7 @@ def main():
 
         with qtractor() as (window, frame, editor):
             assert size_of(frame) == size_of(editor) == (1180, 740)
-            press(window, "space")
+            set_transport(window, is_playing=True)
             hear("voice")
 
 
