@@ -5,6 +5,7 @@ import functools
 import statistics
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -27,12 +28,14 @@ def main(library_path: str) -> None:
             sys.exit("the library failed")
         library.fustft_destroy(engine)
 
-    clips = {"float32": noise.astype(np.float32), "float64": noise, "int16": (noise * 32768).astype(np.int16)}
-    jobs = {name: functools.partial(fustft.process, clip, RATE_HZ) for name, clip in clips.items()}
+    jobs: dict[str, Callable[[], object]] = {
+        name: functools.partial(fustft.process, (noise * full_scale).astype(name), RATE_HZ)
+        for name, full_scale in [("float32", 1), ("float64", 1), ("int16", 32768)]
+    }
     seconds: dict[str, list[float]] = {name: [] for name in ["library", *jobs]}
     for _ in range(ROUNDS):
         planes[:] = noise.T
-        for name, job in {"library": in_library, **jobs}.items():
+        for name, job in [("library", in_library), *jobs.items()]:
             start = time.thread_time()
             job()
             seconds[name].append(time.thread_time() - start)

@@ -7,7 +7,7 @@ import { SITE, launch } from "../web/tests/browser.js";
 const [SECONDS, ROUNDS] = [30, 5];
 
 /** Runs in the page. An offline context calls the worklet as a live one does, but without waiting. */
-async function timesRealTime(seconds) {
+async function prepare(seconds) {
   const { createNode } = await import("./package/index.js");
   const shape = { numberOfChannels: 1, length: seconds * 48_000, sampleRate: 48_000 };
   const [context, buffer] = [new OfflineAudioContext(shape), new AudioBuffer(shape)];
@@ -15,18 +15,28 @@ async function timesRealTime(seconds) {
   const source = new AudioBufferSourceNode(context, { buffer });
   source.connect(await createNode(context, { channels: 1 })).connect(context.destination);
   source.start();
-  const startMs = performance.now();
-  await context.startRendering();
-  return (1000 * seconds) / (performance.now() - startMs);
+  return context;
 }
 
 const { browser, url } = await launch();
-const page = await browser.newPage();
+const [page, session] = await Promise.all([browser.newPage(), browser.newBrowserCDPSession()]);
 await page.goto(url);
+
+/** Of all threads that serve the page. */
+async function cpuSeconds() {
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  return processInfo.filter(({ type }) => type === "renderer").reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+}
+
 const speeds = [];
-while (speeds.length < ROUNDS) speeds.push(await page.evaluate(timesRealTime, SECONDS));
+while (speeds.length < ROUNDS) {
+  const context = await page.evaluateHandle(prepare, SECONDS);
+  const startSeconds = await cpuSeconds();
+  await context.evaluate(async (context) => void (await context.startRendering()));
+  speeds.push(SECONDS / ((await cpuSeconds()) - startSeconds));
+}
 const median = speeds.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)];
-console.log(`Chromium ${browser.version()}, voice preset, mono: ${median.toFixed(0)} times real time`);
+console.log(`Chromium ${browser.version()}, voice preset, mono: ${median.toFixed(0)} times real time, by CPU time`);
 await browser.close();
 
 const bytes = gzipSync(readFileSync(new URL("package/fustft.wasm", SITE))).length;
