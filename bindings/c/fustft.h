@@ -72,7 +72,7 @@ float fustft_get(const struct FustftEngine *engine, const char *id);
 size_t fustft_latency_samples(const struct FustftEngine *engine);
 
 /*
- The probability that someone is speaking or singing now, or -1 while the neural network does not run.
+ The probability that someone is speaking or singing. -1 at the start, and without the neural network.
  */
 float fustft_voice_activity(const struct FustftEngine *engine);
 

@@ -9,7 +9,7 @@ from support import RATE, fustft_program
 
 @pytest.fixture(scope="session")
 def noisy(tmp_path_factory):
-    """Eight seconds of a voice in noise."""
+    """About ten seconds of voices in noise."""
     folder = tmp_path_factory.mktemp("demo")
     fustft_program("demo", "--out-dir", folder)
     return soundfile.read(folder / "fustft-demo-before.wav", dtype="float32")[0]

@@ -129,7 +129,7 @@ pub unsafe extern "C" fn fustft_latency_samples(engine: *const FustftEngine) -> 
     guard(|| Ok(unsafe { view(engine) }?.engine.latency_samples())).unwrap_or(0)
 }
 
-/// The probability that someone is speaking or singing now, or -1 while the neural network does not run.
+/// The probability that someone is speaking or singing. -1 at the start, and without the neural network.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fustft_voice_activity(engine: *const FustftEngine) -> f32 {
     // SAFETY: The caller passes an engine that no other thread is using.

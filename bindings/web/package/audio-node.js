@@ -17,7 +17,7 @@ import { load } from "./library.js";
  *   throws. An effect that adds latency can be switched only if it was on when the node was made.
  * @property {(id: string) => number} get A quantity, 0 or 1 for a switch, or the index of a choice.
  * @property {() => Promise<number | null>} voiceActivity The probability that someone is speaking or singing now.
- *   Null while the neural network does not run.
+ *   Null at the start, and without the neural network.
  * @property {() => void} reset Forgets all audio.
  * @property {() => void} destroy Disconnects the node and ends its work.
  */

@@ -144,7 +144,7 @@ export class Engine {
     return value;
   }
 
-  /** The probability that someone is speaking or singing now. Null while the neural network does not run. */
+  /** The probability that someone is speaking or singing. Null at the start, and without the neural network. */
   get voiceActivity() {
     const probability = this.#wasm.functions.fustft_voice_activity(this.#handle);
     return probability < 0 ? null : probability;

@@ -139,7 +139,7 @@ onPage(
 );
 
 onPage("a long file shows progress, and the page answers meanwhile", {}, async (page) => {
-  await page.setInputFiles("#file", repeated(NOISY, 75));
+  await page.setInputFiles("#file", repeated(NOISY, 60));
   await page.waitForFunction(() => document.querySelector("progress").value % 1 > 0);
   await drop(page, MONO, "short.wav");
   assert.equal((await download(page)).channels[0].length, 3 * 48_000);
@@ -170,7 +170,7 @@ onPage(
   async (page) => {
     await page.click("#record");
     await page.check("#listen");
-    assertCleaned(await listen(page, 180));
+    assertCleaned(await listen(page, 250));
     assert.ok((await brightness(page, "after")) < 0.8 * (await brightness(page, "before")));
     await page.click("#record");
     assertCleaned((await download(page)).channels[0]);

@@ -14,7 +14,7 @@ export function run(program, ...words) {
 }
 
 run(process.env.FUSTFT, "demo");
-/** Eight seconds of a voice in noise, as 16-bit mono at 48 kHz. */
+/** About ten seconds of voices in noise, as 16-bit mono at 48 kHz. */
 export const NOISY = join(folder, "fustft-demo-before.wav");
 export const MONO = join(folder, "mono.wav");
 export const STEREO = join(folder, "stereo.wav");

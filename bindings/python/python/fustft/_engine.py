@@ -39,7 +39,7 @@ class Engine:
 
     @property
     def voice_activity(self) -> float | None:
-        """The probability that someone is speaking or singing now. None while the neural network does not run."""
+        """The probability that someone is speaking or singing. None at the start, and without the neural network."""
         return self._engine.voice_activity()
 
     def process(self, block: ArrayLike, *, axis: int = 0) -> NDArray[Any]:
