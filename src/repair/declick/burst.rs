@@ -10,11 +10,10 @@ use multiversion::multiversion;
 use crate::repair::algebra::{correlate, dot, peak};
 use crate::repair::lanes::Shape;
 
-const RESONANCES_HZ: [f64; 5] = [2200.0, 3200.0, 4400.0, 6000.0, 8500.0];
+const RESONANCES_HZ: [f64; 6] = [2400.0, 3300.0, 4300.0, 5400.0, 6600.0, 8500.0];
 const DECAYS_S: [f64; 2] = [0.000_06, 0.000_15];
 const RING_S: f64 = 0.001;
 /// The sizes of burst that are tried, as shares of that whose one sample would give the spike.
-/// The smallest is for a long, bare burst alone.
 const SIZES: [f64; 3] = [0.2, 0.6, 1.8];
 /// What each further sample of a burst must add to its score.
 pub(super) const PRICE: f64 = 1.0;
@@ -24,7 +23,7 @@ pub(super) struct Burst {
     /// Twice the logarithm of the odds, against there being no click.
     pub score: f64,
     pub start: usize,
-    length: usize,
+    pub length: usize,
     ring: usize,
     /// The variance of the sound's errors over that of the burst.
     ridge: f64,
@@ -96,7 +95,7 @@ impl Bursts {
         for ring in 0..self.rings.len() {
             let lengths = self.prepare(ring, evidence);
             let full_size = evidence.spike / peak(&self.response);
-            for share in &SIZES[usize::from(ring > 0)..] {
+            for share in SIZES {
                 let ridge = evidence.variance / (share * full_size).powi(2);
                 recurse(&self.coupling[..lengths], ridge, &mut self.weights, &mut self.remainders);
                 self.scores.fill(0.0);

@@ -27,8 +27,10 @@ const QUIETEST_SPIKE: f64 = 1e-4;
 const TOWERS: f64 = 1.5;
 /// A spike that exceeds the second highest by more is another click, and counts no further as a rival.
 const CROWD: f64 = 2.5;
-/// Margins of a click's score over a strike's. For some steps after a sure click, all spikes are taken for clicks, not rivals.
-const LIKELY: f64 = 45.0;
+/// The margin that a click's score needs over a strike's: for the shortest burst, and for a long one, which can imitate speech.
+const LIKELY: [f64; 2] = [5.0, 55.0];
+const LONG_BURST_S: f64 = 0.0004;
+/// For some steps after a click with this margin, all spikes are taken for clicks, not rivals.
 const SURE: f64 = 60.0;
 const CRACKLE_STEPS: u32 = 100;
 
@@ -153,12 +155,12 @@ impl Declick {
         self.model.errors(&self.trial, &mut self.errors[from..to + order]);
         let left = peak(&self.errors[from..to + order]);
         let growth = treble_growth(window, &place, step, click);
+        let length_share = (burst.length as f64 / self.shape.samples(LONG_BURST_S) as f64).min(1.0);
+        let likely = LIKELY[0] + length_share * (LIKELY[1] - LIKELY[0]);
+        let needed = if spike > TOWERS * strict_rival { likely } else { SURE };
+        let is_likelier =
+            margin > needed + 25.0 * growth.max(1.0).ln() && spike > 2.0 * left && growth < 50.0;
         // In white noise or silence the two explanations are one, so there the surroundings decide.
-        let is_likelier = margin
-            > if spike > TOWERS * strict_rival { LIKELY } else { SURE }
-                + 25.0 * growth.max(1.0).ln()
-            && spike > 2.0 * left
-            && growth < 50.0;
         let stands_alone = margin > -20.0
             && spike > 12.0 * strict_rival
             && growth < 1.6

@@ -20,7 +20,7 @@ const COUNTED_RISE: f64 = 1e-3;
 const FLOOR: f64 = 1e-8;
 const LOW_ORDER: usize = 32;
 /// With more unknown samples, the low order is used.
-const MANY_UNKNOWN: usize = 200;
+const MANY_UNKNOWN: usize = 300;
 const PASSES: usize = 2;
 /// A pass that takes more multiply-adds is the only one in its step.
 const MOST_REPEATED_WORK: usize = 50_000;
