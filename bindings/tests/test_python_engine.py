@@ -59,7 +59,7 @@ def test_integers_are_scaled_and_saturate(mono, kind):
     assert (loud[mono > 0.01] == limits.max).all() and (loud[mono < -0.01] == limits.min).all()
 
 
-@pytest.mark.parametrize("frames", [0, 1, 1000, 65_535, 65_537])
+@pytest.mark.parametrize("frames", [0, 1, 1000, 32_767, 32_769])
 def test_a_clip_of_any_length_comes_back_whole_and_in_time(stereo, frames):
     audio = stereo[:frames]
     np.testing.assert_allclose(fustft.process(audio, RATE, "flat"), audio, atol=1e-5, strict=True)

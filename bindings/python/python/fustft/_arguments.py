@@ -63,8 +63,14 @@ def load(source: NDArray[Any], floats: NDArray[Any]) -> None:
 
 
 def store(floats: NDArray[Any], destination: NDArray[Any]) -> None:
-    """The reverse of `load`. Integers are rounded, and saturate."""
+    """The reverse of `load`, for rows, which it may overwrite. Integers are rounded, and saturate."""
     if destination.dtype.kind == "i":
         limits = np.iinfo(destination.dtype)
-        floats = np.rint(floats * np.float64(-limits.min), dtype=np.float64).clip(limits.min, limits.max)
-    destination[...] = floats
+        # float32 cannot hold the largest int32.
+        floats = floats.astype(np.float64) if limits.bits > 16 else floats
+        floats.clip(-1, limits.max / -limits.min, out=floats)
+        floats *= -limits.min
+        np.rint(floats, out=floats)
+    # All at once, NumPy would follow the destination's layout, and loop over the few channels of each frame.
+    for row, samples in zip(destination, floats, strict=True):
+        row[:] = samples

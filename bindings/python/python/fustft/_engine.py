@@ -10,7 +10,7 @@ from ._arguments import MAX_CHANNELS, as_audio, as_count, as_rate, axis_advice, 
 from ._settings import PresetSource, Settings, Value, open_preset, typed
 
 # For all channels together. Between two chunks Python gets to see a Ctrl-C.
-CHUNK_SAMPLES = 1 << 17
+CHUNK_SAMPLES = 1 << 16
 
 
 class Engine:
