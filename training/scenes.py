@@ -236,13 +236,13 @@ class SceneMaker:
             start = self.random.integers(scene.samples.shape[1])
             scene.samples[:, start : start + self.random.integers(200, 1000)] = 0
 
-    def _background(self, length: int, channel: Samples) -> Samples:
+    def _background(self, length: int, channel: Samples, hum_odds: float) -> Samples:
         noise = self._one_noise(length, channel)
         if self.random.random() < 0.35:
             noise += self._one_noise(length, channel) * np.float32(10 ** self.random.uniform(-1.3, 0))
-        if self.random.random() < 0.14:
+        if self.random.random() < hum_odds:
             tones = self._coloured(self._pick(self.hums), length, channel)
-            noise = tones + noise * np.float32(10 ** self.random.uniform(-1.8, 0.5))
+            noise = tones + noise * np.float32(10 ** self.random.uniform(-2, 0.3))
             noise /= np.float32(active_rms(noise))
         return noise
 
@@ -259,9 +259,10 @@ class SceneMaker:
         has_lead_in = lead_in is None and (0.17 < kind < 0.55 or clip.kind == "song" and 0.17 < kind < 0.9)
         quiet = int(self.random.uniform(0.1, 0.45 * chunks) * RATE) if has_lead_in else 0
         voices, levels = self._voice(clip, length, channel, is_in_room, lead_in, quiet), np.ones(chunks, "f4")
-        noise = self._background(length, channel)
         is_empty = lead_in is None and 0.06 < kind < 0.17
-        has_music = bool(self.music.clips) and self.random.random() < (0.55 if is_empty else 0.06)
+        # Hum is taken for song where it is heard alone.
+        noise = self._background(length, channel, 0.6 if is_empty else 0.22 if has_lead_in else 0.08)
+        has_music = bool(self.music.clips) and self.random.random() < (0.5 if is_empty else 0.07)
         if has_music:
             noise *= np.float32(10 ** self.random.uniform(-3.5, -0.6))
             noise += self._coloured(self.music.draw(self.random), length, channel)

@@ -14,6 +14,8 @@ const START_EVIDENCE_S: f64 = 1.0;
 const END_EVIDENCE_S: f64 = 0.7;
 /// The odds at which the network counts as sure.
 const SURE_ODDS: f64 = 20.0;
+/// Music under a voice is rare in training and hard to hear, so its odds count for more.
+const MASKED_ODDS: f64 = 3.0;
 /// Some instruments sound a little like a voice.
 const VOICE_DOUBT: f64 = 0.35;
 const VOICE_WEIGHT: f64 = 4.5;
@@ -123,12 +125,14 @@ impl MusicFinder {
         self.ticks.push_front(tick);
         self.ticks.truncate((HINDSIGHT_S / tick_s) as usize + 1);
         let odds = tick.music / (1.0 - tick.music).max(1e-9);
-        let music = odds.log(SURE_ODDS).clamp(-1.0, 1.0);
-        self.any.weigh(tick_s * music, now_s);
+        let evidence = |odds: f64| odds.log(SURE_ODDS).clamp(-1.0, 1.0);
+        self.any.weigh(tick_s * evidence(odds * (1.0 + MASKED_ODDS * tick.voice)), now_s);
 
         let last_end_s = self.alone.stretches_s.last().map_or(0.0, |last| last.end);
         let voice = VOICE_WEIGHT * (tick.voice - VOICE_DOUBT).max(0.0);
-        let Some(stretch) = self.alone.weigh(tick_s * (music - voice), now_s) else { return };
+        let Some(stretch) = self.alone.weigh(tick_s * (evidence(odds) - voice), now_s) else {
+            return;
+        };
         let known = (((now_s - stretch.start) / tick_s).round() as usize).max(1);
         let power = self.ticks.iter().take(known).map(|it| it.power).sum::<f64>() / known as f64;
         let is_onset = |it: &&Tick| it.voice < 0.5 && it.power > ONSET_POWER_SHARE * power;
@@ -159,5 +163,40 @@ impl MusicFinder {
             alone_s: alone_s.filter(|stretch| !stretch.is_empty()).collect(),
             under_voice_s: (total_s(&self.any) - total_s(&self.alone)).max(0.0),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOP_S: f64 = 0.004;
+
+    #[test]
+    fn a_tune_is_dated_back_to_its_onset_before_any_of_it_is_released() {
+        // Each part: its seconds, the probabilities of voice and music, and its power.
+        let parts = [
+            (2.0, 0.99, 0.02, 1.0),
+            (1.0, 0.01, 0.02, 0.001),
+            (0.6, 0.01, 0.2, 1.0),
+            (4.4, 0.05, 0.95, 1.0),
+            (5.0, 0.99, 0.6, 1.0),
+            (4.0, 0.01, 0.02, 1.0),
+        ];
+        let (mut finder, mut released) = (MusicFinder::new(HOP_S), Vec::new());
+        for (seconds, voice, music, power) in parts {
+            for _ in 0..f64::round(seconds / HOP_S) as usize {
+                finder.hear(Cue { voice, music }, power);
+                let time_s = finder.frames as f64 * HOP_S - HINDSIGHT_S;
+                released.push((time_s, finder.share_at(time_s)));
+            }
+        }
+        for (time_s, share) in released {
+            assert_eq!(share, finder.share_at(time_s), "changed after its release: {time_s}");
+            assert!(share == 1.0 || !(3.05..7.85).contains(&time_s), "{time_s}");
+            assert!(share == 0.0 || (2.8..8.05).contains(&time_s), "{time_s}");
+        }
+        let music = finder.music(17.0, 0.0);
+        assert!(music.alone_s.len() == 1 && (4.0..5.5).contains(&music.under_voice_s), "{music:?}");
     }
 }

@@ -8,6 +8,7 @@ mod clicks;
 mod common;
 mod denoise;
 mod dynamics;
+mod echo;
 mod eq;
 mod freeze;
 mod hygiene;

@@ -85,11 +85,11 @@ fn what_cannot_be_matched_is_refused_and_look_ahead_means_least_squares() {
 #[test]
 fn a_refined_mode_is_the_hann_transform_of_the_first_release() {
     let refinements: [fn(&mut TransformSettings); 5] = [
-        |settings| settings.transform_type = Some(TransformType::II),
+        |settings| (settings.transform_type, settings.hop) = (Some(TransformType::II), Some(384)),
         |settings| settings.window = Some(Window::Hann),
-        |settings| settings.window_length = Some(1536),
+        |settings| (settings.window_length, settings.hop) = (Some(1536), Some(384)),
         |settings| settings.hop = Some(384),
-        |settings| settings.look_ahead = Some(0),
+        |settings| (settings.look_ahead, settings.hop) = (Some(0), Some(384)),
     ];
     let hann = Transform::new(TransformType::II, Window::Hann, 1536, 384).unwrap();
     assert_eq!(TransformSettings::from(Mode::Voice).transform(RATE_HZ), Ok(hann));

@@ -8,8 +8,8 @@ use crate::setup::{
     config, config_at, denoisers, learn, render, render_with_profile, settings, typed_config,
 };
 use crate::signals::{
-    assert_near, error_db, in_hiss, loss_db, noise, reduction_db, samples, scaled, silence, span,
-    sum, syllables,
+    assert_near, at_level, error_db, harmonics, in_hiss, loss_db, noise, reduction_db, samples,
+    scaled, silence, span, sum, syllables,
 };
 use crate::situations::{assert_at_least, assert_at_most, cleaned};
 
@@ -71,6 +71,20 @@ fn hiss_falls_to_the_limit_in_every_mode_and_at_every_rate() {
                 config,
             );
         }
+    }
+}
+
+#[test]
+fn buzz_and_whine_are_noise_from_the_first_seconds_on() {
+    let family = |hz: f64, count| harmonics(4.0, count, |_| hz, |number| number.powf(-0.7));
+    let unrelated = sum(&family(1370.0, 1), &family(3190.0, 1));
+    for tones in [family(50.0, 30), family(120.0, 12), family(830.0, 6), unrelated] {
+        let noisy = in_hiss(&at_level(&tones, -42.0), -62.0);
+        assert_at_least(
+            reduction_db(&cleaned(&neural(), &noisy), &noisy, span(1.5, 4.0)),
+            12.0,
+            "tones",
+        );
     }
 }
 

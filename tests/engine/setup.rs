@@ -3,7 +3,7 @@
 use fustft::{
     Analyzer, Chain, Control, DenoiseMethod, Engine, EngineBuilder, FactoryPreset, Mode,
     NoiseProfile, Preset, Processor, ProfileLearner, Settings, StreamConfig, TransformSettings,
-    TransformType,
+    TransformType, Window,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -29,6 +29,8 @@ pub fn config(mode: Mode, channels: usize) -> StreamConfig {
 pub fn typed_config(mode: Mode, transform_type: TransformType, channels: usize) -> StreamConfig {
     let mut settings = TransformSettings::from(mode);
     settings.transform_type = Some(transform_type);
+    // Or Type II would be the mode itself, and never meet least squares.
+    settings.window = SHORT_MODES.contains(&mode).then_some(Window::Hann);
     settings.stream_config(RATE_HZ, channels).unwrap()
 }
 

@@ -149,7 +149,7 @@ fn a_fault_in_a_preset_is_named() {
         ("[eq.band13]\ngain_db = 1", "eq.band13.gain_db"),
         ("[freeze]\nhold = true", "freeze.hold is an action"),
         ("\n\n[gate", "line 3"),
-        ("format_version = 3\n[future]", "newer release"),
+        ("format_version = 99\n[future]", "newer release"),
     ] {
         let message = Preset::from_toml(text).unwrap_err().to_string();
         assert!(message.contains(expected), "\"{message}\" lacks \"{expected}\"");
