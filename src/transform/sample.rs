@@ -101,8 +101,7 @@ macro_rules! impl_sample {
 
             #[inline(always)]
             fn normal_or_zero(self) -> Self {
-                let size = self.abs();
-                if (size >= Self::MIN_POSITIVE) & (size < Self::INFINITY) { self } else { 0.0 }
+                if (Self::MIN_POSITIVE..Self::INFINITY).contains(&self.abs()) { self } else { 0.0 }
             }
         }
     };
