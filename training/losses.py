@@ -110,4 +110,4 @@ def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
 
 TERMS = (spectral, error_level, disturbance, envelope_mismatch)
 # The terms, then the two cross-entropies.
-WEIGHTS = (16.0, 0.3, 1.15, 4.0, 0.3, 0.5)
+WEIGHTS = (14.0, 0.3, 1.4, 4.0, 0.15, 0.3)

@@ -251,7 +251,7 @@ class SceneMaker:
         length, clip = chunks * CHUNK, self._voice_clip()
         channel = self._channel(clip.bandwidth_hz)
         lead_in = int(self.random.uniform(0, 0.2) * RATE) if self.random.random() < 0.2 else None
-        is_in_room = self.random.random() < 0.3
+        is_in_room = self.random.random() < 0.22
         drops_echo = self.random.random() < (0.7 if is_in_room else 0.3)
         snr_db, kind = self._snr_db(), self.random.random()
         if is_in_room and self.random.random() < 0.6:
@@ -261,7 +261,7 @@ class SceneMaker:
         voices, levels = self._voice(clip, length, channel, is_in_room, lead_in, quiet), np.ones(chunks, "f4")
         is_empty = lead_in is None and 0.06 < kind < 0.17
         # Hum is taken for song where it is heard alone.
-        noise = self._background(length, channel, 0.6 if is_empty else 0.22 if has_lead_in else 0.08)
+        noise = self._background(length, channel, 0.5 if is_empty else 0.14 if has_lead_in else 0.05)
         has_music = bool(self.music.clips) and self.random.random() < (0.5 if is_empty else 0.07)
         if has_music:
             noise *= np.float32(10 ** self.random.uniform(-3.5, -0.6))
