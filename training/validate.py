@@ -104,7 +104,8 @@ def main() -> None:
     args = parser.parse_args()
     held_out = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=True)
     pairs = list(mixtures(held_out, args.clips))
-    untouched = [(clean, clean) for clean, _ in pairs[:6]]
+    # The engine skips the digital silence of the lead-in, and this script does not.
+    untouched = [(clean[LEAD_IN:], clean[LEAD_IN:]) for clean, _ in pairs[:12]]
     trials = {
         "noise": (pairs, 0),
         "rooms": (list(in_rooms(held_out, pairs[: len(pairs) // 2])) or untouched, DEREVERB_DB),
