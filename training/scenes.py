@@ -256,13 +256,13 @@ class SceneMaker:
         snr_db, kind = self._snr_db(), self.random.random()
         if is_in_room and self.random.random() < 0.6:
             snr_db = self.random.uniform(15, 45)
-        has_lead_in = lead_in is None and (0.17 < kind < 0.55 or clip.kind == "song" and 0.17 < kind < 0.9)
-        quiet = int(self.random.uniform(0.1, 0.45 * chunks) * RATE) if has_lead_in else 0
+        has_lead_in = lead_in is None and (0.17 < kind < 0.55 or clip.kind == "song" and 0.17 < kind)
+        quiet = int(self.random.uniform(0.1, 0.55 * chunks) * RATE) if has_lead_in else 0
         voices, levels = self._voice(clip, length, channel, is_in_room, lead_in, quiet), np.ones(chunks, "f4")
         is_empty = lead_in is None and 0.06 < kind < 0.17
         # Hum is taken for song where it is heard alone.
-        noise = self._background(length, channel, 0.5 if is_empty else 0.14 if has_lead_in else 0.05)
-        has_music = bool(self.music.clips) and self.random.random() < (0.5 if is_empty else 0.07)
+        noise = self._background(length, channel, 0.75 if is_empty else 0.14 if has_lead_in else 0.05)
+        has_music = bool(self.music.clips) and self.random.random() < (0.42 if is_empty else 0.06)
         if has_music:
             noise *= np.float32(10 ** self.random.uniform(-3.5, -0.6))
             noise += self._coloured(self.music.draw(self.random), length, channel)

@@ -72,9 +72,9 @@ def hum(random: Generator, length: int) -> Samples:
 
     kind = random.random()
     if kind < 0.45:
-        return family(random.choice([50, 60, 100, 120]), random.choice([2, 3, 5, 12, 20, 60, 200]))
-    if kind < 0.75:
-        return family(2 ** random.uniform(5.6, 12), random.choice([1, 3, 8, 20, 60]))
+        return family(random.choice([50, 60, 100, 120]), random.choice([2, 4, 12, 20, 30, 60, 60, 200]))
+    if kind < 0.85:
+        return family(2 ** random.uniform(5.6, random.choice([9, 12])), random.choice([1, 3, 8, 12, 20, 60]))
     parts = [family(2 ** random.uniform(7, 13.5), random.choice([1, 1, 1, 3])) for _ in range(random.integers(1, 6))]
     return np.asarray(np.exp(random.normal(0, 0.5, len(parts))) @ parts, "f4")
 
