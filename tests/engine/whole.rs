@@ -92,7 +92,8 @@ fn gain_mix_delta_and_bypass_stay_aligned_across_every_stage() {
         engine.process_clip(&mut clip);
         assert!(error_db(&clip[0], &scaled(&input, gain)) < -120.0, "{text}");
         assert!(gain != 1.0 || clip[0] == input, "bypass is bit for bit");
-        let whole = with_added_effects(&settings(text)).process_exact(std::slice::from_ref(&input), &[]);
+        let whole =
+            with_added_effects(&settings(text)).process_exact(std::slice::from_ref(&input), &[]);
         assert!(error_db(&whole.unwrap().0[0], &scaled(&input, gain)) < -100.0, "{text}, exact");
     }
 }

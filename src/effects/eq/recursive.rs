@@ -19,8 +19,9 @@ const NEGLIGIBLE: f64 = 1e-15;
 /// A section as a state-variable filter, whose state still makes sense after its frequency has moved.
 #[derive(Clone, Copy, Default)]
 struct Taps {
+    /// Take each state to its next in the fewest steps, because every sample waits for that.
     feedback: [f64; 3],
-    /// Of the input, the band-pass and the low-pass.
+    /// Of the input, and of each state's sum with its next: twice the band-pass, and twice the low-pass.
     mix: [f64; 3],
 }
 
@@ -28,8 +29,8 @@ impl From<Section> for Taps {
     fn from(Section { warped, damping, high, band, low }: Section) -> Self {
         let first = 1.0 / (1.0 + warped * (warped + damping));
         Self {
-            feedback: [first, warped * first, warped * warped * first],
-            mix: [high, band - damping * high, low - high],
+            feedback: [2.0 * first - 1.0, 2.0 * warped * first, 2.0 * warped * warped * first],
+            mix: [high, 0.5 * (band - damping * high), 0.5 * (low - high)],
         }
     }
 }
@@ -69,9 +70,9 @@ impl Filter {
         })
     }
 
-    /// Each section waits for its own last result, so several run side by side.
+    /// Each section waits for its own last result, so two run side by side.
     fn run(&self, state: &mut State, samples: &mut [Pair]) {
-        let (taps, last_taps) = self.taps[..self.count].as_chunks::<3>();
+        let (taps, last_taps) = self.taps[..self.count].as_chunks::<2>();
         let (states, last_states) = state[..self.count].as_chunks_mut();
         taps.iter().zip(states).for_each(|(taps, states)| run_sections(taps, states, samples));
         for (taps, state) in last_taps.iter().zip(last_states) {
@@ -91,9 +92,12 @@ fn run_sections<const N: usize>(
         for (Taps { feedback, mix }, [first, second]) in taps.iter().zip(&mut held) {
             for lane in 0..2 {
                 let rest = sample[lane] - second[lane];
-                let band = feedback[0] * first[lane] + feedback[1] * rest;
-                let low = second[lane] + feedback[1] * first[lane] + feedback[2] * rest;
-                (first[lane], second[lane]) = (2.0 * band - first[lane], 2.0 * low - second[lane]);
+                let next = [
+                    feedback[0] * first[lane] + feedback[1] * rest,
+                    (second[lane] + feedback[1] * first[lane]) + feedback[2] * rest,
+                ];
+                let (band, low) = (first[lane] + next[0], second[lane] + next[1]);
+                [first[lane], second[lane]] = next;
                 sample[lane] = mix[0] * sample[lane] + mix[1] * band + mix[2] * low;
             }
         }
