@@ -38,8 +38,8 @@ struct Leveller {
     speaker: Speaker,
     idle_steps: u32,
     gain_db: f32,
-    /// At the start and the end of this step.
-    gains: [f32; 2],
+    /// Of the last three steps. The samples follow a spline through them, because corners would click.
+    gains: [f32; 3],
     limiter: StreamLimiter,
 }
 
@@ -61,7 +61,7 @@ impl Leveller {
             speaker: Speaker::new(),
             idle_steps: 0,
             gain_db: 0.0,
-            gains: [1.0; 2],
+            gains: [1.0; 3],
             limiter,
         }
     }
@@ -92,7 +92,7 @@ impl Leveller {
             wanted_db.clamp(-setting(Control::LevelMaxCutDb), setting(Control::LevelMaxBoostDb));
         let most_db = FALL_DB_PER_S * STEP_S;
         self.gain_db += (wanted_db - self.gain_db).clamp(-most_db, most_db);
-        self.gains = [self.gains[1], db_to_gain(self.gain_db)];
+        self.gains = [self.gains[1], self.gains[2], db_to_gain(self.gain_db)];
         self.report(is_voice, context.readings);
     }
 
@@ -118,14 +118,17 @@ impl SampleEffect for Leveller {
     fn process(&mut self, block: &mut [&mut [f32]], context: &mut SampleContext) {
         let length = self.steps.length;
         for piece in self.steps.cut(block[0].len()) {
-            let ([from, to], share) = (self.gains, (length as f32).recip());
+            let ([old, last, new], share) = (self.gains, (length as f32).recip());
             for (samples, input) in block.iter_mut().zip(&mut self.inputs) {
                 let samples = &mut samples[piece.in_block.clone()];
                 input.extend(samples);
                 let delayed = input[length - samples.len()..].iter();
                 let places = piece.in_step.start as i32..piece.in_step.end as i32;
                 for ((sample, delayed), n) in samples.iter_mut().zip(delayed).zip(places) {
-                    *sample = delayed * lerp(from, to, n as f32 * share);
+                    let place = n as f32 * share;
+                    let (from, to) =
+                        (lerp(old, last, 0.5 + 0.5 * place), lerp(last, new, 0.5 * place));
+                    *sample = delayed * lerp(from, to, place);
                 }
             }
             if piece.ends_step {
@@ -140,7 +143,7 @@ impl SampleEffect for Leveller {
         self.inputs.iter_mut().for_each(Sliding::clear);
         self.listener.reset();
         self.speaker.reset();
-        (self.idle_steps, self.gain_db, self.gains) = (0, 0.0, [1.0; 2]);
+        (self.idle_steps, self.gain_db, self.gains) = (0, 0.0, [1.0; 3]);
         self.limiter.reset();
     }
 
