@@ -1,5 +1,6 @@
 //! All built-in effects as one [`Effect`].
 
+use super::beat::BeatListener;
 use super::denoise::{Cue, Denoiser};
 use super::gain_step::measure_sidechain;
 use super::grid::Grid;
@@ -36,6 +37,7 @@ pub struct Chain {
     mixer: Option<FrameMixer>,
     /// Without an engine: the frames that the network has heard, and those of them that were music alone.
     bare_frames: [u64; 2],
+    bare_beat: BeatListener,
     learner: ProfileLearner,
     profile: Planes<f32>,
     has_profile: bool,
@@ -65,6 +67,7 @@ impl Chain {
             work: Work::new(&grid),
             mixer: None,
             bare_frames: [0; 2],
+            bare_beat: BeatListener::new(&grid),
             learner: ProfileLearner::new(config),
             profile: grid.planes(),
             has_profile: false,
@@ -100,7 +103,8 @@ impl Chain {
     #[deprecated(note = "`render` leaves music alone, and its report lists it")]
     pub fn sounds_like_music(&self) -> bool {
         let [heard, music] = self.bare_frames;
-        music as f32 * self.grid.hop_ms >= LEAST_MUSIC_MS && 4 * music >= heard
+        self.bare_beat.has_beat()
+            || music as f32 * self.grid.hop_ms >= LEAST_MUSIC_MS && 4 * music >= heard
     }
 
     /// Hands half of the neural denoiser's work to a [`Scout`], if that denoiser is to run on all channels.
@@ -159,6 +163,9 @@ impl Chain {
     }
 
     fn edit<T: Sample>(&mut self, frame: &mut Frame<T>, is_watched: bool) {
+        if self.mixer.is_some() && self.cue().is_some() {
+            self.bare_beat.listen(&self.grid, frame);
+        }
         let context = Context {
             grid: &self.grid,
             controls: &self.controls,
@@ -248,6 +255,7 @@ impl<T: Sample> Effect<T> for Chain {
         self.steps.iter_mut().for_each(Step::reset);
         self.work.equalizer.reset();
         self.bare_frames = [0; 2];
+        self.bare_beat.reset();
     }
 
     fn uses_sidechain(&self) -> bool {

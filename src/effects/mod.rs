@@ -1,6 +1,7 @@
 //! The built-in effects, and the chain that runs them.
 
 mod ballistics;
+mod beat;
 mod chain;
 mod denoise;
 mod dynamics;

@@ -4,6 +4,7 @@ use std::sync::mpsc::{Sender, channel};
 
 use num_complex::Complex;
 
+use super::beat::BeatListener;
 use super::denoise::{Cue, Feed, Findings, Reader};
 use super::grid::{Grid, narrow};
 use super::math::total;
@@ -22,6 +23,7 @@ pub struct Scout<T: Sample> {
     controls: Ramps,
     offset: Offset,
     reader: Reader,
+    beat: BeatListener,
     bins: Planes<Complex<f32>>,
     power: Planes<f32>,
     batches: Sender<Findings>,
@@ -45,6 +47,7 @@ impl<T: Sample> Scout<T> {
             controls: Ramps::new(grid, settings),
             offset: Offset::new(grid),
             reader,
+            beat: BeatListener::new(grid),
             bins: Planes::new(grid.channels(), grid.bins()),
             power: grid.planes(),
             batches,
@@ -57,12 +60,17 @@ impl<T: Sample> Scout<T> {
         self.listen(block, |_, _| {});
     }
 
+    pub(crate) fn has_heard_a_beat(&self) -> bool {
+        self.beat.has_beat()
+    }
+
     /// Like [`push`](Self::push), and tells each frame's cue and power.
     pub(crate) fn listen(&mut self, block: &[impl AsRef<[T]>], mut on_frame: impl FnMut(Cue, f32)) {
-        let Self { analyzer, grid, controls, offset, reader, bins, power, batches } = self;
+        let Self { analyzer, grid, controls, offset, reader, beat, bins, power, batches } = self;
         let samples = block.first().map_or(0, |samples| samples.as_ref().len());
         let mut findings = reader.room_for(samples / grid.config.transform().hop() + 1);
         analyzer.push(block, |frame| {
+            beat.listen(grid, frame);
             if offset.follow(grid, controls, frame) {
                 offset.remove(frame);
             }

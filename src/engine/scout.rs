@@ -142,6 +142,11 @@ impl<T: Sample> Scout<T> {
         self.finder.music(seconds(frames as f64), seconds(self.repairs.latency_samples() as f64))
     }
 
+    /// Whether the file as a whole has a beat.
+    pub fn has_heard_a_beat(&self) -> bool {
+        self.listener.has_heard_a_beat()
+    }
+
     fn release(&mut self) {
         let count = self.repaired[0].len().saturating_sub(self.lead_samples);
         let (first, hop) = (self.released_samples, self.config.transform().hop());

@@ -211,7 +211,14 @@ impl Effects {
                 sink(block)
             })?;
         let mut observations = Observations { latency_samples, readings, ..Default::default() };
-        if let Some(music) = scout.map(|scout| scout.music(&engine)) {
+        if let Some(scout) = scout {
+            let music = scout.music(&engine);
+            if music.alone_s.is_empty()
+                && scout.has_heard_a_beat()
+                && self.denoiser() == Some(DenoiseMethod::Neural)
+            {
+                observations.warnings.push(WarningKind::BeatRemoved);
+            }
             let duration_s = music.alone_s.iter().map(|it| it.end - it.start).sum();
             if keeps_music {
                 observations.kept_music_s =

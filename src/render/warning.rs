@@ -60,6 +60,8 @@ pub enum WarningKind {
     )]
     #[non_exhaustive]
     MusicUnderVoiceRemoved { duration_s: f64 },
+    #[error("a steady beat was removed as noise; if that is music, --preset music keeps it")]
+    BeatRemoved,
     #[error("the recording is clipped; --declip rebuilds its peaks")]
     InputClipped,
     #[error("the recording has clicks; --declick removes them")]

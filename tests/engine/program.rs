@@ -140,7 +140,7 @@ fn an_exact_inverse_that_amplifies_is_refused_or_reported() {
             "render fustft-demo-before.wav out.wav --force --format f32 --exact --denoise 20 {options}"
         );
         let output = folder.fustft(&words).output().unwrap();
-        (output.status.code(), String::from_utf8_lossy(&output.stderr).contains("warning"))
+        (output.status.code(), String::from_utf8_lossy(&output.stderr).contains("peaks at"))
     };
     assert_eq!(render("--type stft --hop 3072"), (Some(2), false));
     assert_eq!(render("--window kaiser:40 --hop 1536"), (Some(0), true));

@@ -49,9 +49,9 @@ fn render(preset: &Preset, rate_hz: f64, input: &[Vec<f32>]) -> Vec<f32> {
 
 /// A preset that did nothing would spare music too.
 fn assert_removes_hiss(preset: &Preset) {
-    let hiss = noise(1, -40.0, samples(4.0));
+    let hiss = noise(1, -40.0, samples(8.0));
     let output = render(preset, RATE_HZ, std::slice::from_ref(&hiss));
-    assert!(reduction_db(&output, &hiss, span(2.0, 4.0)) > 6.0);
+    assert!(reduction_db(&output, &hiss, span(6.0, 8.0)) > 6.0);
 }
 
 #[test]
