@@ -25,6 +25,7 @@ pub(super) struct BeatListener {
     level: Buffer<f32>,
     last_level: Buffer<f32>,
     looks: u64,
+    looks_with_voice: u64,
     /// The newest first, and their products with it so far, at every distance.
     onsets: [f32; BEAT_LOOKS.end],
     products: [f64; BEAT_LOOKS.end],
@@ -40,6 +41,7 @@ impl BeatListener {
             level: zeroed(bins.len()),
             last_level: zeroed(bins.len()),
             looks: 0,
+            looks_with_voice: 0,
             onsets: [0.0; _],
             products: [0.0; _],
             mean_onset: 0.0,
@@ -48,10 +50,11 @@ impl BeatListener {
     }
 
     pub fn reset(&mut self) {
-        (self.looks, self.onsets, self.products) = (0, [0.0; _], [0.0; _]);
+        (self.looks, self.looks_with_voice) = (0, 0);
+        (self.onsets, self.products) = ([0.0; _], [0.0; _]);
     }
 
-    pub fn listen<T: Sample>(&mut self, grid: &Grid, frame: &Frame<T>) {
+    pub fn listen<T: Sample>(&mut self, grid: &Grid, frame: &Frame<T>, voice_activity: f32) {
         if !frame.index().is_multiple_of(self.frames_per_look) {
             return;
         }
@@ -64,6 +67,7 @@ impl BeatListener {
             *level = log2(self.power.iter().map(|power| power[k]).sum());
         }
         self.looks += 1;
+        self.looks_with_voice += u64::from(voice_activity > 0.5);
         let onset =
             sum_of([&self.level[..], &self.last_level], |[now, last]| (now - last).clamp(0.0, 6.0));
         let step = (LOOK_MS / MEAN_MS).max(1.0 / self.looks as f32);
@@ -77,8 +81,10 @@ impl BeatListener {
         }
     }
 
+    /// The rhythm of a voice does not count.
     pub fn has_beat(&self) -> bool {
         let least = BEAT_CORRELATION * self.products[0];
-        self.looks >= LEAST_LOOKS && self.products[BEAT_LOOKS].iter().any(|&it| it > least)
+        self.looks >= LEAST_LOOKS.max(3 * self.looks_with_voice)
+            && self.products[BEAT_LOOKS].iter().any(|&it| it > least)
     }
 }

@@ -163,8 +163,10 @@ impl Chain {
     }
 
     fn edit<T: Sample>(&mut self, frame: &mut Frame<T>, is_watched: bool) {
-        if self.mixer.is_some() && self.cue().is_some() {
-            self.bare_beat.listen(&self.grid, frame);
+        if self.mixer.is_some()
+            && let Some(cue) = self.cue()
+        {
+            self.bare_beat.listen(&self.grid, frame, cue.voice);
         }
         let context = Context {
             grid: &self.grid,

@@ -70,7 +70,6 @@ impl<T: Sample> Scout<T> {
         let samples = block.first().map_or(0, |samples| samples.as_ref().len());
         let mut findings = reader.room_for(samples / grid.config.transform().hop() + 1);
         analyzer.push(block, |frame| {
-            beat.listen(grid, frame);
             if offset.follow(grid, controls, frame) {
                 offset.remove(frame);
             }
@@ -78,10 +77,9 @@ impl<T: Sample> Scout<T> {
                 .enumerate()
                 .for_each(|(index, bins)| narrow(frame.channel(index), bins));
             grid.measure_frame(frame, power);
-            on_frame(
-                reader.read(bins, power, &mut findings),
-                power.iter().map(|it| total(it)).sum(),
-            );
+            let cue = reader.read(bins, power, &mut findings);
+            beat.listen(grid, frame, cue.voice);
+            on_frame(cue, power.iter().map(|it| total(it)).sum());
         });
         // If the chain is gone, nobody needs them.
         let _ = batches.send(findings);
