@@ -19,8 +19,8 @@ def main() -> None:
     parser.add_argument("--sensitivity-db", type=float, default=0, help="moves the zero of the sensitivity control")
     args = parser.parse_args()
     nets = [weights_file.read(path) for path in args.weights]
-    mean = {name: jnp.stack([net[name] for net in nets]).mean(axis=0) for name in weights_file.NAMES}
-    mean["out_bias"] = mean["out_bias"].at[:GROUP_BANDS].add(-LOGIT_PER_DB * args.sensitivity_db)
+    mean = {name: jnp.stack([net[name] for net in nets]).mean(axis=0) for name in nets[0]}
+    mean["out_bias"] = mean["out_bias"].at[..., :GROUP_BANDS].add(-LOGIT_PER_DB * args.sensitivity_db)
     weights_file.write(mean, args.blended)
 
 

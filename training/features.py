@@ -8,6 +8,7 @@ import numpy as np
 from jax import Array
 
 from frames import BANDS, STEP_S, Shape
+from transform import power_of
 
 FEATURES = 9
 # Levels are log10 of power. The bands from 250 Hz to 3 kHz are there in every kind of recording.
@@ -32,22 +33,6 @@ class Trackers(NamedTuple):
 
 def new_trackers(streams: int) -> Trackers:
     return Trackers(*(jnp.zeros((streams, size)) for size in (1, BANDS, BANDS, BANDS, 1, *[BANDS] * 5)))
-
-
-def spectra(shape: Shape, samples: Array) -> Array:
-    """(streams, samples) to (frames, streams, bins). Noise with a level of 1 has a mean power of 1."""
-    blocks = samples.reshape(len(samples), -1, shape.hop).swapaxes(0, 1)
-    count = len(blocks) - 7
-    window = (shape.window / np.linalg.norm(shape.window)).reshape(8, shape.hop).astype("f4")
-    folded = [blocks[k : k + count] * window[k] - blocks[k + 4 : k + 4 + count] * window[k + 4] for k in range(4)]
-    packed = jax.lax.complex(jnp.concatenate(folded[:2], axis=-1), -jnp.concatenate(folded[2:], axis=-1))
-    mixed = jnp.fft.fft(packed * np.exp(-0.5j * np.pi * np.arange(shape.bins) / shape.bins).astype("c8"))
-    half = shape.bins // 2
-    return jnp.stack([mixed[..., :half], mixed[..., : half - 1 : -1].conj()], axis=-1).reshape(mixed.shape)
-
-
-def power_of(bins: Array) -> Array:
-    return bins.real**2 + bins.imag**2
 
 
 def _track(old: Trackers, heard: tuple[Array, Array, Array, Array]) -> tuple[Trackers, Trackers]:
@@ -77,26 +62,27 @@ def _track(old: Trackers, heard: tuple[Array, Array, Array, Array]) -> tuple[Tra
 
 
 def measure(shape: Shape, noisy: Array, trackers: Trackers) -> tuple[Array, Array, Trackers]:
-    """`noisy` has one frame from before the first step. Gives the features (steps, streams, bands, FEATURES),
+    """`noisy` (streams, frames, bins) has one frame from before the first step. Gives the features (steps, streams, bands, FEATURES),
     each band's power, and the trackers after the last step. No feature depends on the input's level."""
     per_step, half = shape.frames_per_step, max(1, shape.frames_per_step // 2)
-    steps = (len(noisy) - 1) // per_step
+    steps = (noisy.shape[1] - 1) // per_step
 
     def frames_back(distance: int) -> Array:
-        return noisy[per_step - distance :: per_step][:steps]
+        return noisy[:, per_step - distance :: per_step][:, :steps]
 
     def pooled(values: list[Array]) -> Array:
-        return jnp.asarray(sum(values)) @ (shape.pool / half)
+        return (jnp.asarray(sum(values)) @ (shape.pool / half)).swapaxes(0, 1)
 
     newer = pooled([power_of(frames_back(k)) for k in range(half)])
     older = pooled([power_of(frames_back(half + k)) for k in range(half)])
     least = DEPTH_BELOW_LOUDEST * jnp.maximum(newer, older).max(axis=-1, keepdims=True) + 1e-18
     newer, older = newer + least, older + least
     # The phase advance over a hop, less that of the bin's centre, locates a harmonic between the bins.
-    centre = np.exp(-2j * np.pi * (2 * np.arange(shape.bins) + 1) / 8).astype("c8")
+    signs = (1 - 2 * (shape.places % 2)).astype("f4")
+    centre = np.exp(-2j * np.pi * signs * (2 * shape.places + 1) / 8).astype("c8")
     turns = [frames_back(k) * frames_back(k + 1).conj() * centre for k in range(half)]
     size = 0.5 * (newer + (older if half == 1 else pooled([power_of(frames_back(k + 1)) for k in range(half)]) + least))
-    along, across = pooled([turn.real for turn in turns]) / size, pooled([turn.imag for turn in turns]) / size
+    along, across = pooled([t.real for t in turns]) / size, pooled([t.imag * signs for t in turns]) / size
 
     level = jnp.log10(newer)
     trackers, past = jax.lax.scan(_track, trackers, (newer, level, along, across))

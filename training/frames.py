@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 from scipy.special import i0
 
 from corpus import RATE, Samples
@@ -17,9 +18,46 @@ WIDTHS_HZ = np.diff(EDGES_HZ).astype("f4")
 BANDS = len(CENTRES_HZ)
 
 
+def overlaps(narrow_hz: NDArray[np.float64], wide_hz: NDArray[np.float64]) -> Samples:
+    """(narrow, wide): each wide band's mean over the narrow ones. Both are given by their edges."""
+    shared_hz = np.minimum(narrow_hz[1:, None], wide_hz[1:]) - np.maximum(narrow_hz[:-1, None], wide_hz[:-1])
+    return np.asarray(np.maximum(shared_hz, 0) / np.diff(wide_hz), "f4")
+
+
+def _kaiser(length: int) -> NDArray[np.float64]:
+    return np.asarray(i0(14 * np.sqrt(1 - ((2 * np.arange(length) + 1) / length - 1) ** 2)) / i0(14))
+
+
+def _exactness(window: NDArray[np.float64]) -> NDArray[np.float64]:
+    """(places in a hop, 3, 8): a synthesis window's products with these are 1, 0 and 0 if overlap-add is exact."""
+    columns = window.reshape(8, -1).T
+    zeros = np.zeros((len(columns), 4))
+    return np.stack([columns, np.c_[columns[:, 4:], zeros], np.c_[zeros, columns[:, :4]]], axis=1)
+
+
+def _matched_design(points: int = 96) -> NDArray[np.float64]:
+    """The synthesis window of src/transform/matched.rs, which gives the reasons."""
+    window, hop, half = _kaiser(points), points // 8, points // 2
+    phases = np.tile(np.eye(hop), 8)
+
+    def weights(lag: int) -> NDArray[np.float64]:
+        return np.asarray(phases * np.pad(window, points)[points - lag :][:points])
+
+    cost = 1e-11 * np.eye(points)
+    for lag in range(1 - points, points):
+        ripple = weights(lag) - weights(lag).mean(axis=0)
+        cost += ripple.T @ ripple / (1 + (((lag + half // 2) % half - half // 2) / points / 0.02) ** 2) ** 2
+    rows = np.vstack([weights(0), weights(half), weights(-half)])
+    sizes = np.linalg.norm(rows, axis=1, keepdims=True)
+    system = np.block([[cost, (rows / sizes).T], [rows / sizes, np.zeros((3 * hop, 3 * hop))]])
+    return np.linalg.solve(system, np.r_[np.zeros(points), 1 / sizes[:hop, 0], np.zeros(2 * hop)])[:points]
+
+
 @dataclass(frozen=True)
 class Shape:
-    """A mode's Type II frames at RATE, with a Kaiser 14 window and a hop of an eighth of it."""
+    """A mode's Type II frames at RATE, with a Kaiser 14 window and a hop of an eighth of it.
+
+    Bins stay in the order of the FFT, which saves sorting them. `places` gives each one's rank in frequency."""
 
     name: str
     index: int
@@ -43,16 +81,30 @@ class Shape:
         return 2 * RATE / self.window_length
 
     @functools.cached_property
+    def places(self) -> NDArray[np.int64]:
+        """The second half holds the mirror images of the odd places, and so their conjugates."""
+        return np.asarray(np.r_[0 : self.bins : 2, self.bins - 1 : 0 : -2])
+
+    @functools.cached_property
     def window(self) -> NDArray[np.float64]:
-        places = (2 * np.arange(self.window_length) + 1) / self.window_length - 1
-        return np.asarray(i0(14 * np.sqrt(1 - places**2)) / i0(14))
+        """Noise with a level of 1 has a mean power of 1."""
+        window = _kaiser(self.window_length)
+        return np.asarray(window / np.linalg.norm(window))
+
+    @functools.cached_property
+    def synthesis_window(self) -> NDArray[np.float64]:
+        """The matched window. For `studio` it stands in for the engine's solver."""
+        design, length = _matched_design(), self.window_length
+        spline = CubicSpline((np.arange(len(design)) + 0.5) / len(design), design)
+        columns = spline((np.arange(length) + 0.5) / length).reshape(8, -1).T[..., None] * np.linalg.norm(_kaiser(length))
+        rows = _exactness(self.window)
+        columns += np.linalg.pinv(rows) @ (np.eye(3, 1) - rows @ columns)
+        return np.asarray(columns[..., 0].T.ravel())
 
     @functools.cached_property
     def pool(self) -> Samples:
         """(bins, bands): each band's mean over the bins that overlap it."""
-        low_hz = np.arange(self.bins)[:, None] * self.spacing_hz
-        overlap_hz = np.minimum(low_hz + self.spacing_hz, EDGES_HZ[1:]) - np.maximum(low_hz, EDGES_HZ[:-1])
-        return np.asarray(np.maximum(overlap_hz, 0) / WIDTHS_HZ, "f4")
+        return overlaps(np.arange(self.bins + 1) * self.spacing_hz, EDGES_HZ)[self.places]
 
     @functools.cached_property
     def spread(self) -> Samples:
@@ -60,7 +112,7 @@ class Shape:
         count = max(1, round(self.spacing_hz / UNIT_HZ))
         places_hz = (np.arange(self.bins * count) + 0.5) * self.spacing_hz / count
         lines = np.array([np.interp(places_hz, CENTRES_HZ, row) for row in np.eye(BANDS)])
-        return np.asarray(lines.reshape(BANDS, self.bins, count).mean(axis=-1), "f4")
+        return np.asarray(lines.reshape(BANDS, self.bins, count).mean(axis=-1)[:, self.places], "f4")
 
 
 LOW_LATENCY = Shape("low-latency", 0, 336, 6)

@@ -1,4 +1,4 @@
-"""How far the cleaned frames are from the voice, judged from band powers, so that training needs no synthesis."""
+"""How far the cleaned sound is from the voice. It is judged after synthesis, in the same way for every mode."""
 
 from typing import NamedTuple
 
@@ -6,90 +6,121 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from numpy.typing import NDArray
 
-from frames import CENTRES_HZ, EDGES_HZ, UNIT_HZ, WIDTHS_HZ
+import frames
+from corpus import RATE
+from transform import power_of
 
-HELD_STEPS = 12
-HEARD = int(np.searchsorted(EDGES_HZ, 8000))
+# Hann frames of 32 ms that overlap by half. Harmonics are resolved up to 2 kHz.
+HOP = 512
+BIN_EDGES_HZ = (np.arange(HOP + 2) - 0.5) * RATE / 2 / HOP
+EDGES_HZ = np.r_[BIN_EDGES_HZ[:65], frames.EDGES_HZ[33:]]
+WIDTHS_HZ = np.diff(EDGES_HZ).astype("f4")
+SHARES = WIDTHS_HZ / WIDTHS_HZ.sum()
+POOL = frames.overlaps(BIN_EDGES_HZ, EDGES_HZ)
+HELD_FRAMES = 6
 
 
-def _bark(hertz: np.ndarray) -> np.ndarray:
+def _bark(hertz: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(13 * np.arctan(0.00076 * hertz) + 3.5 * np.arctan((hertz / 7500) ** 2))
 
 
-WIDTHS_BARK = np.diff(_bark(EDGES_HZ))[:HEARD].astype("f4")
-# The threshold of hearing against a voice at 79 dB SPL, whose power is 2.3e8 on this scale.
-_THRESHOLD_DB = np.interp(CENTRES_HZ[:HEARD], [31, 94, 156, 250, 400, 700, 1100, 2000], [64, 37, 26, 17, 7, 0, -5, -4])
+HEARD_EDGES_HZ = np.interp(np.linspace(0.45, 21.2, 47), _bark(BIN_EDGES_HZ), BIN_EDGES_HZ)
+HEARD_HZ = (HEARD_EDGES_HZ[:-1] + HEARD_EDGES_HZ[1:]) / 2
+WIDTHS_BARK = np.diff(_bark(HEARD_EDGES_HZ)).astype("f4")
+# Power for each 0.4 Bark, less the deepest bass, where a voice at 79 dB SPL has 4e8 in all.
+_SCALES = 4e8 * np.diff(HEARD_EDGES_HZ) / WIDTHS_HZ.sum() * 0.4 / WIDTHS_BARK / (1 + (100 / HEARD_HZ) ** 4)
+TO_HEARD = (frames.overlaps(EDGES_HZ, HEARD_EDGES_HZ) * _SCALES).astype("f4")
+_THRESHOLD_DB = np.interp(HEARD_HZ, [31, 94, 156, 250, 400, 700, 1100, 2000], [64, 37, 26, 17, 7, 0, -5, -4])
 THRESHOLD = (10 ** (_THRESHOLD_DB / 10)).astype("f4")
-EXPONENT = (0.23 * np.clip(6 / (_bark(CENTRES_HZ[:HEARD]) + 2), 1, 2) ** 0.15).astype("f4")
-_THIRDS = np.round(3 * np.log2(CENTRES_HZ / 150))
-THIRD_OCTAVES = np.array([(_THIRDS == third) * WIDTHS_HZ for third in range(15) if third in _THIRDS], "f4").T
+EXPONENT = (0.23 * np.clip(6 / (_bark(HEARD_HZ) + 2), 1, 2) ** 0.15).astype("f4")
+_THIRD_EDGES_HZ = 150 * 2 ** ((np.arange(16) - 0.5) / 3)
+TO_THIRDS = (frames.overlaps(EDGES_HZ, _THIRD_EDGES_HZ) * np.diff(_THIRD_EDGES_HZ) / WIDTHS_HZ.sum()).astype("f4")
 
 
 class Powers(NamedTuple):
-    """Mean powers (steps, streams, bands), where the voice's active level is 1."""
+    """Mean powers (frames, streams, bands), where the voice's active level is 1."""
 
     voice: Array
     output: Array
     cross: Array
 
 
+def heard_spectra(samples: Array) -> Array:
+    """(streams, samples) to (frames, streams, bins). Noise with a level of 1 has a mean power of 1."""
+    blocks = samples[:, : samples.shape[1] // HOP * HOP].reshape(len(samples), -1, HOP).swapaxes(0, 1)
+    window = np.hanning(2 * HOP + 1)[:-1].astype("f4")
+    return jnp.fft.rfft(jnp.concatenate([blocks[:-1], blocks[1:]], axis=-1) * (window / np.linalg.norm(window)))
+
+
+def compare(voice: Array, output: Array) -> Powers:
+    """Both are heard spectra."""
+    cross = voice.real * output.real + voice.imag * output.imag
+    return Powers(power_of(voice) @ POOL, power_of(output) @ POOL, cross @ POOL)
+
+
+def _raised(values: Array, exponent: float | NDArray[np.float32]) -> Array:
+    """Several times as fast as JAX's power."""
+    return jnp.exp(exponent * jnp.log(values))
+
+
+def _runs(values: Array, length: int) -> Array:
+    """(runs, length, ...): stretches of frames that overlap by half."""
+    starts = np.linspace(0, len(values) - length, round(2 * len(values) / length) - 1).astype(int)
+    return jnp.stack([values[start : start + length] for start in starts])
+
+
 def spectral(powers: Powers) -> Array:
     """Error in the spectrum with magnitudes raised to 0.3. Lost voice counts for more than noise that is left."""
     voice, output = powers.voice + 1e-7, powers.output + 1e-7
-    wanted, got = voice**0.15, output**0.15
+    wanted, got = _raised(voice, 0.15), _raised(output, 0.15)
     agreement = (powers.cross + 1e-7) * jax.lax.rsqrt(voice * output)
     errors = (got - wanted) ** 2 + 0.1 * jax.nn.relu(wanted - got) ** 2 + 0.3 * got * wanted * (1 - agreement)
-    return (errors * np.minimum(WIDTHS_HZ / UNIT_HZ, 8) ** 0.5).mean()
+    widths = WIDTHS_HZ / frames.UNIT_HZ
+    return (errors @ np.minimum(widths, np.minimum(widths, 8) ** 0.5)).mean() / frames.BANDS
 
 
 def error_level(powers: Powers) -> Array:
     """The waveform's error, in bels."""
-    error = (powers.voice + powers.output - 2 * powers.cross).mean(axis=0) @ (WIDTHS_HZ / WIDTHS_HZ.sum())
+    error = (powers.voice + powers.output - 2 * powers.cross).mean(axis=0) @ SHARES
     return jnp.log10(jnp.maximum(error, 0) + 1e-3).mean() + 3
-
-
-def _every_16_ms(power: Array) -> Array:
-    return (power[:-2:2] + 2 * power[1:-1:2] + power[2::2]) / 4
 
 
 def disturbance(powers: Powers) -> Array:
     """Differences of loudness in the manner of ITU-T P.862: added sound annoys more than missing sound, and the
     worst moments count most. It forgives a change of level, which the other terms do not."""
-    scale = 4e8 * WIDTHS_HZ[:HEARD] / WIDTHS_HZ.sum() * 0.4 / WIDTHS_BARK * (CENTRES_HZ[:HEARD] > 62.5)
-    voice, output = (_every_16_ms(power[..., :HEARD]) * scale.astype("f4") for power in powers[:2])
+    voice, output = powers.voice @ TO_HEARD, powers.output @ TO_HEARD
 
     def audible(power: Array) -> Array:
-        return (jax.nn.relu(power - THRESHOLD) * (WIDTHS_BARK / 0.4)).sum(axis=-1, keepdims=True)
+        return (jax.nn.relu(power - THRESHOLD) @ (WIDTHS_BARK / 0.4))[..., None]
 
     def loudness(power: Array) -> Array:
-        growth = (0.5 + 0.5 * jnp.maximum(power / THRESHOLD, 1)) ** EXPONENT - 1
+        growth = _raised(0.5 + 0.5 * jnp.maximum(power / THRESHOLD, 1), EXPONENT) - 1
         return jnp.asarray(0.1866 * (2 * THRESHOLD) ** EXPONENT * growth)
 
     output *= jnp.clip((audible(voice) + 5e3) / (audible(output) + 5e3), 3e-3, 3)
     wanted, got = loudness(voice), loudness(output)
     heard = jax.nn.relu(jnp.abs(got - wanted) - 0.25 * jnp.minimum(got, wanted))
-    excess = jnp.minimum((output + 50) / (voice + 50), 8) ** 1.2
+    excess = _raised(jnp.minimum((output + 50) / (voice + 50), 8), 1.2)
     added = heard * excess * jnp.clip(excess / 2 - 1, 0, 1)
     weight = ((audible(voice)[..., 0] + 1e5) / 1e7) ** -0.04
     symmetric = jnp.sqrt(heard**2 @ (0.43 * WIDTHS_BARK * WIDTHS_BARK.sum()) + 1e-4) * weight
 
-    def over_time(frames: Array) -> Array:
-        bounded = jnp.minimum(frames, 45 + 0.1 * (frames - 45)) / 10
-        syllables = ((bounded[: len(bounded) // 3 * 3].reshape(3, -1, bounded.shape[1]) ** 6).mean(axis=1) + 1e-12) ** (
-            1 / 3
-        )
-        return 10 * jnp.sqrt(syllables.mean(axis=0)).mean()
+    def over_time(values: Array, usual: float) -> Array:
+        """`usual` stands for the rest of a recording, beside which a faint fault in this second hardly counts."""
+        bounded = jnp.minimum(values, 45 + 0.1 * (values - 45)) / 10
+        syllables = (_runs(bounded**6, 20).mean(axis=1) + 1e-12) ** (1 / 3)
+        return 10 * jnp.sqrt(syllables.mean(axis=0) + (usual / 10) ** 2).mean()
 
-    return 0.1 * over_time(symmetric) + 0.0309 * over_time(added @ WIDTHS_BARK * weight)
+    return 0.1 * over_time(symmetric, 5) + 0.0309 * over_time(added @ WIDTHS_BARK * weight, 12)
 
 
 def envelope_mismatch(powers: Powers) -> Array:
-    """One less the correlation of third-octave envelopes over a third of a second, in the manner of STOI."""
+    """One less the correlation of third-octave envelopes over 0.4 s, in the manner of STOI."""
 
     def envelopes(power: Array) -> Array:
-        sizes = jnp.sqrt(_every_16_ms(power) @ (THIRD_OCTAVES / WIDTHS_HZ.sum()) + 1e-9)
-        sizes = sizes[: len(sizes) // 3 * 3].reshape(3, -1, *sizes.shape[1:])
+        sizes = _runs(jnp.sqrt(power @ TO_THIRDS + 1e-9), 24)
         return sizes - sizes.mean(axis=1, keepdims=True)
 
     wanted, got = envelopes(powers.voice), envelopes(powers.output)
@@ -99,15 +130,15 @@ def envelope_mismatch(powers: Powers) -> Array:
 
 
 def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
-    """Cross-entropies of voice activity and of music. A voice is active within some 23 dB of its level, and for a
-    tenth of a second after that, which leaves breaths out and bridges stops."""
-    level_db = 10 * jnp.log10(voice_power @ (WIDTHS_HZ / WIDTHS_HZ.sum()) + 1e-9)
-    held_db = jax.lax.reduce_window(level_db, -jnp.inf, jax.lax.max, (HELD_STEPS, 1), (1, 1), "VALID")
+    """Cross-entropies of voice activity and of music, for logits at the heard frames. A voice is active within some
+    23 dB of its level, and for a tenth of a second after that, which leaves breaths out and bridges stops."""
+    level_db = 10 * jnp.log10(voice_power @ SHARES + 1e-9)
+    held_db = jax.lax.reduce_window(level_db, -jnp.inf, jax.lax.max, (HELD_FRAMES, 1), (1, 1), "VALID")
     truth = jnp.stack(jnp.broadcast_arrays(jnp.clip((held_db + 27) / 8, 0, 1), has_music), axis=-1)
-    logits = logits[HELD_STEPS - 1 :]
+    logits = logits[HELD_FRAMES - 1 :]
     return (jax.nn.softplus(logits) - truth * logits).mean(axis=(0, 1))
 
 
 TERMS = (spectral, error_level, disturbance, envelope_mismatch)
 # The terms, then the two cross-entropies.
-WEIGHTS = (14.0, 0.3, 1.4, 4.0, 0.15, 0.3)
+WEIGHTS = (14.0, 0.3, 2.4, 6.0, 0.2, 0.4)

@@ -10,7 +10,7 @@ import network
 import sounds
 import weights_file
 from frames import SHAPES
-from validate import frame_shares, gains_of
+from validate import frame_gains
 
 CLIP_SAMPLES = 20_480
 EVERY_FRAMES = 7
@@ -28,8 +28,8 @@ def main() -> None:
     for shape in SHAPES:
         # The engine's first frame ends one hop into the clip, and is the first step's newest.
         lead, tail = shape.window_length + shape.step - shape.hop, 2 * shape.step + -CLIP_SAMPLES % shape.hop
-        _, voice, direct = frame_shares(net, shape, jnp.asarray(np.pad(clip / 32_767, (lead, tail)), "f4"))
-        gains = gains_of(np.asarray(voice), np.asarray(direct), reduction_db=60, dereverb_db=15)
+        padded = jnp.asarray(np.pad(clip / 32_767, (lead, tail)), "f4")
+        gains = np.asarray(frame_gains(net, shape, padded, 60, 15)[1])[0][:, np.argsort(shape.places)]
         parts.append(np.round(32_767 * gains[EVERY_FRAMES - 1 : CLIP_SAMPLES // shape.hop : EVERY_FRAMES].ravel()))
     args.fixture.write_bytes(np.concatenate(parts).astype("<i2").tobytes())
 

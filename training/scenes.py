@@ -106,7 +106,9 @@ class Scene:
 class SceneMaker:
     def __init__(self, corpus: Corpus, random: Generator, synthesised: int = 200) -> None:
         self.made_rooms = [_made("room", sounds.room(random, CHUNK)) for _ in range(synthesised)]
-        self.random, self.rooms, self.music = random, corpus.rooms or self.made_rooms, _music_shelf(corpus.music)
+        self.random, self.rooms = random, corpus.rooms or self.made_rooms
+        drums = [_made("drums", sounds.drums(random, 11 * CHUNK)) for _ in range(len(corpus.music) // 4)]
+        self.music = _music_shelf(corpus.music + drums)
         self.hums = [_made("hum", sounds.hum(random, 11 * CHUNK)) for _ in range(2 * synthesised)]
         self.speech, self.noise = _speech_shelf(corpus.speech), noise_shelf(corpus.noise)
         self.laughs = [clip for clip in corpus.noise if clip.kind in WANTED_KINDS]
@@ -119,7 +121,7 @@ class SceneMaker:
         self.babble = [self._babble() for _ in range(synthesised)]
         self.made_noise = [
             _made(make.__name__, make(random, 8 * CHUNK))
-            for make in (sounds.crackle, sounds.swell)
+            for make in (sounds.crackle, sounds.swell, sounds.clatter)
             for _ in range(synthesised // 2)
         ]
 
@@ -220,7 +222,7 @@ class SceneMaker:
             depth = self.random.choice([0.2, 1, 1])
             curve = self._curve(4 * depth, (-6 * depth, 1.5 * depth))
             return np.asarray(self._shaped(self.random.standard_normal(length, "f4"), length, channel * curve)[0])
-        if kind < 0.43:
+        if kind < 0.47:
             return self._coloured(self._pick(self.babble if kind < 0.32 else self.made_noise), length, channel)
         return self._coloured(self.noise.draw(self.random), length, channel)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.signal import fftconvolve, istft, stft
+from scipy.signal import butter, fftconvolve, istft, lfilter, stft
 
 from corpus import RATE, Samples
 
@@ -111,3 +111,50 @@ def swell(random: Generator, length: int) -> Samples:
     return np.asarray(
         sum(part * np.exp(0.6 * wander(random, length, speed)) for part in (low / low.std(), white)), "f4"
     )
+
+
+def _struck(random: Generator, lowest_hz: float, ring_s: float, noisiness: float) -> Samples:
+    """One hit: a few modes from `lowest_hz` up that die away, with a burst of noise."""
+    time_s = np.arange(int(RATE * min(6 * ring_s + 0.01, 1)), dtype="f4") / RATE
+    hertz = np.minimum(lowest_hz * 2 ** np.r_[0, random.uniform(0, 2.5, random.integers(1, 7))], 15_000)[:, None]
+    modes = np.sin(2 * np.pi * hertz * time_s) * np.exp(-time_s / ring_s * random.uniform(0.7, 3, hertz.shape))
+    ring = random.lognormal(0, 0.7, len(modes)) @ modes
+    noise = lfilter(*butter(1, min(lowest_hz, 10_000), "high", fs=RATE), random.standard_normal(len(time_s)))
+    hit = ring / ring.std() * (1 - noisiness) + 3 * noisiness * noise * np.exp(-time_s / ring_s)
+    return np.asarray(hit, "f4")
+
+
+def _add_at(sound: Samples, start: int, hit: Samples) -> None:
+    sound[start : start + len(hit)] += hit[: max(0, len(sound) - start)]
+
+
+def clatter(random: Generator, length: int) -> Samples:
+    """Keys, switches or crockery: a few things that are struck at uneven times, over a faint hiss."""
+    ring_s, lowest_hz = 2 ** random.uniform(-9, -4), 2 ** random.uniform(7, 11.5)
+    hits = [_struck(random, lowest_hz * 2 ** random.uniform(-1, 1), ring_s, random.random() ** 0.5) for _ in range(12)]
+    sound = np.zeros(length, "f4")
+    for start in random.integers(length, size=int(length / RATE * 2 ** random.uniform(0.5, 4.5))):
+        _add_at(sound, start, hits[random.integers(len(hits))] * np.float32(random.lognormal(0, 0.7)))
+    return np.asarray(sound + random.standard_normal(length, "f4") * sound.std() * 10 ** random.uniform(-2.5, -0.3), "f4")
+
+
+def drums(random: Generator, length: int) -> Samples:
+    """A bass drum whose pitch falls, snares, toms and cymbals, in a bar that repeats."""
+    time_s = np.arange(RATE // 2) / RATE
+    kick_hz = random.uniform(42, 75) * (1 + random.uniform(0.2, 3) * np.exp(-time_s / random.uniform(0.008, 0.04)))
+    kick = np.sin(2 * np.pi * np.cumsum(kick_hz) / RATE) * np.exp(-time_s / random.uniform(0.04, 0.13))
+    # Each with the odds of a hit on a beat, between two, and on the sixteenths between those.
+    kit = [
+        ((6 * kick).astype("f4"), (0.7, 0.25, 0.08)),
+        (_struck(random, random.uniform(150, 300), random.uniform(0.03, 0.1), 0.6), (0.5, 0.1, 0.08)),
+        (0.3 * _struck(random, random.uniform(4000, 8000), random.uniform(0.015, 0.15), 0.9), (0.9, 0.9, 0.4)),
+        *((0.5 * _struck(random, 2 ** random.uniform(6.3, 9), 0.08, 0.1), (0.1, 0.2, 0.1)) for _ in range(2)),
+    ]
+    sound, sixteenth = np.zeros(length, "f4"), RATE * 15 / random.uniform(75, 160)
+    for hit, (beat, eighth, between) in kit:
+        bar = (random.random(16) < np.tile([beat, between, eighth, between], 4)) * random.uniform(0.5, 1, 16)
+        bar *= random.lognormal(0, 0.4)
+        for count in range(int(length / sixteenth)):
+            start = int(count * sixteenth + random.uniform(0, 0.006) * RATE)
+            _add_at(sound, start, hit * np.float32(bar[count % 16] * random.lognormal(0, 0.1)))
+    return sound

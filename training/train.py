@@ -6,30 +6,29 @@ import pickle
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-import optax
 from jax import Array
 
 import corpus
 import features
 import losses
 import network
+import optimiser
+import transform
 import weights_file
 from frames import LOW_LATENCY, SHAPES, STUDIO, VOICE, Shape
 from scenes import Chunks, SceneMaker, Streams
 
 STREAMS, STEPS = 16, 128
 TURNS = (VOICE, LOW_LATENCY, VOICE, STUDIO, VOICE, LOW_LATENCY, VOICE, LOW_LATENCY, VOICE)
-AVERAGED_UPDATES = 300
+WARMING_UPDATES, AVERAGED_UPDATES = 100, 300
 REPORT_UPDATES = 450
 # What is left of the echo in training: about the most that users take away.
 ECHO_FLOOR = 0.1
-
-optimiser = optax.chain(optax.clip_by_global_norm(3.0), optax.contrib.muon(1.0, weight_decay=0.02))
 
 
 class Carried(NamedTuple):
@@ -40,14 +39,13 @@ class Carried(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Powers of single bins are (steps, frames, streams, bins), for the frames that each step's gains serve."""
+    """`bins` are the frames that the steps' gains serve, and `voice` the heard spectra that those should come to."""
 
     rows: Array
     band_power: Array
-    power: Array
-    cross: Array
-    voice_band_power: Array
-    level_power: Array
+    bins: Array
+    voice: Array
+    levels: Array
     echo_floor: Array
     has_music: Array
 
@@ -56,7 +54,7 @@ class Batch(NamedTuple):
 class Checkpoint:
     net: network.Weights
     averaged: network.Weights
-    optimiser_state: Any
+    moments: dict[str, optimiser.Moments]
     updates: int = 0
     seconds: float = 0
 
@@ -66,30 +64,28 @@ def prepare(shape: Shape, chunks: Chunks, carried: Carried) -> tuple[Batch, Carr
     def forget(state: Array) -> Array:
         return state * ~chunks.is_new.reshape(-1, *[1] * (state.ndim - 1))
 
-    def served(values: Array) -> Array:
-        return values[shape.frames_per_step :].reshape(STEPS, shape.frames_per_step, *values.shape[1:])
-
     trackers, memory = jax.tree.map(forget, carried)
-    clean, noisy = (features.spectra(shape, jnp.asarray(sound)) for sound in (chunks.voice, chunks.mixture))
-    rows, band_power, trackers = features.measure(shape, noisy[: 1 + STEPS * shape.frames_per_step], trackers)
-    cross = served(clean.real * noisy.real + clean.imag * noisy.imag)
-    voice_band_power = served(features.power_of(clean)).mean(axis=1) @ shape.pool
-    level_power, echo_floor = jnp.square(chunks.levels)[:, None], jnp.where(chunks.drops_echo, ECHO_FLOOR, 1)[:, None]
-    power, has_music = served(features.power_of(noisy)), jnp.asarray(chunks.has_music, "f4")
-    batch = Batch(rows, band_power, power, cross, voice_band_power, level_power, echo_floor, has_music)
-    return batch, Carried(trackers, memory)
+    noisy = transform.spectra(shape, jnp.asarray(chunks.mixture))
+    rows, band_power, trackers = features.measure(shape, noisy[:, : 1 + STEPS * shape.frames_per_step], trackers)
+    bins, levels = noisy[:, shape.frames_per_step :], jnp.asarray(chunks.levels)[:, None]
+    voice = losses.heard_spectra(chunks.voice[:, shape.step + 7 * shape.hop : -7 * shape.hop] / levels)
+    echo_floor, has_music = jnp.where(chunks.drops_echo, ECHO_FLOOR, 1), jnp.asarray(chunks.has_music, "f4")
+    return Batch(rows, band_power, bins, voice, levels, echo_floor, has_music), Carried(trackers, memory)
 
 
 def _loss(
     net: network.Weights, shape: Shape, batch: Batch, memory: network.Memory, term_weights: Array
 ) -> tuple[Array, tuple[Array, network.Memory]]:
     curves, heard, memory = network.run(net, shape, batch.rows, memory)
-    voice, direct = network.shares(shape, curves, batch.band_power, batch.power)
-    gains = voice * (batch.echo_floor + (1 - batch.echo_floor) * direct)
-    output, cross = (values.mean(axis=1) @ shape.pool for values in (gains**2 * batch.power, gains * batch.cross))
-    powers = losses.Powers(*(values / batch.level_power for values in (batch.voice_band_power, output, cross)))
+    power = transform.power_of(batch.bins).reshape(len(batch.bins), STEPS, -1, shape.bins)
+    voice, direct = network.shares(shape, curves, batch.band_power, power)
+    gains = voice * (1 - (1 - batch.echo_floor[:, None, None, None]) * (1 - direct))
+    output = transform.filtered(shape, batch.bins, gains.reshape(batch.bins.shape)) / batch.levels
+    powers = losses.compare(batch.voice, losses.heard_spectra(output))
     terms = jnp.stack([term(powers) for term in losses.TERMS])
-    terms = jnp.concatenate([terms, losses.misheard(heard, powers.voice, batch.has_music)])
+    # The step whose newest frame has the same middle as each heard frame.
+    steps = ((np.arange(len(batch.voice)) + 1) * losses.HOP + 3 * shape.hop) // shape.step
+    terms = jnp.concatenate([terms, losses.misheard(heard[steps], powers.voice, batch.has_music)])
     return terms @ term_weights, (terms, memory)
 
 
@@ -97,12 +93,8 @@ gradient = jax.jit(jax.grad(_loss, has_aux=True), static_argnums=1)
 
 
 @jax.jit
-def descend(
-    net: network.Weights, averaged: network.Weights, state: Any, slopes: network.Weights, rate: float
-) -> tuple[network.Weights, network.Weights, Any]:
-    change, state = optimiser.update(jax.tree.map(jnp.nan_to_num, slopes), state, net)
-    net = jax.tree.map(lambda old, step: old + rate * step, net, change)
-    return net, jax.tree.map(lambda old, new: old + (new - old) / AVERAGED_UPDATES, averaged, net), state
+def _average(averaged: network.Weights, net: network.Weights) -> network.Weights:
+    return {name: old + (net[name] - old) / AVERAGED_UPDATES for name, old in averaged.items()}
 
 
 def _save(checkpoint: Checkpoint, path: Path) -> None:
@@ -119,8 +111,8 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
     parser.add_argument("--start-from", type=Path, help="a weights file to go on from, in place of random weights")
     parser.add_argument("--minutes", type=float, default=120, help="of processor time, in all")
-    parser.add_argument("--rate", type=float, default=0.004, help="the learning rate, before it falls")
-    parser.add_argument("--falling", type=float, default=0.7, help="the last share of the run, in which it falls")
+    parser.add_argument("--rate", type=float, default=0.0025, help="the learning rate, before it falls")
+    parser.add_argument("--falling", type=float, default=1, help="the last share of the run, in which it falls")
     parser.add_argument("--terms", type=float, nargs=len(losses.WEIGHTS), default=losses.WEIGHTS, help="loss weights")
     return parser.parse_args()
 
@@ -131,7 +123,7 @@ def main() -> None:
     jax.config.update("jax_compilation_cache_dir", str(args.work / "compiled"))
     path = args.checkpoint or args.work / "checkpoint.pickle"
     net = weights_file.read(args.start_from) if args.start_from else network.initial(seed=0)
-    run = Checkpoint(**pickle.loads(path.read_bytes())) if path.exists() else Checkpoint(net, net, optimiser.init(net))
+    run = Checkpoint(**pickle.loads(path.read_bytes())) if path.exists() else Checkpoint(net, net, optimiser.start(net))
     recordings = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False)
     maker = SceneMaker(recordings, np.random.default_rng([run.updates, bool(args.start_from)]))
     # A chunk needs a window before it, and the frames that its last step serves.
@@ -145,8 +137,12 @@ def main() -> None:
         batch, before = prepare(shape, streams[shape].next(), carried[shape])
         slopes, (terms, memory) = gradient(run.net, shape, batch, before.memory, term_weights)
         carried[shape] = Carried(before.trackers, memory)
-        rate = args.rate * min(1, (run.updates + 1) / 30, (1 - done) / args.falling + 0.01)
-        run.net, run.averaged, run.optimiser_state = descend(run.net, run.averaged, run.optimiser_state, slopes, rate)
+        warmth = np.clip((run.updates - optimiser.AXES_UPDATES) / WARMING_UPDATES, 0, 1)
+        rate = args.rate * float(warmth) * (min(1, (1 - done) / args.falling) ** 1.5 + 0.005)
+        if run.updates % optimiser.AXES_UPDATES == 0 < run.updates:
+            run.moments = optimiser.with_new_axes(run.moments)
+        run.net, run.moments = optimiser.descend(run.net, run.moments, slopes, rate)
+        run.averaged = _average(run.averaged, run.net)
         recent[shape].append(jax.device_get(terms))
         run.updates, run.seconds = run.updates + 1, time.process_time() - start
         if run.updates % REPORT_UPDATES == 0:

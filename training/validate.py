@@ -9,7 +9,6 @@ from pathlib import Path
 import jax
 import jax.numpy as jnp
 import numpy as np
-import scipy.fft
 import soxr
 from jax import Array
 from pesq import pesq
@@ -19,6 +18,7 @@ from scipy.signal import fftconvolve
 import corpus
 import features
 import network
+import transform
 import weights_file
 from corpus import RATE, Corpus, Samples, active_rms
 from frames import SHAPES, Shape
@@ -51,41 +51,25 @@ def in_rooms(held_out: Corpus, pairs: list[tuple[Samples, Samples]]) -> Iterator
 
 
 @functools.partial(jax.jit, static_argnums=1)
-def frame_shares(net: network.Weights, shape: Shape, padded: Array) -> tuple[Array, Array, Array]:
-    """The frames of a clip that starts with a window of silence, and both their shares, after the first step."""
-    noisy = features.spectra(shape, padded[None])
-    steps = len(noisy) // shape.frames_per_step - 1
-    rows, band_power, _ = features.measure(shape, noisy[: 1 + steps * shape.frames_per_step], features.new_trackers(1))
+def frame_gains(
+    net: network.Weights, shape: Shape, padded: Array, reduction_db: float, dereverb_db: float
+) -> tuple[Array, Array]:
+    """The frames of a clip that starts with a window of silence, and their gains, after the first step."""
+    noisy = transform.spectra(shape, padded[None])
+    count = (noisy.shape[1] // shape.frames_per_step - 1) * shape.frames_per_step
+    rows, band_power, _ = features.measure(shape, noisy[:, : 1 + count], features.new_trackers(1))
     curves, _, _ = network.run(net, shape, rows, network.new_memory(1))
-    served = noisy[shape.frames_per_step :][: steps * shape.frames_per_step].reshape(steps, -1, 1, shape.bins)
-    voice, direct = network.shares(shape, curves, band_power, features.power_of(served))
-    return served.reshape(-1, shape.bins), voice.reshape(-1, shape.bins), direct.reshape(-1, shape.bins)
-
-
-def gains_of(voice: Samples, direct: Samples, reduction_db: float, dereverb_db: float) -> Samples:
+    served = noisy[:, shape.frames_per_step :][:, :count]
+    power = transform.power_of(served).reshape(1, -1, shape.frames_per_step, shape.bins)
+    voice, direct = network.shares(shape, curves, band_power, power)
     floor, echo_floor = 10 ** (-reduction_db / 20), 10 ** (-dereverb_db / 20)
-    return np.asarray(floor * (1 - voice) + voice * (echo_floor + (1 - echo_floor) * direct))
-
-
-def _synthesis_window(shape: Shape) -> Samples:
-    """The smallest window that undoes the analysis by overlap-add alone. It stands in for the engine's matched one."""
-    columns = (shape.window / np.linalg.norm(shape.window)).reshape(8, shape.hop).T
-    zeros = np.zeros((shape.hop, 4))
-    rows = np.stack([columns, np.c_[columns[:, 4:], zeros], np.c_[zeros, columns[:, :4]]], axis=1)
-    return np.asarray(np.linalg.pinv(rows)[:, :, 0].T.ravel(), "f4")
+    return served, (floor * (1 - voice) + voice * (echo_floor + (1 - echo_floor) * direct)).reshape(served.shape)
 
 
 def denoise(net: network.Weights, shape: Shape, noisy: Samples, dereverb_db: float) -> Samples:
-    length = shape.window_length
-    padded = np.pad(noisy, (length, 2 * length + -len(noisy) % shape.hop))
-    bins, voice, direct = map(np.asarray, frame_shares(net, shape, jnp.asarray(padded)))
-    spectrum = np.zeros((len(bins), length // 2 + 1), "c8")
-    spectrum[:, 1::2] = 2 * bins * gains_of(voice, direct, REDUCTION_DB, dereverb_db)
-    blocks = (scipy.fft.irfft(spectrum) * _synthesis_window(shape)).reshape(len(bins), 8, shape.hop)
-    output = np.zeros((shape.frames_per_step + len(bins) + 8, shape.hop), "f4")
-    for k in range(8):
-        output[shape.frames_per_step + k :][: len(bins)] += blocks[:, k]
-    return output.ravel()[length : length + len(noisy)]
+    padded = np.pad(noisy, (shape.step + 7 * shape.hop, 2 * shape.window_length + -len(noisy) % shape.hop))
+    bins, gains = frame_gains(net, shape, jnp.asarray(padded), REDUCTION_DB, dereverb_db)
+    return np.asarray(transform.filtered(shape, bins, gains)[0, : len(noisy)])
 
 
 def scores(clean: Samples, output: Samples) -> tuple[float, float]:

@@ -6,8 +6,7 @@ use std::ops::Range;
 
 use super::grid::{Grid, is_silent};
 use super::math::{lerp, log2, settled, sum_of};
-use crate::stream::Frame;
-use crate::transform::{Buffer, Planes, Sample, zeroed};
+use crate::transform::{Buffer, zeroed};
 
 const LOOK_MS: f32 = 24.0;
 const HEARD_HZ: Range<f32> = 100.0..4000.0;
@@ -21,7 +20,6 @@ const BEAT_CORRELATION: f64 = 0.35;
 pub(super) struct BeatListener {
     bins: Range<usize>,
     frames_per_look: u64,
-    power: Planes<f32>,
     level: Buffer<f32>,
     last_level: Buffer<f32>,
     looks: u64,
@@ -37,7 +35,6 @@ impl BeatListener {
         let bins = grid.bins_between(HEARD_HZ);
         Self {
             frames_per_look: (LOOK_MS / grid.hop_ms).round().max(1.0) as u64,
-            power: grid.planes(),
             level: zeroed(bins.len()),
             last_level: zeroed(bins.len()),
             looks: 0,
@@ -54,17 +51,18 @@ impl BeatListener {
         (self.onsets, self.products) = ([0.0; _], [0.0; _]);
     }
 
-    pub fn listen<T: Sample>(&mut self, grid: &Grid, frame: &Frame<T>, voice_activity: f32) {
-        if !frame.index().is_multiple_of(self.frames_per_look) {
-            return;
-        }
-        grid.measure_frame(frame, &mut self.power);
-        if self.power.iter().all(|power| is_silent(power)) {
+    /// Whether the frame with this index is one to [`listen`](Self::listen) to.
+    pub fn wants(&self, frame_index: u64) -> bool {
+        frame_index.is_multiple_of(self.frames_per_look)
+    }
+
+    pub fn listen(&mut self, power: &[Buffer<f32>], voice_activity: f32) {
+        if power.iter().all(|power| is_silent(power)) {
             return;
         }
         std::mem::swap(&mut self.level, &mut self.last_level);
         for (level, k) in self.level.iter_mut().zip(self.bins.clone()) {
-            *level = log2(self.power.iter().map(|power| power[k]).sum());
+            *level = log2(power.iter().map(|power| power[k]).sum());
         }
         self.looks += 1;
         self.looks_with_voice += u64::from(voice_activity > 0.5);

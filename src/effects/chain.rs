@@ -1,12 +1,12 @@
 //! All built-in effects as one [`Effect`].
 
-use super::beat::BeatListener;
+use super::bare::Bare;
 use super::denoise::{Cue, Denoiser};
 use super::gain_step::measure_sidechain;
 use super::grid::Grid;
 use super::handle::{ChainHandle, Port, connect};
 use super::learn::ProfileLearner;
-use super::mixer::{FrameMixer, Mix};
+use super::mixer::Mix;
 use super::ramps::Ramps;
 use super::scout::Scout;
 use super::spectrum::mean_over_channels;
@@ -15,8 +15,6 @@ use crate::error::ConfigError;
 use crate::settings::{Control, Settings};
 use crate::stream::{Effect, Frame, StreamConfig};
 use crate::transform::{Buffer, Planes, Sample};
-
-const LEAST_MUSIC_MS: f32 = 1500.0;
 
 /// The spectral effects, as [`Settings`] say: denoise and dereverb, gate, freeze, equaliser, tame, compressor and
 /// output. The repairs and the leveller work on samples, so only an [`Engine`](crate::Engine) has them.
@@ -33,11 +31,8 @@ pub struct Chain {
     controls: Ramps,
     steps: Vec<Step>,
     work: Work,
-    /// None inside an engine, which mixes samples.
-    mixer: Option<FrameMixer>,
-    /// Without an engine: the frames that the network has heard, and those of them that were music alone.
-    bare_frames: [u64; 2],
-    bare_beat: BeatListener,
+    /// None inside an engine.
+    bare: Option<Bare>,
     learner: ProfileLearner,
     profile: Planes<f32>,
     has_profile: bool,
@@ -49,7 +44,7 @@ impl Chain {
     /// A chain for this stream, and a handle to control it from another thread.
     pub fn new(config: &StreamConfig, settings: &Settings) -> (Self, ChainHandle) {
         let (mut chain, handle) = Self::without_output(config, settings);
-        chain.mixer = Some(FrameMixer::new(&chain.grid));
+        chain.bare = Some(Bare::new(&chain.grid));
         (chain, handle)
     }
 
@@ -65,9 +60,7 @@ impl Chain {
             controls: Ramps::new(&grid, settings),
             steps: steps(&grid),
             work: Work::new(&grid),
-            mixer: None,
-            bare_frames: [0; 2],
-            bare_beat: BeatListener::new(&grid),
+            bare: None,
             learner: ProfileLearner::new(config),
             profile: grid.planes(),
             has_profile: false,
@@ -102,9 +95,7 @@ impl Chain {
     /// [`FactoryPreset::Music`](crate::FactoryPreset::Music) would then serve better.
     #[deprecated(note = "`render` leaves music alone, and its report lists it")]
     pub fn sounds_like_music(&self) -> bool {
-        let [heard, music] = self.bare_frames;
-        self.bare_beat.has_beat()
-            || music as f32 * self.grid.hop_ms >= LEAST_MUSIC_MS && 4 * music >= heard
+        self.bare.as_ref().is_some_and(|bare| bare.sounds_like_music(&self.grid))
     }
 
     /// Hands half of the neural denoiser's work to a [`Scout`], if that denoiser is to run on all channels.
@@ -163,11 +154,8 @@ impl Chain {
     }
 
     fn edit<T: Sample>(&mut self, frame: &mut Frame<T>, is_watched: bool) {
-        if self.mixer.is_some()
-            && let Some(cue) = self.cue()
-        {
-            self.bare_beat.listen(&self.grid, frame, cue.voice);
-        }
+        let cue = self.bare.as_ref().and_then(|_| self.cue());
+        self.bare.iter_mut().for_each(|bare| bare.listen(&self.grid, frame, cue));
         let context = Context {
             grid: &self.grid,
             controls: &self.controls,
@@ -175,17 +163,12 @@ impl Chain {
             can_recurse: frame.is_as_analysed() && !self.is_frozen(),
             is_watched,
         };
-        self.mixer.iter_mut().for_each(|mixer| mixer.keep_dry(&self.controls, frame));
+        self.bare.iter_mut().for_each(|bare| bare.mixer.keep_dry(&self.controls, frame));
         for step in &mut self.steps {
             step.run(&context, &mut self.work, frame);
         }
         self.work.settle(&self.grid, frame);
-        let Some(mixer) = &self.mixer else { return };
-        mixer.mix(frame);
-        if let Some(Cue { voice, music }) = self.cue() {
-            self.bare_frames[0] += 1;
-            self.bare_frames[1] += u64::from(music > 0.7 && voice < 0.5);
-        }
+        self.bare.iter().for_each(|bare| bare.mixer.mix(frame));
     }
 
     fn edit_and_report<T: Sample>(&mut self, frame: &mut Frame<T>) {
@@ -198,7 +181,7 @@ impl Chain {
             sent.input.copy_from_slice(&self.watched_input);
             sent.gain.copy_from_slice(&self.work.reactive_gain);
             mean_over_channels(&self.watched_power, &mut sent.output);
-            if self.mixer.is_none() {
+            if self.bare.is_none() {
                 Mix::new(|control| self.controls.get(control))
                     .foresee(&sent.input, &mut sent.output);
             }
@@ -256,8 +239,7 @@ impl<T: Sample> Effect<T> for Chain {
         self.controls.reset();
         self.steps.iter_mut().for_each(Step::reset);
         self.work.equalizer.reset();
-        self.bare_frames = [0; 2];
-        self.bare_beat.reset();
+        self.bare.iter_mut().for_each(Bare::reset);
     }
 
     fn uses_sidechain(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The built-in effects, and the chain that runs them.
 
 mod ballistics;
+mod bare;
 mod beat;
 mod chain;
 mod denoise;

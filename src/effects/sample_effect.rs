@@ -62,6 +62,14 @@ pub struct Readings {
 }
 
 impl Readings {
+    /// Goes on with what the repairs did to the next stretch of sound.
+    pub(crate) fn add_repairs(&mut self, next: &Self) {
+        self.hum_hz = next.hum_hz;
+        self.declipped_samples += next.declipped_samples;
+        self.clicks += next.clicks;
+        self.pops += next.pops;
+    }
+
     /// For an effect that has been switched off. Its totals stay.
     pub(crate) fn clear_present(&mut self, group: Group) {
         match group {

@@ -78,7 +78,9 @@ impl<T: Sample> Scout<T> {
                 .for_each(|(index, bins)| narrow(frame.channel(index), bins));
             grid.measure_frame(frame, power);
             let cue = reader.read(bins, power, &mut findings);
-            beat.listen(grid, frame, cue.voice);
+            if beat.wants(frame.index()) {
+                beat.listen(power, cue.voice);
+            }
             on_frame(cue, power.iter().map(|it| total(it)).sum());
         });
         // If the chain is gone, nobody needs them.

@@ -160,7 +160,7 @@ impl<T: Sample> Engine<T> {
 
     /// Whether an engine that is built for these settings would differ in what [adds latency](Control::changes_latency).
     pub fn needs_rebuild_for(&self, settings: &Settings) -> bool {
-        Control::all().any(|it| it.changes_latency() && settings.get(it) != self.built_for.get(it))
+        settings.differs_in_latency(&self.built_for)
     }
 
     /// The handle for another thread, once.

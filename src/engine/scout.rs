@@ -20,6 +20,7 @@ struct Batch<T> {
     samples: Span<T>,
     /// For each hop that starts in the batch: how far it is left alone.
     spared: Vec<f32>,
+    /// What the repairs did to it, unless that was undone in music.
     readings: Readings,
 }
 
@@ -28,7 +29,9 @@ pub(crate) struct Scout<T: Sample> {
     config: StreamConfig,
     settings: Settings,
     repairs: Rack,
-    readings: Readings,
+    /// The repairs' readings for each span that is not yet released, and the sample before which it ends.
+    pending: VecDeque<(Readings, usize)>,
+    hum_hz: Option<f32>,
     listener: effects::Scout<T>,
     finder: MusicFinder,
     span: Span<T>,
@@ -103,7 +106,8 @@ impl<T: Sample> Scout<T> {
             raw: vec![vec![T::zero(); repairs.latency_samples()].into(); config.channels()],
             repaired: vec![VecDeque::new(); config.channels()],
             repairs,
-            readings: Readings::default(),
+            pending: VecDeque::new(),
+            hum_hz: None,
             listener,
             finder: MusicFinder::new(config.hop_ms() / 1000.0),
             span: new_span(config.channels()),
@@ -115,15 +119,17 @@ impl<T: Sample> Scout<T> {
     }
 
     pub fn push(&mut self, block: &[impl AsRef<[T]>]) {
-        let Self { settings, readings, span, finder, .. } = self;
-        let mut context = SampleContext { settings, voice_activity: None, readings };
+        let Self { settings, span, finder, .. } = self;
         let length = block.iter().map(|samples| samples.as_ref().len()).min().unwrap_or(0);
         for start in (0..length).step_by(SPAN_SAMPLES) {
             let count = SPAN_SAMPLES.min(length - start);
             load(block.iter().map(|all| &all.as_ref()[start..]), count, span);
             self.raw.iter_mut().zip(&*span).for_each(|(queue, samples)| queue.extend(samples));
-            self.repairs.run(span, &mut context);
+            let readings = &mut Readings { hum_hz: self.hum_hz, ..Readings::default() };
+            self.repairs.run(span, &mut SampleContext { settings, voice_activity: None, readings });
+            self.hum_hz = readings.hum_hz;
             self.repaired.iter_mut().zip(&*span).for_each(|(queue, samples)| queue.extend(samples));
+            self.pending.push_back((*readings, self.released_samples + self.repaired[0].len()));
             self.listener.listen(span, |cue, power| finder.hear(cue, power));
         }
         self.release();
@@ -155,6 +161,10 @@ impl<T: Sample> Scout<T> {
             0 => 0.0,
             _ => self.finder.share_at(sample as f64 / self.config.sample_rate_hz()),
         };
+        let mut readings = Readings::default();
+        while let Some((span, end)) = self.pending.pop_front_if(|it| it.1 <= first + count) {
+            readings.add_repairs(&if share_at(end) < 0.5 { span } else { Readings::default() });
+        }
         let hops = (first.next_multiple_of(hop)..first + count).step_by(hop);
         let spared: Vec<_> = hops.map(share_at).collect();
         let has_music =
@@ -173,11 +183,7 @@ impl<T: Sample> Scout<T> {
             samples
         });
         // If the engine is gone, nobody needs it.
-        let _ = self.batches.send(Batch {
-            samples: channels.collect(),
-            spared,
-            readings: self.readings,
-        });
+        let _ = self.batches.send(Batch { samples: channels.collect(), spared, readings });
     }
 }
 
@@ -201,6 +207,7 @@ impl<T: Sample> Trail<T> {
             let part = (count - done).min(self.batch.samples[0].len() - self.taken_samples);
             if part == 0 {
                 let Ok(batch) = self.batches.try_recv() else { break };
+                readings.add_repairs(&batch.readings);
                 (self.batch, self.taken_samples, self.taken_hops) = (batch, 0, 0);
                 continue;
             }
@@ -213,9 +220,6 @@ impl<T: Sample> Trail<T> {
             }
             (done, self.taken_samples) = (done + part, self.taken_samples + part);
         }
-        let Readings { voice_activity, level_gain_db, level_range_db, .. } = *readings;
-        *readings =
-            Readings { voice_activity, level_gain_db, level_range_db, ..self.batch.readings };
         true
     }
 }

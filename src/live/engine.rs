@@ -47,8 +47,7 @@ impl Engine {
 
     /// As [`crate::Engine::needs_rebuild_for`], whose engine is out of reach on the audio thread.
     pub fn needs_rebuild(&self) -> bool {
-        let differs = |control| self.preset.settings.get(control) != self.built_for.get(control);
-        Control::all().any(|control| control.changes_latency() && differs(control))
+        self.preset.settings.differs_in_latency(&self.built_for)
     }
 
     pub fn is_learning(&self) -> bool {

@@ -143,6 +143,14 @@ impl Settings {
         self.is_on(Control::Bypass) || !Group::ALL.iter().copied().any(is_heard)
     }
 
+    /// Whether engines that are built for the two would differ in what adds latency.
+    pub(crate) fn differs_in_latency(&self, other: &Self) -> bool {
+        // The controls of an effect that is off in both change nothing.
+        let counts =
+            |it: Control| it.info().group.switch().is_none_or(|on| on == it || self.is_on(on));
+        Control::all().any(|it| it.changes_latency() && counts(it) && self.get(it) != other.get(it))
+    }
+
     /// The values in the order of [`Control::all`].
     pub(crate) fn values(&self) -> &[f32; Control::COUNT] {
         &self.0

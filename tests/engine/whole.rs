@@ -197,6 +197,20 @@ fn the_presets_profile_is_used_and_the_handle_steers() {
 }
 
 #[test]
+fn only_what_changes_the_latency_asks_for_a_new_engine() {
+    for (built, wanted, is_needed) in [
+        ("", "dehum.enabled dereverb.enabled", false),
+        ("", "level.low_latency", false),
+        ("", "level.enabled", true),
+        ("level.enabled", "", true),
+        ("level.enabled", "level.enabled level.low_latency", true),
+    ] {
+        let engine = whole_engine(&config(Mode::Voice, 1), &settings(built));
+        assert_eq!(engine.needs_rebuild_for(&settings(wanted)), is_needed, "{built} to {wanted}");
+    }
+}
+
+#[test]
 fn nothing_comes_out_after_the_tail() {
     let mut engine = whole_engine(&config(Mode::Studio, 1), &settings("tame.enabled"));
     let (burst, tail) = (noise(8, -10.0, 5000), engine.tail_samples().unwrap());

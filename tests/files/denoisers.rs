@@ -78,26 +78,6 @@ fn a_recording_serves_as_a_profile_and_an_unsteady_one_is_warned_of() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
-fn shared_an_episodes_tune_is_kept_and_listed_or_removed_with_a_warning() {
-    let audio = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/audio");
-    let folder = Folder::new();
-    let [tune, talk] = ["music/mix_vibe_ace.flac", "speech/m_vctk_p286.flac"].map(|name| {
-        folder.write("part.flac", std::fs::read(audio.join(name)).unwrap());
-        floats(&folder.ffmpeg("-i part.flac -t 6 -ac 1 -ar 48000 -f f64le -"))
-    });
-    folder.write("in.wav", float_wav(48_000, &[[&tune[..], &talk].concat()]));
-    let loss_db = |name| rms_db(&tune) - rms_db(&folder.decode(name).channels[0][..tune.len()]);
-
-    assert_says(folder.run("render in.wav kept.wav --report r.json"), "music kept from 0:00");
-    let stretches = &folder.json("r.json")["kept_music_s"];
-    assert!(stretches[1].is_null() && (stretches[0][1].as_f64().unwrap() - 6.0).abs() < 1.0);
-    assert_says(folder.run("render in.wav removed.wav --no-keep-music"), "--keep-music keeps it");
-    assert!(loss_db("kept.wav") < 1.0 && loss_db("removed.wav") > 3.0);
-    assert!(!folder.run("render part.flac talk.wav").contains("music"));
-}
-
-#[test]
 fn the_summary_says_what_ran_and_points_to_the_other_choice() {
     let folder = room();
     for (options, ran, hint) in [

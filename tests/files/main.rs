@@ -22,6 +22,7 @@ mod lossy;
 mod loudness;
 mod metadata;
 mod misreads;
+mod music;
 mod other_formats;
 mod render;
 mod render_options;

@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, i8x64, i16x32, i32x16};
+use fearless_simd::{Level, dispatch, f32x16, i16x32, i32x16};
 
 use crate::effects::math::max;
 use crate::transform::{Buffer, buffer_from};
@@ -15,7 +15,7 @@ pub(super) const GROUPS: usize = 16;
 /// One value for each group of bands.
 pub(super) type Lanes = [f32; GROUPS];
 /// Room for a shared layer's inputs.
-pub(super) type Pairs = [[i32; GROUPS]; MOST_INPUTS / 4];
+pub(super) type Pairs = [[i32; GROUPS]; MOST_INPUTS / 2];
 
 /// How many vectors of outputs are summed in registers at once.
 const BLOCK: usize = 4;
@@ -106,8 +106,9 @@ impl Shared {
 }
 
 pub(super) struct Wide {
-    /// For each block of outputs, for each pair of inputs.
-    weights: Buffer<[i8; 2 * BLOCK * GROUPS]>,
+    /// For each block of outputs, for each pair of inputs. A word holds the weights of two outputs, a vector apart:
+    /// 256 times the first, plus the second, plus 128.
+    weights: Buffer<[[i16; 2 * GROUPS]; BLOCK / 2]>,
     units: Vec<f32>,
 }
 
@@ -115,7 +116,12 @@ impl Wide {
     pub fn new(matrix: &[f32], outputs: usize) -> Self {
         let (columns, units) = quantized(matrix, outputs, i8::MAX.into());
         let weights = columns.chunks(BLOCK * GROUPS).flat_map(|it| {
-            (0..it[0].len()).step_by(2).map(|row| from_fn(|k| it[k / 2][row + k % 2] as i8))
+            let word = |first: usize, row: usize| {
+                (256.0 * it[first][row] + it[first + GROUPS][row] + 128.0) as i16
+            };
+            let words =
+                move |row| from_fn(|k| from_fn(|n| word(2 * GROUPS * k + n / 2, row + n % 2)));
+            (0..it[0].len()).step_by(2).map(words)
         });
         Self { weights: buffer_from(weights), units }
     }
@@ -137,15 +143,20 @@ impl Wide {
         for (pairs, [low, high]) in pairs.iter_mut().zip(inputs.as_chunks().0) {
             *pairs = pair(low * scale, high * scale);
         }
+        let offset = 128 * pairs.iter().map(|&it| (it >> 16) + (it << 16 >> 16)).sum::<i32>();
         for (block, weights) in self.weights.chunks_exact(pairs.len()).enumerate() {
             let mut sums = [i32x16::splat(simd, 0); BLOCK];
             for (&pair, weights) in pairs.iter().zip(weights) {
                 let pair = i32x16::splat(simd, pair).bitcast::<i16x32<S>>();
-                for k in 0..BLOCK / 2 {
-                    let (low, high) = i8x64::from_slice(simd, &weights[64 * k..][..64]).widen();
-                    sums[2 * k] += pair.pairwise_dot_product(low);
-                    sums[2 * k + 1] += pair.pairwise_dot_product(high);
+                for (k, words) in weights.iter().enumerate() {
+                    let words = i16x32::from_slice(simd, words);
+                    sums[2 * k] += pair.pairwise_dot_product(words >> 8);
+                    sums[2 * k + 1] += pair.pairwise_dot_product(words);
                 }
+            }
+            // This is quicker than unpacking the second weights. The sums of whole words wrap, but the rest is exact.
+            for [first, second] in sums.as_chunks_mut().0 {
+                *second -= (*first << 8) + offset;
             }
             for (k, sum) in (block * BLOCK..).zip(sums) {
                 let part = k * GROUPS..(k + 1) * GROUPS;

@@ -10,6 +10,7 @@ mod layers;
 mod network;
 mod pace;
 mod reader;
+mod weights;
 
 use std::f32::consts::{LOG2_E, LOG10_2};
 
@@ -24,9 +25,10 @@ use bands::{Bands, PerBand};
 use features::power_of;
 pub(crate) use findings::Cue;
 pub(in crate::effects) use findings::{Feed, Findings};
-use network::{Activations, LateMemory, NETWORK, NEW_LATE_MEMORY, Network};
+use network::{Activations, LateMemory, NEW_LATE_MEMORY};
 use pace::{Beat, Guarded};
 pub(in crate::effects) use reader::Reader;
+use weights::{NETWORK, Network};
 
 /// How far the sensitivity control lowers the logits, for each decibel.
 const LOGIT_PER_DB: f32 = 0.2;

@@ -3,87 +3,19 @@
 
 use std::array::from_fn;
 use std::f32::consts::LOG2_E;
-use std::sync::LazyLock;
 
 use multiversion::multiversion;
 
 use super::bands::{BANDS, PerBand};
 use super::features::FEATURES;
-use super::layers::{GROUPS, Lanes, Pairs, Shared, Wide};
+use super::layers::{GROUPS, Lanes, Pairs};
+use super::weights::{
+    CHANNELS, CLUES, CURVES, GROUP_BANDS, LOCAL_INPUTS, Network, PATCH, REACH, SUMMARY, WIDE,
+};
 use crate::effects::math::{logistic2, settled, sum_of};
 
-const GROUP_BANDS: usize = BANDS / GROUPS;
-/// A group reads half of each neighbour too.
-const PATCH: usize = 2 * GROUP_BANDS * FEATURES;
-const CHANNELS: usize = 40;
-const SUMMARY: usize = 8;
-const WIDE: usize = 192;
-const MODES: usize = 3;
-/// For each band: a logit and a slope for the voice, and the same for its direct sound.
-const CURVES: usize = 4;
-
-const FILE: &[u8] = include_bytes!("weights.bin");
-/// A mark, the format's version and the three sizes.
-const HEADER: [u8; 16] = {
-    let [c, s, w] = [CHANNELS as u8, SUMMARY as u8, WIDE as u8];
-    [b'F', b'U', b'S', b'T', b'F', b'T', b'N', b'N', 2, 0, c, 0, s, 0, w, 0]
-};
-
-/// Unpacked by the first denoiser that is built, and shared by all.
-pub(super) static NETWORK: LazyLock<Network> = LazyLock::new(Network::unpack);
-
-struct Layer<M, B> {
-    matrix: M,
-    bias: Vec<B>,
-}
-
-impl Layer<Shared, Lanes> {
-    fn run(&self, inputs: &[Lanes], outputs: &mut [Lanes], pairs: &mut Pairs) {
-        self.matrix.run(inputs, &self.bias, outputs, pairs);
-    }
-}
-
-impl Layer<Wide, f32> {
-    fn run(&self, inputs: &[f32], outputs: &mut [f32]) {
-        self.matrix.run(inputs, &self.bias, outputs);
-    }
-}
-
-pub(super) struct Network {
-    /// Its bias tells the network the mode, and where in the spectrum a group lies.
-    embed: [Layer<Shared, Lanes>; MODES],
-    early: Layer<Shared, Lanes>,
-    summarise: Layer<Shared, Lanes>,
-    gates: Layer<Wide, f32>,
-    recur: Layer<Wide, f32>,
-    context: Layer<Wide, f32>,
-    /// One layer of the file, in the parts that each half of a step can work out.
-    merge_local: Layer<Shared, Lanes>,
-    merge_context: Shared,
-    late: Layer<Shared, Lanes>,
-    out: Layer<Shared, Lanes>,
-    /// The weights and the bias for the voice, and for music.
-    hear: [([f32; WIDE], f32); 2],
-}
-
-/// The file's values that are still to be read.
-struct Values<'a>(&'a [f32]);
-
-impl<'a> Values<'a> {
-    fn take(&mut self, count: usize) -> &'a [f32] {
-        self.0.split_off(..count).expect("the built-in weights fit the network")
-    }
-
-    fn shared(&mut self, inputs: usize, outputs: usize) -> Layer<Shared, Lanes> {
-        let matrix = Shared::new(self.take(inputs * outputs), outputs);
-        Layer { matrix, bias: self.take(outputs).iter().map(|&bias| [bias; GROUPS]).collect() }
-    }
-
-    fn wide(&mut self, inputs: usize, outputs: usize) -> Layer<Wide, f32> {
-        let matrix = Wide::new(self.take(inputs * outputs), outputs);
-        Layer { matrix, bias: self.take(outputs).to_vec() }
-    }
-}
+/// For each band of a group: what its logit can follow directly, as far as the group sees fit.
+type Clues = [[Lanes; CLUES]; GROUP_BANDS];
 
 /// What the first half of one channel's network remembers.
 #[derive(Clone, Copy)]
@@ -105,16 +37,19 @@ pub(super) const NEW_LATE_MEMORY: LateMemory = [[0.0; GROUPS]; CHANNELS];
 pub(super) struct Midpoint {
     wide: [f32; WIDE],
     merged: [Lanes; CHANNELS],
+    clues: Clues,
+    mode: usize,
 }
 
 impl Midpoint {
-    pub const NEW: Self = Self { wide: [0.0; WIDE], merged: [[0.0; GROUPS]; CHANNELS] };
+    pub const NEW: Self =
+        Self { wide: [0.0; _], merged: [[0.0; _]; _], clues: [[[0.0; _]; _]; _], mode: 0 };
 }
 
 /// Room for the layers' values, which all channels share.
 #[repr(align(64))]
 pub(super) struct Activations {
-    inputs: [Lanes; 2 * CHANNELS],
+    inputs: [Lanes; LOCAL_INPUTS],
     narrow: [Lanes; 2 * CHANNELS],
     pairs: Pairs,
     heard: [f32; 3 * WIDE],
@@ -123,7 +58,7 @@ pub(super) struct Activations {
 
 impl Activations {
     pub const NEW: Self = Self {
-        inputs: [[0.0; GROUPS]; 2 * CHANNELS],
+        inputs: [[0.0; GROUPS]; LOCAL_INPUTS],
         narrow: [[0.0; GROUPS]; 2 * CHANNELS],
         pairs: [[0; GROUPS]; _],
         heard: [0.0; 3 * WIDE],
@@ -132,46 +67,6 @@ impl Activations {
 }
 
 impl Network {
-    fn unpack() -> Self {
-        let bytes = FILE.strip_prefix(&HEADER).expect("the built-in weights are for this network");
-        // Each is a bfloat16: the upper half of an `f32`.
-        let widen = |&[low, high]: &[u8; 2]| f32::from_le_bytes([0, 0, low, high]);
-        let all: Vec<_> = bytes.as_chunks().0.iter().map(widen).collect();
-        let mut values = Values(&all);
-        let matrix = values.take(PATCH * CHANNELS);
-        let embed = from_fn(|_| {
-            let bias = values.take(GROUPS * CHANNELS);
-            let lanes = |channel| from_fn(|group| bias[group * CHANNELS + channel]);
-            Layer {
-                matrix: Shared::new(matrix, CHANNELS),
-                bias: (0..CHANNELS).map(lanes).collect(),
-            }
-        });
-        let early = values.shared(CHANNELS, 2 * CHANNELS);
-        let summarise = values.shared(CHANNELS, SUMMARY);
-        let gates = values.wide(GROUPS * SUMMARY, 3 * WIDE);
-        let recur = values.wide(WIDE, 3 * WIDE);
-        let context = values.wide(WIDE, GROUPS * SUMMARY);
-        let local_matrix = Shared::new(values.take(2 * CHANNELS * CHANNELS), CHANNELS);
-        let merge = values.shared(SUMMARY, CHANNELS);
-        let late = values.shared(CHANNELS, 2 * CHANNELS);
-        let out = values.shared(2 * CHANNELS, CURVES * GROUP_BANDS);
-        let hear = values.take(2 * WIDE + 2);
-        Self {
-            embed,
-            early,
-            summarise,
-            gates,
-            recur,
-            context,
-            merge_local: Layer { matrix: local_matrix, bias: merge.bias },
-            merge_context: merge.matrix,
-            late,
-            out,
-            hear: from_fn(|k| (from_fn(|row| hear[2 * row + k]), hear[2 * WIDE + k])),
-        }
-    }
-
     /// The layers up to the GRU, which gives the probabilities of a voice and of music. `mode` counts from the
     /// shortest window.
     pub fn begin_step(
@@ -182,24 +77,28 @@ impl Network {
         Activations { inputs, narrow, pairs, heard, recalled }: &mut Activations,
         midpoint: &mut Midpoint,
     ) -> [f32; 2] {
+        let layers = &self.modes[mode];
         write_patches(features, &mut narrow[..PATCH]);
-        let (local, followed) = inputs.split_at_mut(CHANNELS);
-        self.embed[mode].run(&narrow[..PATCH], local, pairs);
+        write_clues(narrow, &mut midpoint.clues);
+        let (local, rest) = inputs.split_at_mut(CHANNELS);
+        let (followed, neighbours) = rest.split_at_mut(CHANNELS);
+        layers.embed.run(&narrow[..PATCH], local, pairs);
         rectify(local.as_flattened_mut());
-        self.early.run(local, narrow, pairs);
+        layers.early.run(local, narrow, pairs);
         follow(narrow.as_flattened(), memory.early.as_flattened_mut());
         followed.copy_from_slice(&memory.early);
 
         let (both, rest) = narrow.split_at_mut(CHANNELS);
         let summary = &mut rest[..SUMMARY];
         add(local.as_flattened(), followed.as_flattened(), both.as_flattened_mut());
-        self.summarise.run(both, summary, pairs);
+        layers.summarise.run(both, summary, pairs);
+        write_neighbours(summary, neighbours);
         let flat: [f32; GROUPS * SUMMARY] = from_fn(|k| summary[k % SUMMARY][k / SUMMARY]);
         self.gates.run(&flat, heard);
-        self.merge_local.run(inputs, &mut midpoint.merged, pairs);
+        layers.merge_local.run(inputs, &mut midpoint.merged, pairs);
         self.recur.run(&memory.wide, recalled);
         update_gru(heard, recalled, &mut memory.wide);
-        midpoint.wide = memory.wide;
+        (midpoint.wide, midpoint.mode) = (memory.wide, mode);
         let probability = |(weights, bias): &([f32; WIDE], f32)| {
             sigmoid(bias + sum_of([weights, &memory.wide], |[weight, state]| weight * state))
         };
@@ -216,17 +115,23 @@ impl Network {
         self.context.run(&midpoint.wide, &mut flat);
         let context: [Lanes; SUMMARY] = from_fn(|k| from_fn(|group| flat[group * SUMMARY + k]));
 
+        let layers = &self.modes[midpoint.mode];
+        let inputs = &mut inputs[..2 * CHANNELS];
         let (merged, followed) = inputs.split_at_mut(CHANNELS);
-        self.merge_context.run(&context, &midpoint.merged, merged, pairs);
-        rectify(merged.as_flattened_mut());
-        self.late.run(merged, narrow, pairs);
+        let (draft, thoughts) = narrow.split_at_mut(CHANNELS);
+        layers.merge_context.run(&context, &midpoint.merged, draft, pairs);
+        rectify(draft.as_flattened_mut());
+        layers.ponder.run(draft, thoughts, pairs);
+        rectify(thoughts.as_flattened_mut());
+        layers.revise.run(thoughts, followed, pairs);
+        add(draft.as_flattened(), followed.as_flattened(), merged.as_flattened_mut());
+        layers.late.run(merged, narrow, pairs);
         follow(narrow.as_flattened(), memory.as_flattened_mut());
         followed.copy_from_slice(memory);
         rectify(followed.as_flattened_mut());
-        let out = &mut narrow[..CURVES * GROUP_BANDS];
-        self.out.run(inputs, out, pairs);
-        add(out[..GROUP_BANDS].as_flattened(), context.as_flattened(), inputs.as_flattened_mut());
-        out[..GROUP_BANDS].copy_from_slice(&inputs[..GROUP_BANDS]);
+        layers.out.run(inputs, narrow, pairs);
+        let (out, trust) = narrow.split_at_mut(CURVES * GROUP_BANDS);
+        add_clues(&midpoint.clues, trust, &context, out);
         let mut curves = [[0.0; BANDS]; CURVES];
         for (curve, out) in curves.iter_mut().zip(out.as_chunks::<GROUP_BANDS>().0) {
             for (group, bands) in curve.as_chunks_mut::<GROUP_BANDS>().0.iter_mut().enumerate() {
@@ -248,6 +153,40 @@ fn write_patches(features: &[PerBand; FEATURES], patches: &mut [Lanes]) {
             patches[offset * FEATURES + feature].copy_from_slice(&edged[..GROUPS]);
             patches[(offset + GROUP_BANDS) * FEATURES + feature].copy_from_slice(&edged[1..]);
         }
+    }
+}
+
+/// The last two mark a harmonic: it stands above its neighbours, and their phases point to it.
+fn write_clues(patches: &[Lanes], clues: &mut Clues) {
+    const LEVEL: usize = 0;
+    const ACROSS: usize = 6;
+    let bands = &patches.as_chunks::<FEATURES>().0[GROUP_BANDS / 2 - 1..];
+    for (clues, [below, own, above]) in clues.iter_mut().zip(bands.array_windows()) {
+        let ripple = from_fn(|k| 2.0 * (2.0 * own[LEVEL][k] - above[LEVEL][k] - below[LEVEL][k]));
+        let pull = from_fn(|k| below[ACROSS][k] - above[ACROSS][k]);
+        *clues = [own[1], own[2], own[3], own[4], own[5], own[7], ripple, pull];
+    }
+}
+
+fn write_neighbours(summary: &[Lanes], neighbours: &mut [Lanes]) {
+    for (row, values) in summary.iter().enumerate() {
+        let mut edged = [0.0; GROUPS + 2 * REACH];
+        edged[REACH..][..GROUPS].copy_from_slice(values);
+        for side in 0..2 * REACH {
+            let first = side + usize::from(side >= REACH);
+            neighbours[side * SUMMARY + row].copy_from_slice(&edged[first..][..GROUPS]);
+        }
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn add_clues(clues: &Clues, trust: &[Lanes], context: &[Lanes], logits: &mut [Lanes]) {
+    for ((logits, clues), context) in logits.iter_mut().zip(clues).zip(context) {
+        let mut sums: Lanes = from_fn(|k| logits[k] + context[k]);
+        for (clue, trust) in clues.iter().zip(trust) {
+            sums = from_fn(|k| sums[k] + clue[k] * trust[k]);
+        }
+        *logits = sums;
     }
 }
 

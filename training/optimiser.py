@@ -1,0 +1,71 @@
+"""SOAP (Vyas and others, 2024): Adam, along the axes in which a matrix's slopes are uncorrelated."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from network import Weights
+
+MOMENTUM, MEMORY = 0.95, 0.99
+LARGEST_SLOPE = 4.0
+DECAY = 0.02
+# The axes are found again after this many updates. Until the first time, the weights rest.
+AXES_UPDATES = 30
+# Finding the axes of more outputs than this costs more than it gains.
+MOST_OUTPUTS = 200
+# Every mode learns from the slopes of all, and by this share from its own.
+OWN_SHARE = 0.25
+
+
+class Moments(NamedTuple):
+    """Of one stack of matrices. `products` and `axes` are for the inputs, then perhaps for the outputs."""
+
+    mean: Array
+    square: Array
+    products: list[Array]
+    axes: list[Array]
+
+
+def _stacked(slopes: Array) -> Array:
+    """A layer that each mode has for itself gets the sum of their slopes in front."""
+    if slopes.ndim == 3:
+        return jnp.concatenate([slopes.sum(axis=0, keepdims=True), slopes])
+    return jnp.atleast_2d(slopes)[None]
+
+
+def _turned(values: Array, axes: list[Array]) -> Array:
+    values = axes[0].mT @ values
+    return values @ axes[1] if len(axes) > 1 else values
+
+
+def start(net: Weights) -> dict[str, Moments]:
+    def moments(zeros: Array) -> Moments:
+        sides = zeros.shape[1 : 3 if zeros.shape[2] <= MOST_OUTPUTS else 2]
+        axes = [jnp.tile(jnp.eye(side), (len(zeros), 1, 1)) for side in sides]
+        return Moments(zeros, zeros, [0 * it for it in axes], axes)
+
+    return {name: moments(_stacked(0 * values)) for name, values in net.items()}
+
+
+@jax.jit
+def with_new_axes(state: dict[str, Moments]) -> dict[str, Moments]:
+    return {name: it._replace(axes=[jnp.linalg.eigh(side)[1] for side in it.products]) for name, it in state.items()}
+
+
+@jax.jit
+def descend(net: Weights, state: dict[str, Moments], slopes: Weights, rate: float) -> tuple[Weights, dict[str, Moments]]:
+    slopes = jax.tree.map(jnp.nan_to_num, slopes)
+    scale = jnp.minimum(1, LARGEST_SLOPE * jax.lax.rsqrt(sum((it**2).sum() for it in slopes.values())))
+    net, state = dict(net), dict(state)
+    for name, old in state.items():
+        slope = _stacked(scale * slopes[name])
+        products = [MEMORY * it + side @ side.mT for it, side in zip(old.products, (slope, slope.mT), strict=False)]
+        mean = MOMENTUM * old.mean + (1 - MOMENTUM) * slope
+        square = MEMORY * old.square + (1 - MEMORY) * _turned(slope, old.axes) ** 2
+        step = _turned(jnp.clip(_turned(mean, old.axes) / (jnp.sqrt(square) + 1e-12), -1, 1), [it.mT for it in old.axes])
+        step = step[0] + OWN_SHARE * step[1:] if len(step) > 1 else step.reshape(net[name].shape)
+        net[name] -= rate * (0.5 * step + DECAY * net[name] * (not name.endswith("_bias")))
+        state[name] = Moments(mean, square, products, old.axes)
+    return net, state
