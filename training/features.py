@@ -62,8 +62,9 @@ def _track(old: Trackers, heard: tuple[Array, Array, Array, Array]) -> tuple[Tra
 
 
 def measure(shape: Shape, noisy: Array, trackers: Trackers) -> tuple[Array, Array, Trackers]:
-    """`noisy` (streams, frames, bins) has one frame from before the first step. Gives the features (steps, streams, bands, FEATURES),
-    each band's power, and the trackers after the last step. No feature depends on the input's level."""
+    """`noisy` (streams, frames, bins) has one frame from before the first step. Gives the features
+    (steps, streams, bands, FEATURES), each band's power, and the trackers after the last step. No feature depends on
+    the input's level."""
     per_step, half = shape.frames_per_step, max(1, shape.frames_per_step // 2)
     steps = (noisy.shape[1] - 1) // per_step
 

@@ -96,15 +96,15 @@ class Shape:
         """The matched window. For `studio` it stands in for the engine's solver."""
         design, length = _matched_design(), self.window_length
         spline = CubicSpline((np.arange(len(design)) + 0.5) / len(design), design)
-        columns = spline((np.arange(length) + 0.5) / length).reshape(8, -1).T[..., None] * np.linalg.norm(_kaiser(length))
-        rows = _exactness(self.window)
+        rough = spline((np.arange(length) + 0.5) / length) * np.linalg.norm(_kaiser(length))
+        columns, rows = rough.reshape(8, -1).T[..., None], _exactness(self.window)
         columns += np.linalg.pinv(rows) @ (np.eye(3, 1) - rows @ columns)
         return np.asarray(columns[..., 0].T.ravel())
 
     @functools.cached_property
     def pool(self) -> Samples:
         """(bins, bands): each band's mean over the bins that overlap it."""
-        return overlaps(np.arange(self.bins + 1) * self.spacing_hz, EDGES_HZ)[self.places]
+        return overlaps(np.linspace(0, RATE / 2, self.bins + 1), EDGES_HZ)[self.places]
 
     @functools.cached_property
     def spread(self) -> Samples:

@@ -28,6 +28,9 @@ class Moments(NamedTuple):
     axes: list[Array]
 
 
+State = dict[str, Moments]
+
+
 def _stacked(slopes: Array) -> Array:
     """A layer that each mode has for itself gets the sum of their slopes in front."""
     if slopes.ndim == 3:
@@ -40,7 +43,7 @@ def _turned(values: Array, axes: list[Array]) -> Array:
     return values @ axes[1] if len(axes) > 1 else values
 
 
-def start(net: Weights) -> dict[str, Moments]:
+def start(net: Weights) -> State:
     def moments(zeros: Array) -> Moments:
         sides = zeros.shape[1 : 3 if zeros.shape[2] <= MOST_OUTPUTS else 2]
         axes = [jnp.tile(jnp.eye(side), (len(zeros), 1, 1)) for side in sides]
@@ -50,12 +53,12 @@ def start(net: Weights) -> dict[str, Moments]:
 
 
 @jax.jit
-def with_new_axes(state: dict[str, Moments]) -> dict[str, Moments]:
+def with_new_axes(state: State) -> State:
     return {name: it._replace(axes=[jnp.linalg.eigh(side)[1] for side in it.products]) for name, it in state.items()}
 
 
 @jax.jit
-def descend(net: Weights, state: dict[str, Moments], slopes: Weights, rate: float) -> tuple[Weights, dict[str, Moments]]:
+def descend(net: Weights, state: State, slopes: Weights, rate: float) -> tuple[Weights, State]:
     slopes = jax.tree.map(jnp.nan_to_num, slopes)
     scale = jnp.minimum(1, LARGEST_SLOPE * jax.lax.rsqrt(sum((it**2).sum() for it in slopes.values())))
     net, state = dict(net), dict(state)
@@ -64,8 +67,9 @@ def descend(net: Weights, state: dict[str, Moments], slopes: Weights, rate: floa
         products = [MEMORY * it + side @ side.mT for it, side in zip(old.products, (slope, slope.mT), strict=False)]
         mean = MOMENTUM * old.mean + (1 - MOMENTUM) * slope
         square = MEMORY * old.square + (1 - MEMORY) * _turned(slope, old.axes) ** 2
-        step = _turned(jnp.clip(_turned(mean, old.axes) / (jnp.sqrt(square) + 1e-12), -1, 1), [it.mT for it in old.axes])
+        step = jnp.clip(_turned(mean, old.axes) / (jnp.sqrt(square) + 1e-12), -1, 1)
+        step = _turned(step, [it.mT for it in old.axes])
         step = step[0] + OWN_SHARE * step[1:] if len(step) > 1 else step.reshape(net[name].shape)
-        net[name] -= rate * (0.5 * step + DECAY * net[name] * (not name.endswith("_bias")))
+        net[name] -= rate * (0.5 * step + (0 if name.endswith("_bias") else DECAY) * net[name])
         state[name] = Moments(mean, square, products, old.axes)
     return net, state

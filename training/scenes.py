@@ -20,6 +20,7 @@ EVERYDAY_KINDS = {
     *("keyboard", "air_conditioning", "traffic", "crowd", "babble", "room_ambience", "engine", "rain", "park"),
     *("vacuum_cleaner", "washing_machine", "train", "train_interior", "bus_interior", "mouse_click", "footsteps"),
     *("airplane", "wind", "transport", "machine", "harbour", "paper", "handling", "fire", "environment"),
+    *("fan", "fridge", "airplane_interior"),
 }
 # Speech from phones holds their hiss and noise suppression, and much of speechocean's is children's.
 COLLECTION_WEIGHTS = {"speechocean": 0.2, "commonvoice": 0.45, "librispeech": 1.2, "vctk": 2.0, "emodb": 1.3}
@@ -81,7 +82,7 @@ def _speech_shelf(clips: list[Clip]) -> Shelf:
 def noise_shelf(clips: list[Clip]) -> Shelf:
     clips = [clip for clip in clips if clip.kind not in WANTED_KINDS | UNUSED_KINDS]
     counts = collections.Counter(clip.kind for clip in clips)
-    odds = [c.seconds**0.7 / counts[c.kind] ** 0.3 * (4 if c.kind in EVERYDAY_KINDS else 1) for c in clips]
+    odds = [c.seconds**0.7 / counts[c.kind] ** 0.3 * (6 if c.kind in EVERYDAY_KINDS else 1) for c in clips]
     return Shelf(clips, [odd * (2 if clip.kind == "keyboard" else 1) for odd, clip in zip(odds, clips, strict=True)])
 
 
@@ -109,7 +110,7 @@ class SceneMaker:
         self.random, self.rooms = random, corpus.rooms or self.made_rooms
         drums = [_made("drums", sounds.drums(random, 11 * CHUNK)) for _ in range(len(corpus.music) // 4)]
         self.music = _music_shelf(corpus.music + drums)
-        self.hums = [_made("hum", sounds.hum(random, 11 * CHUNK)) for _ in range(2 * synthesised)]
+        self.hums = [_made("hum", sounds.hum(random, 11 * CHUNK)) for _ in range(3 * synthesised)]
         self.speech, self.noise = _speech_shelf(corpus.speech), noise_shelf(corpus.noise)
         self.laughs = [clip for clip in corpus.noise if clip.kind in WANTED_KINDS]
         self.songs = [_made("song", sounds.song(random, 8 * CHUNK)) for _ in range(synthesised)]
@@ -263,7 +264,7 @@ class SceneMaker:
         voices, levels = self._voice(clip, length, channel, is_in_room, lead_in, quiet), np.ones(chunks, "f4")
         is_empty = lead_in is None and 0.06 < kind < 0.17
         # Hum is taken for song where it is heard alone.
-        noise = self._background(length, channel, 0.75 if is_empty else 0.14 if has_lead_in else 0.05)
+        noise = self._background(length, channel, 0.8 if is_empty else 0.17 if has_lead_in else 0.05)
         has_music = bool(self.music.clips) and self.random.random() < (0.42 if is_empty else 0.06)
         if has_music:
             noise *= np.float32(10 ** self.random.uniform(-3.5, -0.6))

@@ -36,8 +36,8 @@ def whispered(speech: Samples, random: Generator) -> Samples:
 def _sung_note(random: Generator, base_hz: float, length: int) -> Samples:
     time_s = np.arange(length) / RATE
     vibrato = random.choice([0.12, 0.4, 1.0]) * random.random() * np.sin(2 * np.pi * random.uniform(4, 7) * time_s)
-    glide = random.choice([0.05, 0.1, 0.3, 2.5]) * wander(random, length, 2)
-    semitones = vibrato + glide + random.uniform(0.02, 0.08) * wander(random, length, 20)
+    glide = random.choice([0.1, 0.15, 0.3, 2.5]) * wander(random, length, 2)
+    semitones = vibrato + glide + random.uniform(0.04, 0.11) * wander(random, length, 20)
     if random.random() < (0.4 if base_hz > 450 else 0.05):
         semitones += random.uniform(0.1, 0.8) * np.sin(2 * np.pi * random.uniform(40, 110) * time_s)
     hertz = base_hz * 2 ** (semitones / 12)
@@ -64,17 +64,20 @@ def hum(random: Generator, length: int) -> Samples:
 
     def family(base_hz: float, count: int) -> Samples:
         numbers = np.arange(1, min(count, int(15_000 / base_hz)) + 1)
-        sizes = numbers ** -random.uniform(0, 1.5) * np.exp(random.normal(0, random.uniform(0, 1), len(numbers)))
+        sizes = numbers ** -random.uniform(0, 1.5) * np.exp(random.normal(0, random.random() ** 2, len(numbers)))
         sizes[1::2] *= random.choice([1, 1, 1, 0.1])
         drift = random.choice([0, 0, 0.0003, 0.002]) * wander(random, length, 0.4)
         tones = _harmonics(np.cumsum(1 + drift) * (base_hz / RATE), sizes, random)
         return np.asarray(tones / tones.std(), "f4")
 
     kind = random.random()
-    if kind < 0.45:
+    if kind < 0.33:
         return family(random.choice([50, 60, 100, 120]), random.choice([2, 4, 12, 20, 30, 60, 60, 200]))
-    if kind < 0.85:
-        return family(2 ** random.uniform(5.6, random.choice([9, 12])), random.choice([1, 3, 8, 12, 20, 60]))
+    # These are the hardest to tell from a singer.
+    if kind < 0.68:
+        return family(random.uniform(90, random.choice([280, 280, 700])), random.choice([5, 8, 12, 20, 40]))
+    if kind < 0.88:
+        return family(2 ** random.uniform(5.6, 12), random.choice([1, 3, 8, 12, 20, 60]))
     parts = [family(2 ** random.uniform(7, 13.5), random.choice([1, 1, 1, 3])) for _ in range(random.integers(1, 6))]
     return np.asarray(np.exp(random.normal(0, 0.5, len(parts))) @ parts, "f4")
 
@@ -135,7 +138,8 @@ def clatter(random: Generator, length: int) -> Samples:
     sound = np.zeros(length, "f4")
     for start in random.integers(length, size=int(length / RATE * 2 ** random.uniform(0.5, 4.5))):
         _add_at(sound, start, hits[random.integers(len(hits))] * np.float32(random.lognormal(0, 0.7)))
-    return np.asarray(sound + random.standard_normal(length, "f4") * sound.std() * 10 ** random.uniform(-2.5, -0.3), "f4")
+    hiss = random.standard_normal(length, "f4") * sound.std() * 10 ** random.uniform(-2.5, -0.3)
+    return np.asarray(sound + hiss, "f4")
 
 
 def drums(random: Generator, length: int) -> Samples:

@@ -54,7 +54,7 @@ class Batch(NamedTuple):
 class Checkpoint:
     net: network.Weights
     averaged: network.Weights
-    moments: dict[str, optimiser.Moments]
+    moments: optimiser.State
     updates: int = 0
     seconds: float = 0
 
@@ -121,7 +121,7 @@ def main() -> None:
     args = _arguments()
     args.work.mkdir(parents=True, exist_ok=True)
     jax.config.update("jax_compilation_cache_dir", str(args.work / "compiled"))
-    path = args.checkpoint or args.work / "checkpoint.pickle"
+    path = args.checkpoint or args.work / f"checkpoint-{weights_file.FORMAT_VERSION}.pickle"
     net = weights_file.read(args.start_from) if args.start_from else network.initial(seed=0)
     run = Checkpoint(**pickle.loads(path.read_bytes())) if path.exists() else Checkpoint(net, net, optimiser.start(net))
     recordings = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False)

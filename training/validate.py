@@ -82,7 +82,7 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("weights", type=Path, nargs="+")
     parser.add_argument("--work", type=Path, default=Path("target/training"))
-    parser.add_argument("--clips", type=int, default=40)
+    parser.add_argument("--clips", type=int, default=80)
     parser.add_argument("--modes", nargs="+", default=[shape.name for shape in SHAPES])
     parser.add_argument("--float", action="store_true", help="do not round the weights as the crate does")
     args = parser.parse_args()

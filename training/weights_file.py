@@ -34,5 +34,5 @@ def read(path: Path) -> network.Weights:
     net = {name: np.array(template) for name, template in network.initial(seed=0).items()}
     for name, mode in PARTS:
         part = net[name][mode]
-        part.flat, values = values[: part.size], values[part.size :]
+        part[:], values = values[: part.size].reshape(part.shape), values[part.size :]
     return {name: jnp.asarray(values) for name, values in net.items()}
