@@ -29,10 +29,10 @@ def _bark(hertz: NDArray[np.float64]) -> NDArray[np.float64]:
 HEARD_EDGES_HZ = np.interp(np.linspace(0.45, 21.2, 47), _bark(BIN_EDGES_HZ), BIN_EDGES_HZ)
 HEARD_HZ = (HEARD_EDGES_HZ[:-1] + HEARD_EDGES_HZ[1:]) / 2
 WIDTHS_BARK = np.diff(_bark(HEARD_EDGES_HZ)).astype("f4")
-# Power for each 0.4 Bark, less the deepest bass, where a voice at 79 dB SPL has 4e8 in all.
-_SCALES = 4e8 * np.diff(HEARD_EDGES_HZ) / WIDTHS_HZ.sum() * 0.4 / WIDTHS_BARK / (1 + (100 / HEARD_HZ) ** 4)
+# Power for each 0.4 Bark, less the deepest bass. At the listening level of wide-band PESQ a voice has 5e9 in all.
+_SCALES = 5e9 * np.diff(HEARD_EDGES_HZ) / WIDTHS_HZ.sum() * 0.4 / WIDTHS_BARK / (1 + (100 / HEARD_HZ) ** 4)
 TO_HEARD = (frames.overlaps(EDGES_HZ, HEARD_EDGES_HZ) * _SCALES).astype("f4")
-_THRESHOLD_DB = np.interp(HEARD_HZ, [31, 94, 156, 250, 400, 700, 1100, 2000], [64, 37, 26, 17, 7, 0, -5, -4])
+_THRESHOLD_DB = np.interp(HEARD_HZ, [31, 94, 156, 250, 400, 700, 1200, 3000], [64, 37, 26, 14, 3, -4, -6, -3])
 THRESHOLD = (10 ** (_THRESHOLD_DB / 10)).astype("f4")
 EXPONENT = (0.23 * np.clip(6 / (_bark(HEARD_HZ) + 2), 1, 2) ** 0.15).astype("f4")
 _THIRD_EDGES_HZ = 150 * 2 ** ((np.arange(16) - 0.5) / 3)
@@ -40,11 +40,13 @@ TO_THIRDS = (frames.overlaps(EDGES_HZ, _THIRD_EDGES_HZ) * np.diff(_THIRD_EDGES_H
 
 
 class Powers(NamedTuple):
-    """Mean powers (frames, streams, bands), where the voice's active level is 1."""
+    """Mean powers (frames, streams, bands), where the voice's active level is 1. `unwanted` is one for each stream:
+    all that was to be removed."""
 
     voice: Array
     output: Array
     cross: Array
+    unwanted: Array
 
 
 def heard_spectra(samples: Array) -> Array:
@@ -54,10 +56,10 @@ def heard_spectra(samples: Array) -> Array:
     return jnp.fft.rfft(jnp.concatenate([blocks[:-1], blocks[1:]], axis=-1) * (window / np.linalg.norm(window)))
 
 
-def compare(voice: Array, output: Array) -> Powers:
-    """Both are heard spectra."""
+def compare(voice: Array, output: Array, unwanted: Array) -> Powers:
+    """The first two are heard spectra."""
     cross = voice.real * output.real + voice.imag * output.imag
-    return Powers(power_of(voice) @ POOL, power_of(output) @ POOL, cross @ POOL)
+    return Powers(power_of(voice) @ POOL, power_of(output) @ POOL, cross @ POOL, unwanted)
 
 
 def _raised(values: Array, exponent: float | NDArray[np.float32]) -> Array:
@@ -89,7 +91,8 @@ def error_level(powers: Powers) -> Array:
 
 def disturbance(powers: Powers) -> Array:
     """Differences of loudness in the manner of ITU-T P.862: added sound annoys more than missing sound, and the
-    worst moments count most. It forgives a change of level, which the other terms do not."""
+    worst moments count most. It forgives a change of level and part of a steady loss in a band, which the other
+    terms do not."""
     voice, output = powers.voice @ TO_HEARD, powers.output @ TO_HEARD
 
     def audible(power: Array) -> Array:
@@ -99,6 +102,7 @@ def disturbance(powers: Powers) -> Array:
         growth = _raised(0.5 + 0.5 * jnp.maximum(power / THRESHOLD, 1), EXPONENT) - 1
         return jnp.asarray(0.1866 * (2 * THRESHOLD) ** EXPONENT * growth)
 
+    voice *= jnp.clip((output.mean(axis=0) + 1e3) / (voice.mean(axis=0) + 1e3), 0.1, 1) ** 0.6
     output *= jnp.clip((audible(voice) + 5e3) / (audible(output) + 5e3), 3e-3, 3)
     wanted, got = loudness(voice), loudness(output)
     heard = jax.nn.relu(jnp.abs(got - wanted) - 0.25 * jnp.minimum(got, wanted))
@@ -108,12 +112,13 @@ def disturbance(powers: Powers) -> Array:
     symmetric = jnp.sqrt(heard**2 @ (0.43 * WIDTHS_BARK * WIDTHS_BARK.sum()) + 1e-4) * weight
 
     def over_time(values: Array, usual: float) -> Array:
-        """`usual` stands for the rest of a recording, beside which a faint fault in this second hardly counts."""
+        """`usual` stands for the rest of a recording at 10 dB SNR, beside which a faint fault hardly counts."""
+        rest = (usual / 10) ** 2 * jnp.minimum(10 * powers.unwanted, 1) ** 0.4
         bounded = jnp.minimum(values, 45 + 0.1 * (values - 45)) / 10
         syllables = (_runs(bounded**6, 20).mean(axis=1) + 1e-12) ** (1 / 3)
-        return 10 * jnp.sqrt(syllables.mean(axis=0) + (usual / 10) ** 2).mean()
+        return 10 * jnp.sqrt(syllables.mean(axis=0) + rest).mean()
 
-    return 0.1 * over_time(symmetric, 5) + 0.0309 * over_time(added @ WIDTHS_BARK * weight, 12)
+    return 0.1 * over_time(symmetric, 7) + 0.0309 * over_time(added @ WIDTHS_BARK * weight, 17)
 
 
 def envelope_mismatch(powers: Powers) -> Array:
@@ -141,4 +146,4 @@ def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
 
 TERMS = (spectral, error_level, disturbance, envelope_mismatch)
 # The terms, then the two cross-entropies.
-WEIGHTS = (14.0, 0.3, 2.4, 6.0, 0.2, 0.4)
+WEIGHTS = (14.0, 0.3, 1.9, 10.0, 0.2, 0.4)

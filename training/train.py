@@ -45,6 +45,7 @@ class Batch(NamedTuple):
     band_power: Array
     bins: Array
     voice: Array
+    unwanted_power: Array
     levels: Array
     echo_floor: Array
     has_music: Array
@@ -70,7 +71,9 @@ def prepare(shape: Shape, chunks: Chunks, carried: Carried) -> tuple[Batch, Carr
     bins, levels = noisy[:, shape.frames_per_step :], jnp.asarray(chunks.levels)[:, None]
     voice = losses.heard_spectra(chunks.voice[:, shape.step + 7 * shape.hop : -7 * shape.hop] / levels)
     echo_floor, has_music = jnp.where(chunks.drops_echo, ECHO_FLOOR, 1), jnp.asarray(chunks.has_music, "f4")
-    return Batch(rows, band_power, bins, voice, levels, echo_floor, has_music), Carried(trackers, memory)
+    unwanted_power = jnp.square((chunks.mixture - chunks.voice) / levels).mean(axis=1)
+    batch = Batch(rows, band_power, bins, voice, unwanted_power, levels, echo_floor, has_music)
+    return batch, Carried(trackers, memory)
 
 
 def _loss(
@@ -81,7 +84,7 @@ def _loss(
     voice, direct = network.shares(shape, curves, batch.band_power, power)
     gains = voice * (1 - (1 - batch.echo_floor[:, None, None, None]) * (1 - direct))
     output = transform.filtered(shape, batch.bins, gains.reshape(batch.bins.shape)) / batch.levels
-    powers = losses.compare(batch.voice, losses.heard_spectra(output))
+    powers = losses.compare(batch.voice, losses.heard_spectra(output), batch.unwanted_power)
     terms = jnp.stack([term(powers) for term in losses.TERMS])
     # The step whose newest frame has the same middle as each heard frame.
     steps = ((np.arange(len(batch.voice)) + 1) * losses.HOP + 3 * shape.hop) // shape.step
