@@ -20,6 +20,7 @@ WIDTHS_HZ = np.diff(EDGES_HZ).astype("f4")
 SHARES = WIDTHS_HZ / WIDTHS_HZ.sum()
 POOL = frames.overlaps(BIN_EDGES_HZ, EDGES_HZ)
 HELD_FRAMES = 6
+BLOCK = RATE // 500
 
 
 def _bark(hertz: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -40,13 +41,14 @@ TO_THIRDS = (frames.overlaps(EDGES_HZ, _THIRD_EDGES_HZ) * np.diff(_THIRD_EDGES_H
 
 
 class Powers(NamedTuple):
-    """Mean powers (frames, streams, bands), where the voice's active level is 1. `unwanted` is one for each stream:
-    all that was to be removed."""
+    """Mean powers (frames, streams, bands), where the voice's active level is 1. For each stream,
+    `unwanted` is all that was to be removed, and `leniency` the share of a steady loss that is forgiven."""
 
     voice: Array
     output: Array
     cross: Array
     unwanted: Array
+    leniency: Array
 
 
 def heard_spectra(samples: Array) -> Array:
@@ -56,10 +58,10 @@ def heard_spectra(samples: Array) -> Array:
     return jnp.fft.rfft(jnp.concatenate([blocks[:-1], blocks[1:]], axis=-1) * (window / np.linalg.norm(window)))
 
 
-def compare(voice: Array, output: Array, unwanted: Array) -> Powers:
+def compare(voice: Array, output: Array, unwanted: Array, leniency: Array) -> Powers:
     """The first two are heard spectra."""
     cross = voice.real * output.real + voice.imag * output.imag
-    return Powers(power_of(voice) @ POOL, power_of(output) @ POOL, cross @ POOL, unwanted)
+    return Powers(power_of(voice) @ POOL, power_of(output) @ POOL, cross @ POOL, unwanted, leniency)
 
 
 def _raised(values: Array, exponent: float | NDArray[np.float32]) -> Array:
@@ -102,7 +104,7 @@ def disturbance(powers: Powers) -> Array:
         growth = _raised(0.5 + 0.5 * jnp.maximum(power / THRESHOLD, 1), EXPONENT) - 1
         return jnp.asarray(0.1866 * (2 * THRESHOLD) ** EXPONENT * growth)
 
-    voice *= jnp.clip((output.mean(axis=0) + 1e3) / (voice.mean(axis=0) + 1e3), 0.1, 1) ** 0.6
+    voice *= jnp.clip((output.mean(axis=0) + 1e3) / (voice.mean(axis=0) + 1e3), 0.1, 1) ** powers.leniency[:, None]
     output *= jnp.clip((audible(voice) + 5e3) / (audible(output) + 5e3), 3e-3, 3)
     wanted, got = loudness(voice), loudness(output)
     heard = jax.nn.relu(jnp.abs(got - wanted) - 0.25 * jnp.minimum(got, wanted))
@@ -134,6 +136,16 @@ def envelope_mismatch(powers: Powers) -> Array:
     return ((1 - correlation) * spread / (spread + 1e-5)).mean()
 
 
+def block_powers(samples: Array) -> Array:
+    return jnp.square(samples[:, : samples.shape[1] // BLOCK * BLOCK]).reshape(len(samples), -1, BLOCK).mean(axis=-1)
+
+
+def smear(mixture_powers: Array, output: Array) -> Array:
+    """How far the output rises above the input, as it does just before a sudden sound whose start is turned down.
+    The frames of the other terms are too long to show that."""
+    return jax.nn.relu(jnp.log10((block_powers(output) + 1e-5) / (1.2 * mixture_powers + 1e-5))).mean()
+
+
 def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
     """Cross-entropies of voice activity and of music, for logits at the heard frames. A voice is active within some
     23 dB of its level, and for a tenth of a second after that, which leaves breaths out and bridges stops."""
@@ -145,5 +157,5 @@ def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
 
 
 TERMS = (spectral, error_level, disturbance, envelope_mismatch)
-# The terms, then the two cross-entropies.
-WEIGHTS = (14.0, 0.3, 1.9, 10.0, 0.2, 0.4)
+# The terms, then the two cross-entropies and the smear.
+WEIGHTS = (14.0, 0.4, 1.9, 10.0, 0.2, 0.5, 50.0)

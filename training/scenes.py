@@ -229,7 +229,7 @@ class SceneMaker:
 
     def _snr_db(self) -> float:
         kind = self.random.random()
-        if kind < 0.15:
+        if kind < 0.2:
             return self.random.uniform(25, 45) if kind < 0.05 else self.random.uniform(45, 90)
         return self.random.uniform(-3, 24)
 
@@ -255,7 +255,7 @@ class SceneMaker:
         channel = self._channel(clip.bandwidth_hz)
         lead_in = int(self.random.uniform(0, 0.2) * RATE) if self.random.random() < 0.2 else None
         is_in_room = self.random.random() < 0.22
-        drops_echo = self.random.random() < (0.7 if is_in_room else 0.3)
+        drops_echo = self.random.random() < (0.7 if is_in_room else 0.2)
         snr_db, kind = self._snr_db(), self.random.random()
         if is_in_room and self.random.random() < 0.6:
             snr_db = self.random.uniform(15, 45)
@@ -280,6 +280,12 @@ class SceneMaker:
             guest = self._voice(self._voice_clip(), length - first * CHUNK, channel, self.random.random() < 0.7)
             voices[:, first * CHUNK :], levels[first:] = guest * level, level
             snr_db = max(snr_db, 8) - 20 * np.log10(level)
+        elif kind > 0.91:
+            # An editor cuts into words. They start as suddenly as clatter does.
+            for end in range(CHUNK, length, CHUNK):
+                end -= int(self.random.integers(CHUNK // 4))
+                voices[:, max(0, end - int(self.random.uniform(0.3, 1) * RATE)) : end] = 0
+            snr_db = max(snr_db, self.random.uniform(20, 45))
         mixture = voices[0] + noise * np.float32(10 ** (-snr_db / 20))
         scene = Scene(np.stack([voices[int(drops_echo)], mixture]), levels, drops_echo, has_music)
         if self.random.random() < 0.08:

@@ -29,6 +29,8 @@ WARMING_UPDATES, AVERAGED_UPDATES = 100, 300
 REPORT_UPDATES = 450
 # What is left of the echo in training: about the most that users take away.
 ECHO_FLOOR = 0.1
+# None where echo is removed, or the network would turn down the words with it.
+LENIENCY = 0.45
 
 
 class Carried(NamedTuple):
@@ -45,6 +47,7 @@ class Batch(NamedTuple):
     band_power: Array
     bins: Array
     voice: Array
+    mixture_powers: Array
     unwanted_power: Array
     levels: Array
     echo_floor: Array
@@ -69,11 +72,10 @@ def prepare(shape: Shape, chunks: Chunks, carried: Carried) -> tuple[Batch, Carr
     noisy = transform.spectra(shape, jnp.asarray(chunks.mixture))
     rows, band_power, trackers = features.measure(shape, noisy[:, : 1 + STEPS * shape.frames_per_step], trackers)
     bins, levels = noisy[:, shape.frames_per_step :], jnp.asarray(chunks.levels)[:, None]
-    voice = losses.heard_spectra(chunks.voice[:, shape.step + 7 * shape.hop : -7 * shape.hop] / levels)
+    voice, mixture = (sound[:, shape.step + 7 * shape.hop : -7 * shape.hop] / levels for sound in chunks[:2])
     echo_floor, has_music = jnp.where(chunks.drops_echo, ECHO_FLOOR, 1), jnp.asarray(chunks.has_music, "f4")
-    unwanted_power = jnp.square((chunks.mixture - chunks.voice) / levels).mean(axis=1)
-    batch = Batch(rows, band_power, bins, voice, unwanted_power, levels, echo_floor, has_music)
-    return batch, Carried(trackers, memory)
+    heard = losses.heard_spectra(voice), losses.block_powers(mixture), jnp.square(mixture - voice).mean(axis=1)
+    return Batch(rows, band_power, bins, *heard, levels, echo_floor, has_music), Carried(trackers, memory)
 
 
 def _loss(
@@ -84,11 +86,13 @@ def _loss(
     voice, direct = network.shares(shape, curves, batch.band_power, power)
     gains = voice * (1 - (1 - batch.echo_floor[:, None, None, None]) * (1 - direct))
     output = transform.filtered(shape, batch.bins, gains.reshape(batch.bins.shape)) / batch.levels
-    powers = losses.compare(batch.voice, losses.heard_spectra(output), batch.unwanted_power)
+    leniency = jnp.where(batch.echo_floor < 1, 0, LENIENCY)
+    powers = losses.compare(batch.voice, losses.heard_spectra(output), batch.unwanted_power, leniency)
     terms = jnp.stack([term(powers) for term in losses.TERMS])
     # The step whose newest frame has the same middle as each heard frame.
     steps = ((np.arange(len(batch.voice)) + 1) * losses.HOP + 3 * shape.hop) // shape.step
-    terms = jnp.concatenate([terms, losses.misheard(heard[steps], powers.voice, batch.has_music)])
+    misheard = losses.misheard(heard[steps], powers.voice, batch.has_music)
+    terms = jnp.hstack([terms, misheard, losses.smear(batch.mixture_powers, output)])
     return terms @ term_weights, (terms, memory)
 
 
@@ -122,6 +126,7 @@ def _arguments() -> argparse.Namespace:
 
 def main() -> None:
     args = _arguments()
+    np.set_printoptions(suppress=True)
     args.work.mkdir(parents=True, exist_ok=True)
     jax.config.update("jax_compilation_cache_dir", str(args.work / "compiled"))
     path = args.checkpoint or args.work / f"checkpoint-{weights_file.FORMAT_VERSION}.pickle"
