@@ -65,7 +65,7 @@ def compare(voice: Array, output: Array, unwanted: Array, leniency: Array) -> Po
 
 
 def _raised(values: Array, exponent: float | NDArray[np.float32]) -> Array:
-    """Several times as fast as JAX's power."""
+    """A power of positive values, from two functions that compile to vector instructions."""
     return jnp.exp(exponent * jnp.log(values))
 
 

@@ -29,7 +29,7 @@ WARMING_UPDATES, AVERAGED_UPDATES = 100, 300
 REPORT_UPDATES = 450
 # What is left of the echo in training: about the most that users take away.
 ECHO_FLOOR = 0.1
-# None where echo is removed, or the network would turn down the words with it.
+# The share of a steady loss that is forgiven. Not where echo is removed, or the words would go down with it.
 LENIENCY = 0.45
 
 
@@ -120,7 +120,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--minutes", type=float, default=120, help="of processor time, in all")
     parser.add_argument("--rate", type=float, default=0.0025, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=1, help="the last share of the run, in which it falls")
-    parser.add_argument("--terms", type=float, nargs=len(losses.WEIGHTS), default=losses.WEIGHTS, help="loss weights")
+    parser.add_argument("--terms", type=float, nargs="+", default=[], help="in place of the first of the loss's weights")
     return parser.parse_args()
 
 
@@ -138,7 +138,8 @@ def main() -> None:
     streams = {s: Streams(maker, STREAMS, STEPS * s.step, s.window_length + s.step - s.hop) for s in SHAPES}
     carried = {shape: Carried(features.new_trackers(STREAMS), network.new_memory(STREAMS)) for shape in SHAPES}
     recent: dict[Shape, list[Array]] = {shape: [] for shape in SHAPES}
-    term_weights, start = jnp.array(args.terms), time.process_time() - run.seconds
+    term_weights = jnp.array([*args.terms, *losses.WEIGHTS[len(args.terms) :]])
+    start = time.process_time() - run.seconds
 
     while (done := run.seconds / 60 / args.minutes) < 1:
         shape = TURNS[run.updates % len(TURNS)]

@@ -26,7 +26,7 @@ from scenes import EVERYDAY_KINDS, SceneMaker, early_part, from_direct_sound, no
 
 LENGTH = 5 * RATE
 LEAD_IN = RATE // 2
-REDUCTION_DB, DEREVERB_DB = 40, 15
+REDUCTION_DB, DEREVERB_DB = 30, 15
 
 
 def mixtures(held_out: Corpus, count: int) -> Iterator[tuple[Samples, Samples]]:

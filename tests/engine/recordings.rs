@@ -159,7 +159,8 @@ fn shared_speech_scores_hold() {
     println!(
         "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
     );
-    assert!(pesq >= 2.15 && stoi >= 0.925 && clean_pesq >= 4.4 && low_latency_pesq >= pesq - 0.2);
+    assert!(pesq >= 2.25 && stoi >= 0.932 && clean_pesq >= 4.4);
+    assert!(low_latency_pesq >= f64::max(2.07, pesq - 0.2));
 }
 
 #[test]

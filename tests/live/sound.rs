@@ -83,7 +83,7 @@ fn with_no_options_it_warns_and_turns_noise_down() {
     let listener = pulse.listen();
     wait_for("a second of quieter noise, with no gap in it", || {
         let heard = &listener.heard()[0];
-        let is_reduced = |part: &[f32]| (1e-5..0.016).contains(&(power(part) / noise_power));
+        let is_reduced = |part: &[f32]| (1e-4..0.16).contains(&(power(part) / noise_power));
         heard.chunks_exact(48_000).any(|second| second.chunks(480).all(is_reduced)).then_some(())
     });
     live.wait_for_message("dropouts");
