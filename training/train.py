@@ -120,7 +120,9 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--minutes", type=float, default=120, help="of processor time, in all")
     parser.add_argument("--rate", type=float, default=0.0025, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=1, help="the last share of the run, in which it falls")
-    parser.add_argument("--terms", type=float, nargs="+", default=[], help="in place of the first of the loss's weights")
+    parser.add_argument(
+        "--terms", type=float, nargs="+", default=[], help="in place of the first of the loss's weights"
+    )
     return parser.parse_args()
 
 
