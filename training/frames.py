@@ -14,7 +14,6 @@ STEP_S = 0.008
 UNIT_HZ = 62.5
 EDGES_HZ = UNIT_HZ * np.r_[0:32, 32:48:2, 48:72:3, 72:92:4, 92:128:6, 128, 144, 164, 188, 220, 256]
 CENTRES_HZ = (EDGES_HZ[:-1] + EDGES_HZ[1:]) / 2
-WIDTHS_HZ = np.diff(EDGES_HZ).astype("f4")
 BANDS = len(CENTRES_HZ)
 
 
