@@ -4,13 +4,15 @@ import csv
 import pickle
 import re
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import soundfile
 import soxr
 from numpy.typing import NDArray
+
+import cleaning
 
 RATE = 32_000
 Samples = NDArray[np.float32]
@@ -40,6 +42,8 @@ class Clip:
     kind: str
     bandwidth_hz: float
     samples: NDArray[np.float16]
+    # Of speech that was cleaned: the power of its own room noise in each of cleaning.py's bins.
+    floor: Samples | None = None
 
     @property
     def seconds(self) -> float:
@@ -57,13 +61,15 @@ class Corpus:
     noise: list[Clip]
     music: list[Clip]
     rooms: list[Clip]
+    # The speech as it was recorded, with its floor.
+    recorded: list[Clip]
 
     def part(self, for_validation: bool) -> "Corpus":
         def chosen(clips: list[Clip]) -> list[Clip]:
             # A corpus too small to split serves both purposes.
             return [clip for clip in clips if clip.is_for_validation == for_validation] or clips
 
-        return Corpus(chosen(self.speech), chosen(self.noise), chosen(self.music), chosen(self.rooms))
+        return Corpus(*map(chosen, vars(self).values()))
 
 
 def active_rms(samples: Samples) -> float:
@@ -102,6 +108,11 @@ def _read(folder: Path, row: dict[str, str]) -> Clip:
     return Clip(_source(folder.name, row["file"]), kind, bandwidth_hz, (samples / active_rms(samples)).astype("f2"))
 
 
+def _cleaned(clip: Clip) -> Clip:
+    samples, floor = cleaning.without_floor(clip.samples.astype("f4"), RATE)
+    return replace(clip, samples=samples.astype("f2"), floor=floor)
+
+
 def load(corpus: Path, cache: Path) -> Corpus:
     """Decoding takes minutes, so the result is kept in `cache`."""
     if cache.exists():
@@ -111,7 +122,8 @@ def load(corpus: Path, cache: Path) -> Corpus:
     parts = [[_read(corpus / part, row) for row in table(corpus, part)] for part in PARTS]
     if not parts[0] or not parts[1]:
         raise SystemExit(f"{corpus} needs recordings in both speech/ and noise/")
-    decoded = Corpus(*parts)
+    speech, noise, music, rooms = parts
+    decoded = Corpus(list(map(_cleaned, speech)), noise, music, rooms, speech)
     partial = cache.with_suffix(".partial")
     with partial.open("wb") as file:
         pickle.dump(decoded, file)

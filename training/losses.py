@@ -158,4 +158,4 @@ def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
 
 TERMS = (spectral, error_level, disturbance, envelope_mismatch)
 # The terms, then the two cross-entropies and the smear.
-WEIGHTS = (14.0, 0.4, 1.9, 10.0, 0.2, 0.5, 50.0)
+WEIGHTS = (14.0, 0.4, 1.9, 10.0, 0.2, 0.8, 50.0)

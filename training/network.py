@@ -6,13 +6,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from numpy.typing import NDArray
 
 from features import FEATURES
 from frames import BANDS, SHAPES, Shape
 from recurrences import follow, gru
 
 GROUPS, GROUP_BANDS = 16, BANDS // 16
-CHANNELS, SUMMARY, WIDE = 40, 8, 192
+SUMMARY = 8
 # For each band: a logit and its slope against the level, for the voice and for the direct part of the voice.
 CURVES = 4
 # A group hears the summaries of this many groups on either side.
@@ -20,24 +21,41 @@ REACH = 2
 CLUES = 8
 Weights = dict[str, Array]
 
-# Inputs and outputs of each dense layer, in the order of the weights file. All modes share the wide layers.
-WIDE_LAYERS = {
-    "gates": (GROUPS * SUMMARY, 3 * WIDE),
-    "recur": (WIDE, 3 * WIDE),
-    "context": (WIDE, GROUPS * SUMMARY),
-    "hear": (WIDE, 2),
-}
-# Each mode has its own narrow layers. The groups share their matrices, and each has its own biases.
-NARROW_LAYERS = {
-    "embed": (2 * GROUP_BANDS * FEATURES, CHANNELS),
-    "early": (CHANNELS, 2 * CHANNELS),
-    "summarise": (CHANNELS, SUMMARY),
-    "merge": (2 * CHANNELS + (2 * REACH + 1) * SUMMARY, CHANNELS),
-    "ponder": (CHANNELS, CHANNELS),
-    "revise": (CHANNELS, CHANNELS),
-    "late": (CHANNELS, 2 * CHANNELS),
-    "out": (2 * CHANNELS, CURVES * GROUP_BANDS + CLUES),
-}
+
+class Size(NamedTuple):
+    """The channels of each group, and of the GRU across them."""
+
+    channels: int
+    wide: int
+
+
+# A layer's inputs and outputs, each as the widths of the parts that are joined there.
+Layers = dict[str, tuple[list[int], list[int]]]
+
+
+def wide_layers(size: Size) -> Layers:
+    """In the order of the weights file. All modes share them."""
+    wide, summaries = [size.wide], [GROUPS * SUMMARY]
+    return {"gates": (summaries, 3 * wide), "recur": (wide, 3 * wide), "context": (wide, summaries), "hear": (wide, [2])}
+
+
+def narrow_layers(size: Size) -> Layers:
+    """Each mode has its own. The groups share their matrices, and each has its own biases."""
+    channels = [size.channels]
+    return {
+        "embed": ([2 * GROUP_BANDS * FEATURES], channels),
+        "early": (channels, 2 * channels),
+        "summarise": (channels, [SUMMARY]),
+        "merge": (2 * channels + [(2 * REACH + 1) * SUMMARY], channels),
+        "ponder": (channels, channels),
+        "revise": (channels, channels),
+        "late": (channels, 2 * channels),
+        "out": (2 * channels, [CURVES * GROUP_BANDS + CLUES]),
+    }
+
+
+def size_of(net: Weights) -> Size:
+    return Size(net["ponder"].shape[-1], len(net["recur"]))
 
 
 class Memory(NamedTuple):
@@ -46,24 +64,43 @@ class Memory(NamedTuple):
     late: Array
 
 
-def new_memory(streams: int) -> Memory:
-    narrow = (streams, GROUPS, CHANNELS)
-    return Memory(jnp.zeros(narrow), jnp.zeros((streams, WIDE)), jnp.zeros(narrow))
+def new_memory(net: Weights, streams: int) -> Memory:
+    channels, wide = size_of(net)
+    narrow = (streams, GROUPS, channels)
+    return Memory(jnp.zeros(narrow), jnp.zeros((streams, wide)), jnp.zeros(narrow))
 
 
-def initial(seed: int) -> Weights:
-    random = np.random.default_rng(seed)
-    weights = {name: random.normal(0, size[0] ** -0.5, size) for name, size in (WIDE_LAYERS | NARROW_LAYERS).items()}
-    weights |= {f"{name}_bias": np.zeros(size[1]) for name, size in WIDE_LAYERS.items()}
-    weights |= {f"{name}_bias": np.zeros((GROUPS, size[1])) for name, size in NARROW_LAYERS.items()}
-    weights["embed_bias"] = random.normal(0, 0.3, (GROUPS, CHANNELS))
-    weights["gates_bias"][:WIDE] = np.linspace(-4, 1, WIDE)
-    weights["early_bias"][:, :CHANNELS] = weights["late_bias"][:, :CHANNELS] = np.linspace(-3, 2, CHANNELS)
+def initial(size: Size) -> Weights:
+    random, (channels, wide), weights = np.random.default_rng(0), size, {}
+    for name, (inputs, outputs) in (wide_layers(size) | narrow_layers(size)).items():
+        weights[name] = random.normal(0, sum(inputs) ** -0.5, (sum(inputs), sum(outputs)))
+        weights[f"{name}_bias"] = np.zeros(sum(outputs) if name in wide_layers(size) else (GROUPS, sum(outputs)))
+    weights["embed_bias"] = random.normal(0, 0.3, (GROUPS, channels))
+    # Memories of every length, in no order, so that the channels which a grown network gains have them too.
+    weights["gates_bias"][:wide] = random.uniform(-4, 1, wide)
+    weights["early_bias"][:, :channels], weights["late_bias"][:, :channels] = random.uniform(-3, 2, (2, channels))
     weights["revise"] *= 0.2
     weights["out"] *= 0.2
-    for name in (layer + part for layer in NARROW_LAYERS for part in ("", "_bias")):
+    for name in (layer + part for layer in narrow_layers(size) for part in ("", "_bias")):
         weights[name] = np.stack([weights[name]] * len(SHAPES))
     return {name: jnp.asarray(values, "f4") for name, values in weights.items()}
+
+
+def grown(net: Weights, size: Size) -> Weights:
+    """A larger network that computes the same: nothing old listens to the new channels yet."""
+
+    def places(old_widths: list[int], new_widths: list[int]) -> NDArray[np.int64]:
+        starts = np.cumsum([0, *new_widths[:-1]])
+        return np.concatenate([start + np.arange(width) for start, width in zip(starts, old_widths, strict=True)])
+
+    weights = {name: np.array(values) for name, values in initial(size).items()}
+    old, new = (wide_layers(it) | narrow_layers(it) for it in (size_of(net), size))
+    for name in old:
+        rows, columns = map(places, old[name], new[name])
+        weights[name][..., columns] = 0
+        weights[name][..., rows[:, None], columns] = net[name]
+        weights[f"{name}_bias"][..., columns] = net[f"{name}_bias"]
+    return {name: jnp.asarray(values) for name, values in weights.items()}
 
 
 def as_played(net: Weights) -> Weights:

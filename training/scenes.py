@@ -9,7 +9,9 @@ import scipy.fft
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+import devices
 import sounds
+from cleaning import HARMLESS_FLOOR_DB
 from corpus import RATE, Clip, Corpus, Samples, active_rms
 
 CHUNK = 32_768
@@ -22,6 +24,13 @@ EVERYDAY_KINDS = {
     *("airplane", "wind", "transport", "machine", "harbour", "paper", "handling", "fire", "environment"),
     *("fan", "fridge", "airplane_interior"),
 }
+SUDDEN_KINDS = {
+    *("dog", "crow", "door_wood_creaks", "door_knock", "car_horn", "engine", "chainsaw", "glass_breaking", "paper"),
+    *("handling", "can_opening", "clapping", "clock_alarm", "close_door", "vehicle", "hand_saw", "birds", "rustle"),
+    *("squeal", "brushing_teeth", "footsteps"),
+}
+# Each with its odds.
+DEVICES = ((devices.suppressed, 0.05), (devices.with_automatic_gain, 0.08), (devices.coded, 0.07))
 # Speech from phones holds their hiss and noise suppression, and much of speechocean's is children's.
 COLLECTION_WEIGHTS = {"speechocean": 0.2, "commonvoice": 0.45, "librispeech": 1.2, "vctk": 2.0, "emodb": 1.3}
 # Speeds in 64ths. Low voices are rare in the corpus, so most are slower. Each makes a fast FFT size.
@@ -76,7 +85,11 @@ def _made(kind: str, samples: Samples, bandwidth_hz: float = RATE / 2) -> Clip:
 
 
 def _speech_shelf(clips: list[Clip]) -> Shelf:
-    return Shelf(clips, [clip.seconds**0.75 * COLLECTION_WEIGHTS.get(clip.kind, 1) for clip in clips])
+    def purity(clip: Clip) -> float:
+        """A loud floor stays under the words when its pauses are cleaned."""
+        return 0.5 if clip.floor is not None and clip.floor[3:].sum() > 10**-3.7 else 1
+
+    return Shelf(clips, [clip.seconds**0.75 * COLLECTION_WEIGHTS.get(clip.kind, 1) * purity(clip) for clip in clips])
 
 
 def noise_shelf(clips: list[Clip]) -> Shelf:
@@ -102,14 +115,26 @@ class Scene:
     levels: Samples
     drops_echo: bool
     has_music: bool
+    has_hum: bool = False
+
+
+def _mixed(voices: Samples, drops_echo: bool, noise: Samples, snr_db: float) -> Samples:
+    """The wanted sound, which keeps a harmless floor, and the mixture."""
+    kept, heard = (np.float32(10 ** (level_db / 20)) for level_db in (min(HARMLESS_FLOOR_DB, -snr_db), -snr_db))
+    return np.stack([voices[int(drops_echo)] + kept * noise, voices[0] + heard * noise])
 
 
 class SceneMaker:
     def __init__(self, corpus: Corpus, random: Generator, synthesised: int = 200) -> None:
         self.made_rooms = [_made("room", sounds.room(random, CHUNK)) for _ in range(synthesised)]
         self.random, self.rooms = random, corpus.rooms or self.made_rooms
-        drums = [_made("drums", sounds.drums(random, 11 * CHUNK)) for _ in range(len(corpus.music) // 4)]
-        self.music = _music_shelf(corpus.music + drums)
+        made_music = [
+            _made(make.__name__, make(random, 11 * CHUNK))
+            for make in (sounds.drums, sounds.drone)
+            for _ in range(len(corpus.music) // 2)
+        ]
+        self.music = _music_shelf(corpus.music + made_music)
+        self.floors = [clip.floor for clip in corpus.speech if clip.floor is not None]
         self.hums = [_made("hum", sounds.hum(random, 11 * CHUNK)) for _ in range(3 * synthesised)]
         self.speech, self.noise = _speech_shelf(corpus.speech), noise_shelf(corpus.noise)
         self.laughs = [clip for clip in corpus.noise if clip.kind in WANTED_KINDS]
@@ -122,9 +147,11 @@ class SceneMaker:
         self.babble = [self._babble() for _ in range(synthesised)]
         self.made_noise = [
             _made(make.__name__, make(random, 8 * CHUNK))
-            for make in (sounds.crackle, sounds.swell, sounds.clatter)
-            for _ in range(synthesised // 2)
+            for make in (sounds.crackle, sounds.swell, sounds.clatter, sounds.rustle, sounds.squeal)
+            for _ in range(synthesised // (4 if make in (sounds.rustle, sounds.squeal) else 2))
         ]
+        sudden = [clip for clip in corpus.noise + self.made_noise if clip.kind in SUDDEN_KINDS]
+        self.sudden = Shelf(sudden, [3 if clip.kind == "dog" else 1 for clip in sudden])
 
     def _pick(self, clips: list[Clip]) -> Clip:
         return clips[self.random.integers(len(clips))]
@@ -229,8 +256,8 @@ class SceneMaker:
 
     def _snr_db(self) -> float:
         kind = self.random.random()
-        if kind < 0.2:
-            return self.random.uniform(25, 45) if kind < 0.05 else self.random.uniform(45, 90)
+        if kind < 0.17:
+            return self.random.uniform(24, 48) if kind < 0.07 else self.random.uniform(48, 90)
         return self.random.uniform(-3, 24)
 
     def _mute(self, scene: Scene) -> None:
@@ -239,17 +266,71 @@ class SceneMaker:
             start = self.random.integers(scene.samples.shape[1])
             scene.samples[:, start : start + self.random.integers(200, 1000)] = 0
 
-    def _background(self, length: int, channel: Samples, hum_odds: float) -> Samples:
+    def _room_tone(self, length: int, channel: Samples) -> Samples:
+        """The floor of one of the corpus's own recordings, or any hiss. Half of them rumble, unsteadily."""
+        floor = self.floors[self.random.integers(len(self.floors))]
+        curve = np.interp(CURVE_HZ, np.linspace(0, RATE / 2, len(floor)), floor + 1e-4 * floor.mean()) ** 0.5
+        curve = curve * self._curve(2, (-1, 1)) if self.random.random() < 0.6 else self._curve(3, (-6, 0))
+        tone = self._shaped(self.random.standard_normal(length, "f4"), length, (channel * curve).astype("f4"))[0]
+        if self.random.random() < 0.5:
+            curve = 1 / (1 + (CURVE_HZ / self.random.uniform(20, 90)) ** self.random.uniform(2, 5))
+            rumble = self._shaped(self.random.standard_normal(length, "f4"), length, curve.astype("f4"))[0]
+            swell = self.random.uniform(-0.8, 1.2) + self.random.uniform(0, 0.5) * sounds.wander(self.random, length, 2)
+            tone += rumble * np.exp(swell, dtype="f4")
+        return np.asarray(tone / np.float32(active_rms(tone)))
+
+    def _add_sudden_noises(self, mixture: Samples, channel: Samples) -> None:
+        """Each is about as loud as the voice."""
+        for _ in range(self.random.integers(1, 2 + len(mixture) // (3 * CHUNK))):
+            length = CHUNK * int(self.random.integers(1, 3))
+            noise = self._coloured(self.sudden.draw(self.random), length, channel)
+            places = np.arange(length, dtype="f4")
+            noise *= np.minimum(np.minimum(places / 200, places[::-1] / 4000), 1)
+            start = self.random.integers(len(mixture) - length)
+            mixture[start : start + length] += noise * np.float32(10 ** self.random.uniform(-0.9, 0.25))
+
+    def _tune(self, length: int, channel: Samples) -> Samples:
+        tune = self._coloured(self.music.draw(self.random), length, channel)
+        if self.random.random() < 0.15:
+            tune *= np.minimum(np.arange(length, dtype="f4") / np.float32(RATE * self.random.uniform(0.5, 3)), 1)
+        return tune
+
+    def _background(self, length: int, channel: Samples, has_hum: bool) -> Samples:
         noise = self._one_noise(length, channel)
         if self.random.random() < 0.35:
             noise += self._one_noise(length, channel) * np.float32(10 ** self.random.uniform(-1.3, 0))
-        if self.random.random() < hum_odds:
+        if has_hum:
             tones = self._coloured(self._pick(self.hums), length, channel)
             noise = tones + noise * np.float32(10 ** self.random.uniform(-2, 0.3))
             noise /= np.float32(active_rms(noise))
         return noise
 
+    def _reading(self) -> Scene:
+        """One speaker goes on in an ordinary room, whose floor must not come back after the first word."""
+        chunks, clip = int(self.random.choice([4, 6, 8, 12, 16, 24])), self.speech.draw(self.random)
+        length, channel = chunks * CHUNK, self._channel(clip.bandwidth_hz)
+        is_in_room, quiet = self.random.random() < 0.3, int(self.random.choice([0, 0.3, 1]) * RATE)
+        drops_echo = self.random.random() < (0.5 if is_in_room else 0.2)
+        voices = self._voice(clip, length, channel, is_in_room, quiet=quiet)
+        noise = self._room_tone(length, channel)
+        if self.random.random() < 0.4:
+            other = self._background(length, channel, self.random.random() < 0.3)
+            noise += other * np.float32(10 ** self.random.uniform(-0.8, 0.2))
+        samples = _mixed(voices, drops_echo, noise, self.random.uniform(14, 48))
+        if self.random.random() < 0.2:
+            self._add_sudden_noises(samples[1], channel)
+        return Scene(samples, np.ones(chunks, "f4"), drops_echo, False)
+
     def scene(self) -> Scene:
+        scene = self._reading() if self.random.random() < 0.1 else self._short_scene()
+        for device, odds in DEVICES:
+            if self.random.random() < odds:
+                scene.samples = device(scene.samples, self.random)
+        if self.random.random() < 0.08:
+            self._mute(scene)
+        return scene
+
+    def _short_scene(self) -> Scene:
         chunks = int(self.random.choice([3, 4, 4, 5, 6, 8]))
         length, clip = chunks * CHUNK, self._voice_clip()
         channel = self._channel(clip.bandwidth_hz)
@@ -259,16 +340,17 @@ class SceneMaker:
         snr_db, kind = self._snr_db(), self.random.random()
         if is_in_room and self.random.random() < 0.6:
             snr_db = self.random.uniform(15, 45)
-        has_lead_in = lead_in is None and (0.17 < kind < 0.55 or clip.kind == "song" and 0.17 < kind)
+        has_lead_in = lead_in is None and (0.2 < kind < 0.58 or clip.kind == "song" and 0.2 < kind)
         quiet = int(self.random.uniform(0.1, 0.55 * chunks) * RATE) if has_lead_in else 0
         voices, levels = self._voice(clip, length, channel, is_in_room, lead_in, quiet), np.ones(chunks, "f4")
-        is_empty = lead_in is None and 0.06 < kind < 0.17
+        is_empty = lead_in is None and 0.06 < kind < 0.2
         # Hum is taken for song where it is heard alone.
-        noise = self._background(length, channel, 0.8 if is_empty else 0.17 if has_lead_in else 0.05)
-        has_music = bool(self.music.clips) and self.random.random() < (0.42 if is_empty else 0.06)
+        has_hum = self.random.random() < (0.7 if is_empty else 0.17 if has_lead_in else 0.05)
+        noise = self._background(length, channel, has_hum)
+        has_music = bool(self.music.clips) and self.random.random() < (0.55 if is_empty else 0.06)
         if has_music:
             noise *= np.float32(10 ** self.random.uniform(-3.5, -0.6))
-            noise += self._coloured(self.music.draw(self.random), length, channel)
+            noise += self._tune(length, channel)
             snr_db = self.random.uniform(2, 26)
         elif lead_in is not None and kind > 0.6:
             snr_db = self.random.uniform(45, 90)
@@ -286,11 +368,10 @@ class SceneMaker:
                 end -= int(self.random.integers(CHUNK // 4))
                 voices[:, max(0, end - int(self.random.uniform(0.3, 1) * RATE)) : end] = 0
             snr_db = max(snr_db, self.random.uniform(20, 45))
-        mixture = voices[0] + noise * np.float32(10 ** (-snr_db / 20))
-        scene = Scene(np.stack([voices[int(drops_echo)], mixture]), levels, drops_echo, has_music)
-        if self.random.random() < 0.08:
-            self._mute(scene)
-        return scene
+        samples = _mixed(voices, drops_echo, noise, snr_db)
+        if self.random.random() < 0.12 and not has_music and clip.kind not in WANTED_KINDS:
+            self._add_sudden_noises(samples[1], channel)
+        return Scene(samples, levels, drops_echo, has_music, has_hum)
 
 
 class Chunks(NamedTuple):
@@ -322,7 +403,8 @@ class Streams:
         for i, scene in enumerate(self.scenes):
             if not len(scene.levels):
                 scene = self.scenes[i] = self.maker.scene()
-                is_new[i] = not self.has_begun or random.random() < 0.6
+                # A note has an onset. A hum is nearly always there from the start.
+                is_new[i] = not self.has_begun or random.random() < (0.85 if scene.has_hum else 0.6)
                 gain = np.float32(10 ** random.normal(0, 0.3))
                 scene.samples *= gain
                 scene.levels *= gain

@@ -33,12 +33,15 @@ def whispered(speech: Samples, random: Generator) -> Samples:
     return np.asarray(istft(envelope * stft(random.standard_normal(len(speech)), nperseg=size)[2])[1], "f4")
 
 
-def _sung_note(random: Generator, base_hz: float, length: int) -> Samples:
+def _sung_note(random: Generator, base_hz: float, length: int, is_bowed: bool) -> Samples:
     time_s = np.arange(length) / RATE
     vibrato = random.choice([0.12, 0.4, 1.0]) * random.random() * np.sin(2 * np.pi * random.uniform(4, 7) * time_s)
     glide = random.choice([0.1, 0.15, 0.3, 2.5]) * wander(random, length, 2)
     semitones = vibrato + glide + random.uniform(0.04, 0.11) * wander(random, length, 20)
-    if random.random() < (0.4 if base_hz > 450 else 0.05):
+    if is_bowed:
+        # A bow or a trained voice holds a pitch within a few cents, but never as exactly as a machine.
+        semitones = random.uniform(0.012, 0.05) * (wander(random, length, 2 ** random.uniform(2, 5)) + vibrato)
+    elif random.random() < (0.4 if base_hz > 450 else 0.05):
         semitones += random.uniform(0.1, 0.8) * np.sin(2 * np.pi * random.uniform(40, 110) * time_s)
     hertz = base_hz * 2 ** (semitones / 12)
     numbers = np.arange(1, max(2, int(random.uniform(0.1, 1) * 15_000 / hertz.max())) + 1)
@@ -52,11 +55,34 @@ def _sung_note(random: Generator, base_hz: float, length: int) -> Samples:
 def song(random: Generator, length: int) -> Samples:
     """Held notes, glides and screams. Unlike hum, their pitch wavers."""
     sung, start, centre_hz = np.zeros(length, "f4"), 0, 80 * 2 ** random.uniform(0, 3.5)
+    is_bowed = random.random() < 0.3
     while start < length - RATE // 5:
         held = min(length - start, int(RATE * random.choice([0.4, 1, 3, 8]) * random.uniform(0.6, 1.2)))
-        sung[start : start + held] += _sung_note(random, centre_hz * 2 ** (random.integers(-4, 5) / 12), held)
+        base_hz = centre_hz * 2 ** (random.integers(-4, 5) / 12)
+        sung[start : start + held] += _sung_note(random, base_hz, held, is_bowed)
         start += held + int(RATE * random.choice([-0.08, -0.05, 0.3]))
     return sung
+
+
+def drone(random: Generator, length: int) -> Samples:
+    """Slow chords of a pad, an organ or strings. Unlike a machine's, the notes lie on a scale, and swell or beat."""
+    sound, start, root_hz = np.zeros(length, "f4"), 0, 55 * 2 ** random.uniform(0, 2.7)
+    slope, count, swelling = random.uniform(0.7, 2.5), random.choice([3, 6, 12, 30]), random.uniform(0.1, 0.6)
+    detuning, waver = random.choice([0, 0.002, 0.006]), random.choice([0.0003, 0.001, 0.003])
+    while start < length - RATE:
+        held, third = min(length - start, int(RATE * random.uniform(3, 14))), random.choice([3, 4, 4, 5, 2])
+        time_s = np.arange(held) / RATE
+        edges = np.minimum(np.minimum(time_s, time_s[::-1]) / random.uniform(0.05, 1.5), 1)
+        steps = random.choice([0, 7, 12, third, third + 12, 19, 24, 10], random.integers(2, 6), replace=False)
+        for hertz in root_hz * 2 ** ((steps + random.choice([0, 0, 5, -2, -5])) / 12):
+            numbers = np.arange(1, min(count, int(15_000 / hertz)) + 1)
+            sizes = numbers**-slope * np.exp(random.normal(0, 0.3, len(numbers)))
+            size = edges * np.exp(swelling * wander(random, held, random.uniform(0.3, 1.5)))
+            for offset in {-detuning, detuning}:
+                pitch = hertz * (1 + offset + waver * wander(random, held, 2 ** random.uniform(-1, 2)))
+                sound[start : start + held] += size * _harmonics(np.cumsum(pitch) / RATE, sizes, random)
+        start += max(RATE, held - RATE // 2)
+    return sound
 
 
 def hum(random: Generator, length: int) -> Samples:
@@ -116,6 +142,22 @@ def swell(random: Generator, length: int) -> Samples:
     )
 
 
+def rustle(random: Generator, length: int) -> Samples:
+    """Paper, cloth or a bag: bursts of noise whose level jumps about within them."""
+    grain = np.exp(random.uniform(0.5, 1.3) * wander(random, length, 2 ** random.uniform(5, 9)))
+    bursts = np.maximum(wander(random, length, 2 ** random.uniform(0.5, 3)) + random.uniform(-0.3, 0.8), 0) ** 1.5
+    noise = lfilter(*butter(1, 2 ** random.uniform(7, 12), "high", fs=RATE), random.standard_normal(length))
+    return np.asarray(noise * grain * (bursts + 0.01), "f4")
+
+
+def squeal(random: Generator, length: int) -> Samples:
+    """Brakes, hinges or feedback: a few high, thin partials that come and go."""
+    pitch = 2 ** (random.uniform(10, 12.3) + random.choice([0.002, 0.02, 0.15]) * wander(random, length, 5))
+    sizes = random.lognormal(0, 1.2, max(1, min(random.integers(1, 6), int(15_000 / pitch.max()))))
+    size = np.maximum(wander(random, length, 2 ** random.uniform(0, 3)), 0) * np.exp(0.4 * wander(random, length, 60))
+    return np.asarray(size * _harmonics(np.cumsum(pitch) / RATE, sizes, random), "f4")
+
+
 def _struck(random: Generator, lowest_hz: float, ring_s: float, noisiness: float) -> Samples:
     """One hit: a few modes from `lowest_hz` up that die away, with a burst of noise."""
     time_s = np.arange(int(RATE * min(6 * ring_s + 0.01, 1)), dtype="f4") / RATE
@@ -154,11 +196,18 @@ def drums(random: Generator, length: int) -> Samples:
         (0.3 * _struck(random, random.uniform(4000, 8000), random.uniform(0.015, 0.15), 0.9), (0.9, 0.9, 0.4)),
         *((0.5 * _struck(random, 2 ** random.uniform(6.3, 9), 0.08, 0.1), (0.1, 0.2, 0.1)) for _ in range(2)),
     ]
+    if random.random() < 0.5:
+        # Hand drums and tuned percussion: open strokes that ring, and slaps that do not.
+        tuned_hz, busy = 2 ** random.uniform(6.2, 8), random.uniform(0.15, 0.5)
+        strokes = [(tuned_hz * 2 ** random.uniform(0, 2), 2 ** random.uniform(-6, -2.3)) for _ in range(6)]
+        kit = [(_struck(random, *it, 0.5 * random.random() ** 2), (busy, 0.7 * busy, 0.5 * busy)) for it in strokes]
+    variation = random.choice([0, 0.1, 0.5])
     sound, sixteenth = np.zeros(length, "f4"), RATE * 15 / random.uniform(75, 160)
     for hit, (beat, eighth, between) in kit:
         bar = (random.random(16) < np.tile([beat, between, eighth, between], 4)) * random.uniform(0.5, 1, 16)
         bar *= random.lognormal(0, 0.4)
         for count in range(int(length / sixteenth)):
             start = int(count * sixteenth + random.uniform(0, 0.006) * RATE)
-            _add_at(sound, start, hit * np.float32(bar[count % 16] * random.lognormal(0, 0.1)))
+            if size := bar[random.integers(16) if random.random() < variation else count % 16]:
+                _add_at(sound, start, hit * np.float32(size * random.lognormal(0, 0.1 + 0.4 * variation)))
     return sound

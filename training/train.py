@@ -25,6 +25,7 @@ from scenes import Chunks, SceneMaker, Streams
 
 STREAMS, STEPS = 16, 128
 TURNS = (VOICE, LOW_LATENCY, VOICE, STUDIO, VOICE, LOW_LATENCY, VOICE, LOW_LATENCY, VOICE)
+FIRST_SIZE = network.Size(channels=40, wide=192)
 WARMING_UPDATES, AVERAGED_UPDATES = 100, 300
 REPORT_UPDATES = 450
 # What is left of the echo in training: about the most that users take away.
@@ -117,6 +118,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--work", type=Path, default=Path("target/training"), help="for the decoded corpus")
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
     parser.add_argument("--start-from", type=Path, help="a weights file to go on from, in place of random weights")
+    parser.add_argument("--grow", type=int, nargs=2, metavar=("CHANNELS", "WIDE"), help="to this size, at the start")
     parser.add_argument("--minutes", type=float, default=120, help="of processor time, in all")
     parser.add_argument("--rate", type=float, default=0.0025, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=1, help="the last share of the run, in which it falls")
@@ -132,13 +134,14 @@ def main() -> None:
     args.work.mkdir(parents=True, exist_ok=True)
     jax.config.update("jax_compilation_cache_dir", str(args.work / "compiled"))
     path = args.checkpoint or args.work / f"checkpoint-{weights_file.FORMAT_VERSION}.pickle"
-    net = weights_file.read(args.start_from) if args.start_from else network.initial(seed=0)
+    net = weights_file.read(args.start_from) if args.start_from else network.initial(FIRST_SIZE)
+    net = network.grown(net, network.Size(*args.grow)) if args.grow else net
     run = Checkpoint(**pickle.loads(path.read_bytes())) if path.exists() else Checkpoint(net, net, optimiser.start(net))
     recordings = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False)
     maker = SceneMaker(recordings, np.random.default_rng([run.updates, bool(args.start_from)]))
     # A chunk needs a window before it, and the frames that its last step serves.
     streams = {s: Streams(maker, STREAMS, STEPS * s.step, s.window_length + s.step - s.hop) for s in SHAPES}
-    carried = {shape: Carried(features.new_trackers(STREAMS), network.new_memory(STREAMS)) for shape in SHAPES}
+    carried = {shape: Carried(features.new_trackers(STREAMS), network.new_memory(run.net, STREAMS)) for shape in SHAPES}
     recent: dict[Shape, list[Array]] = {shape: [] for shape in SHAPES}
     term_weights = jnp.array([*args.terms, *losses.WEIGHTS[len(args.terms) :]])
     start = time.process_time() - run.seconds

@@ -58,7 +58,7 @@ def frame_gains(
     noisy = transform.spectra(shape, padded[None])
     count = (noisy.shape[1] // shape.frames_per_step - 1) * shape.frames_per_step
     rows, band_power, _ = features.measure(shape, noisy[:, : 1 + count], features.new_trackers(1))
-    curves, _, _ = network.run(net, shape, rows, network.new_memory(1))
+    curves, _, _ = network.run(net, shape, rows, network.new_memory(net, 1))
     served = noisy[:, shape.frames_per_step :][:, :count]
     power = transform.power_of(served).reshape(1, -1, shape.frames_per_step, shape.bins)
     voice, direct = network.shares(shape, curves, band_power, power)
