@@ -28,11 +28,11 @@ impl ByteOrder {
     }
 }
 
-/// Text up to the first zero. WAV states no encoding: what is not UTF-8 is taken as Latin-1.
+/// Text up to the first zero. WAV states no encoding: what is not UTF-8 is taken as Windows-1252.
 pub fn text(bytes: &[u8]) -> String {
     let bytes = bytes.split(|byte| *byte == 0).next().unwrap_or_default();
     match std::str::from_utf8(bytes) {
         Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into(),
     }
 }
