@@ -61,3 +61,34 @@ need_python() {
   done
   PATH=$venv/bin:$PATH
 }
+
+# need_current_pipewire FOLDER
+# Unpacks PipeWire 1.x and WirePlumber 0.5 from Debian 12's backports, and puts programs that run them in FOLDER/bin.
+# Nothing is installed. Other systems have a current PipeWire of their own, and get an empty FOLDER/bin.
+need_current_pipewire() {
+  local folder=$1 mirror libraries package program
+  [[ ! -d $folder/bin ]] || return 0
+  rm -rf "$folder"
+  mkdir -p "$folder"/{lists/partial,packages,root,new-bin}
+  if grep -qx VERSION_CODENAME=bookworm /etc/os-release; then
+    echo "Unpacking a current PipeWire into $folder" >&2
+    as_root apt-get update -qq >&2 </dev/null || true
+    # shellcheck disable=SC2016
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' 'Origin: Debian' | sed -n 1p)
+    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror bookworm-backports main" >"$folder/sources.list"
+    local apt=(apt-get -qq -o Dir::Etc::SourceList="$folder/sources.list" -o Dir::Etc::SourceParts=-
+      -o Dir::State::Lists="$folder/lists" -o Dir::Cache="$folder" -o APT::Sandbox::User="$(id -un)")
+    "${apt[@]}" update >&2
+    (cd "$folder/packages" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" liblua5.4-0 libebur128-1 &&
+      "${apt[@]}" -t bookworm-backports download pipewire{,-bin} wireplumber libpipewire-0.3-{0,modules} \
+        libspa-0.2-modules libwireplumber-0.5-0) >&2
+    for package in "$folder"/packages/*.deb; do dpkg -x "$package" "$folder/root"; done
+    libraries=$(echo "$folder"/root/usr/lib/*-linux-gnu)
+    for program in "$folder"/root/usr/bin/*; do
+      printf '#!/usr/bin/env bash\nexec env LD_LIBRARY_PATH=%q PIPEWIRE_MODULE_DIR=%q SPA_PLUGIN_DIR=%q WIREPLUMBER_MODULE_DIR=%q XDG_DATA_DIRS=%q %q "$@"\n' \
+        "$libraries"{,/pipewire-0.3,/spa-0.2,/wireplumber-0.5} "$folder/root/usr/share" "$program" >"$folder/new-bin/${program##*/}"
+      chmod +x "$folder/new-bin/${program##*/}"
+    done
+  fi
+  mv "$folder/new-bin" "$folder/bin"
+}

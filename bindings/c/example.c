@@ -1,6 +1,6 @@
 /* Cleans raw mono floats at 48 kHz from standard input to standard output, and removes the latency.
  *
- *     cc example.c -L../../target/release -lfustft_c -o clean
+ *     cc example.c -L../../target/release -Wl,-rpath,"$PWD/../../target/release" -lfustft_c -o clean
  *     sox in.wav -t f32 -r 48k -c 1 - | ./clean voice dehum.enabled=on | sox -t f32 -r 48k -c 1 - out.wav
  */
 

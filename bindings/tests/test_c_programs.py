@@ -1,11 +1,14 @@
 """The C interface, from C."""
 
 import os
+import re
+import shutil
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 from support import C_FOLDER, RATE, assert_same, rendered, run
 
@@ -44,3 +47,13 @@ def test_the_example_says_what_is_wrong(example):
 @pytest.mark.parametrize("compiler", [("cc", "-std=c99"), ("c++", "-x", "c++")])
 def test_controls_and_errors(tmp_path, compiler):
     run(compile_program(Path(__file__).with_name("controls_and_errors.c"), tmp_path, compiler))
+
+
+def test_the_examples_own_commands_work(tmp_path, mono):
+    folder = shutil.copytree(C_FOLDER, tmp_path / "bindings/c")
+    (tmp_path / "target").mkdir()
+    (tmp_path / "target/release").symlink_to(Path(os.environ["FUSTFT_LIBRARY"]).parent)
+    soundfile.write(folder / "in.wav", mono, RATE)
+    for command in re.findall(r"^ \* {5}(.*)", (folder / "example.c").read_text(), re.MULTILINE):
+        subprocess.run(["bash", "-o", "pipefail", "-c", command], cwd=folder, check=True)
+    assert soundfile.info(folder / "out.wav").frames == len(mono)

@@ -5,7 +5,7 @@ use crate::workload::check_stream;
 use crate::{Control, EngineHandle, NoiseProfile, Preset, Readings, Settings, Spectrum};
 
 /// Builds a processor for each input stream, and steers the latest.
-pub struct Engine {
+pub struct EngineControl {
     /// Always current, so that a reopened input carries on with the same sound.
     preset: Preset,
     built_for: Settings,
@@ -14,7 +14,7 @@ pub struct Engine {
     has_new_profile: bool,
 }
 
-impl Engine {
+impl EngineControl {
     pub fn new(preset: Preset) -> Self {
         Self {
             built_for: preset.settings,

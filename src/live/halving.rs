@@ -17,13 +17,13 @@ pub enum Halving {
 }
 
 /// How long the sound has run without trouble.
-pub struct Calm {
+pub struct HalvingTimer {
     calm_seconds: f64,
     needed_seconds: f64,
     seconds_since_halving: Option<f64>,
 }
 
-impl Default for Calm {
+impl Default for HalvingTimer {
     fn default() -> Self {
         Self {
             calm_seconds: 0.0,
@@ -33,7 +33,7 @@ impl Default for Calm {
     }
 }
 
-impl Calm {
+impl HalvingTimer {
     /// Takes in a stretch of steady sound.
     pub fn pass(&mut self, seconds: f64, dropouts: u64) -> Halving {
         self.seconds_since_halving.iter_mut().for_each(|since| *since += seconds);
@@ -66,13 +66,17 @@ mod tests {
     use super::*;
 
     /// With a dropout at every multiple of `period_seconds`.
-    fn seconds_until(calm: &mut Calm, wanted: Halving, period_seconds: u32) -> Option<u32> {
-        (1..5000).find(|second| calm.pass(1.0, (second % period_seconds == 0).into()) == wanted)
+    fn seconds_until(
+        timer: &mut HalvingTimer,
+        wanted: Halving,
+        period_seconds: u32,
+    ) -> Option<u32> {
+        (1..5000).find(|second| timer.pass(1.0, (second % period_seconds == 0).into()) == wanted)
     }
 
     #[test]
     fn rare_dropouts_put_the_halving_off_and_frequent_ones_prevent_it() {
-        let wait = |wanted, period| seconds_until(&mut Calm::default(), wanted, period);
+        let wait = |wanted, period| seconds_until(&mut HalvingTimer::default(), wanted, period);
         assert_eq!(wait(Halving::InAPause, u32::MAX), Some(15));
         assert_eq!(wait(Halving::Overdue, u32::MAX), Some(25));
         assert_eq!(wait(Halving::InAPause, 12), Some(20));
@@ -81,12 +85,12 @@ mod tests {
 
     #[test]
     fn a_size_that_keeps_failing_is_tried_ever_more_seldom() {
-        let mut calm = Calm::default();
+        let mut timer = HalvingTimer::default();
         let waits = [5.0, 5.0, 5.0, 5.0, 600.0, 5.0].map(|held_seconds| {
-            calm.note_doubling();
-            let wait = seconds_until(&mut calm, Halving::InAPause, u32::MAX).unwrap();
-            calm.note_halving();
-            calm.pass(held_seconds, 0);
+            timer.note_doubling();
+            let wait = seconds_until(&mut timer, Halving::InAPause, u32::MAX).unwrap();
+            timer.note_halving();
+            timer.pass(held_seconds, 0);
             wait
         });
         assert_eq!(waits, [15, 60, 240, 960, 960, 15]);

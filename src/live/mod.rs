@@ -2,16 +2,19 @@
 //!
 //! A [`Session`] opens the devices, follows the drift between their clocks and reopens them when
 //! they fail. [`hosts`] lists what there is to choose from.
+//!
+//! The input's callback (`capture`) runs the engine and sends its sound over the `bridge` to the output's
+//! (`playback`). The `supervisor` opens and watches both on a thread of its own, through `devices`.
 
 mod balance;
 mod bridge;
-mod calm;
 mod capture;
 mod description;
 mod devices;
-mod engine;
+mod engine_control;
 mod error;
 mod event;
+mod halving;
 mod meters;
 mod options;
 mod playback;

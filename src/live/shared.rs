@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use super::engine::Engine;
+use super::engine_control::EngineControl;
 use super::event::Event;
 use super::meters::Meters;
 use super::status::Status;
@@ -29,7 +29,7 @@ pub struct Shared {
     pub wants_next_input: AtomicBool,
     began: Instant,
     status: Mutex<Status>,
-    engine: Mutex<Engine>,
+    engine: Mutex<EngineControl>,
     events: Sender<Event>,
 }
 
@@ -43,7 +43,7 @@ impl Shared {
             wants_next_input: AtomicBool::new(false),
             began: Instant::now(),
             status: Mutex::default(),
-            engine: Mutex::new(Engine::new(preset)),
+            engine: Mutex::new(EngineControl::new(preset)),
             events,
         };
         (Arc::new(shared), receiver)
@@ -62,7 +62,7 @@ impl Shared {
         self.status.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn engine(&self) -> MutexGuard<'_, Engine> {
+    pub fn engine(&self) -> MutexGuard<'_, EngineControl> {
         self.engine.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

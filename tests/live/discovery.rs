@@ -4,12 +4,12 @@ use std::fs;
 use std::net::TcpListener;
 use std::os::unix::fs::symlink;
 
-use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::pulse::{Pulse, STEREO, Server, on_every_server};
 use crate::sandbox::{FUSTFT, Sandbox, wait_for};
 use crate::signal::{LEFT, RIGHT};
 use crate::virtual_mic::{self, SOURCE};
 
-on_both_servers! {
+on_every_server! {
     the_server_is_found_wherever_pactl_finds_it
     an_odd_device_stops_nothing
 }

@@ -3,11 +3,11 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::pulse::{Pulse, STEREO, Server, on_every_server};
 use crate::sandbox::{FUSTFT, Sandbox, wait_for, wait_up_to};
 use crate::signal::{self, LEFT, RIGHT};
 
-on_both_servers! {
+on_every_server! {
     blocks_that_were_doubled_under_load_are_halved_again
 }
 

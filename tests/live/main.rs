@@ -12,6 +12,7 @@ mod mixer;
 mod no_server;
 mod pipewire;
 mod priority;
+mod privacy;
 mod pulse;
 mod round_trip;
 mod routing;

@@ -1,11 +1,11 @@
 //! What the server remembers of a mixer's settings.
 
-use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::pulse::{Pulse, STEREO, Server, on_every_server};
 use crate::sandbox::{Process, Sandbox, wait_for};
 use crate::signal::{LEFT, RIGHT};
 use crate::virtual_mic::{self, SOURCE};
 
-on_both_servers! {
+on_every_server! {
     muting_a_plain_run_does_not_silence_the_next_call
     a_silenced_call_says_why
 }

@@ -19,27 +19,35 @@ pub const STEREO: Format = Format { sample_format: "float32le", rate_hz: 48_000,
 pub enum Server {
     PulseAudio,
     PipeWire,
+    /// 1.x with WirePlumber 0.5, which `scripts/test --all` unpacks where the system has an older one.
+    CurrentPipeWire,
 }
 
 /// Makes a test for each server out of each function that takes a [`Server`].
-macro_rules! on_both_servers {
+macro_rules! on_every_server {
     ($($name:ident)*) => {$(
-        mod $name {
-            #[test]
-            #[ignore = "needs pulseaudio, sox and tmux"]
-            fn pulseaudio() {
-                super::$name(crate::pulse::Server::PulseAudio);
-            }
-
-            #[test]
-            #[ignore = "needs pipewire, wireplumber, pactl, sox and tmux"]
-            fn pipewire() {
-                super::$name(crate::pulse::Server::PipeWire);
-            }
-        }
+        crate::pulse::on_servers!($name: pulseaudio PulseAudio, pipewire PipeWire, current_pipewire CurrentPipeWire);
     )*};
 }
-pub(crate) use on_both_servers;
+
+macro_rules! on_pipewire {
+    ($($name:ident)*) => {$(
+        crate::pulse::on_servers!($name: pipewire PipeWire, current_pipewire CurrentPipeWire);
+    )*};
+}
+
+macro_rules! on_servers {
+    ($name:ident: $($test:ident $server:ident),*) => {
+        mod $name {$(
+            #[test]
+            #[ignore = "needs that sound server, pactl, sox and tmux"]
+            fn $test() {
+                super::$name(crate::pulse::Server::$server);
+            }
+        )*}
+    };
+}
+pub(crate) use {on_every_server, on_pipewire, on_servers};
 
 pub struct Pulse<'a> {
     pub server: Process,
@@ -56,13 +64,18 @@ impl<'a> Pulse<'a> {
 
     pub fn start_on(kind: Server, sandbox: &'a Sandbox, mic: Format, speaker: Format) -> Self {
         let sinks = [sink("speaker", speaker), sink("mic", mic)];
-        let (server, helpers) = match kind {
-            Server::PulseAudio => (start_pulseaudio(sandbox, &sinks), Vec::new()),
-            Server::PipeWire => pipewire::start(sandbox, &sinks),
-        };
-        let pulse = Self { server, helpers, sandbox, mic, speaker };
+        let pulse = Self { mic, speaker, ..Self::with_modules(kind, sandbox, &sinks) };
         pulse.set_default("source", "mic.monitor");
         pulse.set_default("sink", "speaker");
+        pulse
+    }
+
+    pub fn with_modules(kind: Server, sandbox: &'a Sandbox, modules: &[String]) -> Self {
+        let (server, helpers) = match kind {
+            Server::PulseAudio => (start_pulseaudio(sandbox, modules), Vec::new()),
+            _ => pipewire::start(kind, sandbox, modules),
+        };
+        let pulse = Self { server, helpers, sandbox, mic: STEREO, speaker: STEREO };
         // They give up an inherited priority as they start. Where this is not allowed, the tests
         // merely take longer on a busy machine.
         for process in pulse.helpers.iter().chain([&pulse.server]) {
@@ -82,7 +95,7 @@ impl<'a> Pulse<'a> {
 
     pub fn unplug(&self, name: &str) {
         let modules = self.sandbox.run("pactl", "list short modules");
-        let line = modules.lines().find(|line| line.contains(&format!("sink_name={name} ")));
+        let line = modules.lines().find(|line| line.contains(&format!("_name={name} ")));
         let number = line.unwrap().split_whitespace().next().unwrap();
         self.sandbox.run("pactl", &format!("unload-module {number}"));
     }
@@ -132,7 +145,7 @@ impl<'a> Pulse<'a> {
 }
 
 pub struct Listener {
-    process: Process,
+    pub process: Process,
     format: Format,
 }
 

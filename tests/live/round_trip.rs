@@ -1,11 +1,11 @@
 //! The delay from input to output, measured. `--nocapture` shows the figures.
 
 use crate::latency::assert_report_agrees;
-use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::pulse::{Pulse, STEREO, Server, on_every_server};
 use crate::sandbox::{Sandbox, wait_for};
 use crate::signal;
 
-on_both_servers! {
+on_every_server! {
     with_long_blocks_it_is_as_reported
     in_voice_mode_it_is_as_reported
     in_low_latency_mode_it_is_as_reported

@@ -1,10 +1,10 @@
 //! The sound comes from the channels and goes to the device that were chosen, and no others.
 
-use crate::pulse::{Format, Pulse, STEREO, Server, on_both_servers, raw};
+use crate::pulse::{Format, Pulse, STEREO, Server, on_every_server, raw};
 use crate::sandbox::Sandbox;
 use crate::signal::{self, LEFT, RIGHT, Tone};
 
-on_both_servers! {
+on_every_server! {
     channels_count_as_the_interface_numbers_them
     unplugged_headphones_never_fall_back_to_the_loudspeaker
     a_headset_that_changes_its_profile_and_rate_keeps_working

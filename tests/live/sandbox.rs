@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::sleep;
@@ -50,12 +50,19 @@ impl Sandbox {
         self.folder.path(name)
     }
 
+    pub fn prefer_programs_in(&self, folder: &Path) {
+        let _ = std::os::unix::fs::symlink(folder, self.path("bin"));
+    }
+
     /// `line` is split at spaces. Relative paths lie in the sandbox.
     pub fn command(&self, program: &str, line: &str) -> Command {
         let mut command = self.folder.program(program, line);
         command
             .env_clear()
-            .env("PATH", std::env::var_os("PATH").unwrap())
+            .env(
+                "PATH",
+                format!("{}:{}", self.path("bin").display(), std::env::var("PATH").unwrap()),
+            )
             .env("LANG", "C.UTF-8")
             .env("HOME", self.path(""))
             .env("XDG_RUNTIME_DIR", self.path(""))

@@ -3,12 +3,12 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::pulse::{Pulse, STEREO, Server, on_every_server};
 use crate::sandbox::{FUSTFT, Sandbox};
 use crate::signal::{LEFT, RIGHT};
 use crate::virtual_mic::SOURCE;
 
-on_both_servers! {
+on_every_server! {
     the_units_command_gives_the_microphone_from_any_folder
 }
 

@@ -2,12 +2,12 @@
 
 use std::fs;
 
-use crate::pulse::{Format, Pulse, STEREO, Server, on_both_servers, raw};
+use crate::pulse::{Format, Pulse, STEREO, Server, on_every_server, raw};
 use crate::sandbox::{FUSTFT, Sandbox, wait_for};
 use crate::signal::{self, LEFT, RIGHT};
 use crate::virtual_mic::SOURCE;
 
-on_both_servers! {
+on_every_server! {
     learning_names_the_denoiser_and_n_goes_back
     i_changes_the_input_without_ending_the_call
 }

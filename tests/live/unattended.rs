@@ -3,18 +3,20 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::pulse::{Pulse, STEREO, Server, on_every_server, on_pipewire};
 use crate::sandbox::{Process, Sandbox, wait_for};
 use crate::signal::{self, LEFT, RIGHT};
 use crate::virtual_mic::{self, SOURCE};
 
-on_both_servers! {
+on_every_server! {
     it_waits_for_the_server_and_then_for_the_microphone
     it_rests_between_calls_and_wakes_at_once
     each_call_gets_the_default_microphone_but_never_the_computers_sound
 }
 
-fn wait_for_rest(pulse: &Pulse, live: &Process) {
+on_pipewire! { a_link_that_is_made_by_hand_wakes_it_until_it_goes }
+
+pub fn wait_for_rest(pulse: &Pulse, live: &Process) {
     wait_for("the release", || pulse.streams_of(live, "source-output").is_empty().then_some(()));
 }
 
@@ -115,11 +117,9 @@ fn a_recording_keeps_the_microphone_open_and_out_of_the_next_call() {
     assert!(call.heard().concat().iter().all(|x| x.abs() < 1e-4));
 }
 
-#[test]
-#[ignore = "needs pipewire, wireplumber and pactl"]
-fn a_link_that_is_made_by_hand_wakes_it() {
+fn a_link_that_is_made_by_hand_wakes_it_until_it_goes(server: Server) {
     let sandbox = Sandbox::new();
-    let pulse = Pulse::start_on(Server::PipeWire, &sandbox, STEREO, STEREO);
+    let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
     let _hum = pulse.hum(&[LEFT, RIGHT]);
     let live = virtual_mic::start(&sandbox, "--preset flat");
     wait_for_rest(&pulse, &live);
@@ -127,6 +127,10 @@ fn a_link_that_is_made_by_hand_wakes_it() {
         sandbox.run("pw-link", &format!("{SOURCE}:capture_{side} speaker:playback_{side}"));
     }
     pulse.listen().expect(&[LEFT, RIGHT]);
+    for side in ["FL", "FR"] {
+        sandbox.run("pw-link", &format!("-d {SOURCE}:capture_{side} speaker:playback_{side}"));
+    }
+    wait_for_rest(&pulse, &live);
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! `--virtual-mic`, as a call program meets it.
 
-use crate::pulse::{Pulse, STEREO, Server, on_both_servers};
+use crate::pulse::{Pulse, STEREO, Server, on_every_server};
 use crate::sandbox::{FUSTFT, Process, Sandbox, wait_for};
 use crate::signal::{self, LEFT, RIGHT};
 
-on_both_servers! {
+on_every_server! {
     a_call_gets_the_cleaned_voice
     as_the_default_input_it_never_hears_itself_even_after_a_kill
     no_ending_leaves_a_stray_device
@@ -23,7 +23,7 @@ pub fn start(sandbox: &Sandbox, options: &str) -> Process {
 
 /// The [`traces`] of one microphone. PipeWire's has a feed, with its monitor and its module.
 fn whole(server: Server) -> usize {
-    if server == Server::PipeWire { 5 } else { 2 }
+    if server == Server::PulseAudio { 2 } else { 5 }
 }
 
 /// Our sinks, sources and modules.
@@ -124,7 +124,7 @@ fn the_computers_sound_never_reaches_the_call(server: Server) {
     let pulse = Pulse::start_on(server, &sandbox, STEREO, STEREO);
     let silent_mic = match server {
         Server::PulseAudio => "module-null-source source_name=quiet",
-        Server::PipeWire => "module-null-sink sink_name=quiet media.class=Audio/Source/Virtual",
+        _ => "module-null-sink sink_name=quiet media.class=Audio/Source/Virtual",
     };
     sandbox.run("pactl", &format!("load-module {silent_mic}"));
     pulse.set_default("source", "quiet");

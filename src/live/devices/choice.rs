@@ -58,7 +58,7 @@ pub fn input_after(
 }
 
 /// Whether this input only repeats what an output plays.
-pub fn is_monitor(device: &DeviceInfo) -> bool {
+fn is_monitor(device: &DeviceInfo) -> bool {
     device.id.ends_with(MONITOR_SUFFIX)
 }
 

@@ -13,6 +13,7 @@ mod keeper;
 mod pulse;
 #[cfg(target_os = "linux")]
 mod realtime_kit;
+mod routing;
 mod sample;
 mod system;
 mod virtual_mic;

@@ -21,6 +21,7 @@ pub struct SystemBackend {
     host: Option<String>,
     block_seconds: f64,
     least_input_channels: usize,
+    waits: bool,
     virtual_mic: Option<VirtualMic>,
 }
 
@@ -38,6 +39,7 @@ impl SystemBackend {
             host: options.host.clone().or_else(|| needs_server.then(|| PULSE_AUDIO.into())),
             block_seconds,
             least_input_channels: options.channels.iter().copied().max().unwrap_or(0),
+            waits: options.wait,
             virtual_mic: options.virtual_mic.then(VirtualMic::default),
         }
     }
@@ -65,7 +67,14 @@ impl Backend for SystemBackend {
             },
         };
         let device = match (&self.virtual_mic, direction) {
-            (Some(mic), Direction::Input) => mic.choose_input(&mut *host, choice)?,
+            (Some(mic), Direction::Input) => {
+                mic.choose_input(&mut *host, choice).inspect_err(|_| {
+                    // Otherwise the run is about to end.
+                    if self.waits || mic.name().is_some() {
+                        mic.stand_by(&*host);
+                    }
+                })?
+            }
             (Some(mic), Direction::Output) => return mic.open_output(host, request),
             (None, Direction::Input) => {
                 virtual_mic::remove_abandoned(&*host);

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::backend::{Choice, Endpoint};
-use super::choice::{choose, input_after, is_monitor, pick};
+use super::choice::{choose, input_after, pick};
 use super::host::{Detail, Host, StreamRequest};
+use super::routing::{InputRule, Snapshot, Source, SourceKind};
 #[cfg(target_os = "linux")]
 use super::{
     host::PULSE_AUDIO,
-    pulse::{Audience, microphone},
+    pulse::{self, Listeners, microphone},
 };
 use crate::live::description::{DeviceInfo, Direction};
 use crate::live::error::LiveError;
@@ -32,14 +33,16 @@ const REMEDY: &str = if cfg!(windows) {
 pub struct VirtualMic {
     name: Mutex<Option<String>>,
     #[cfg(target_os = "linux")]
-    audience: Mutex<Option<Arc<Audience>>>,
+    listeners: Mutex<Option<Arc<Listeners>>>,
     /// Apart from the rest, because its lock is held while the server is waited for.
     state: Mutex<State>,
 }
 
 #[derive(Default)]
 struct State {
-    input_id: Option<String>,
+    rule: InputRule,
+    /// The user has chosen the input, so no other takes its place.
+    is_named: bool,
     /// An opening that was given up on must not bring the device back after the end.
     is_removed: bool,
     #[cfg(target_os = "linux")]
@@ -58,23 +61,75 @@ impl VirtualMic {
         let mut others =
             host.list(direction, if is_next { Detail::Formats } else { Detail::Names })?;
         others.retain(|device| !is_virtual(device));
-        let last_id = lock(&self.state).input_id.clone();
-        // A server whose microphone has gone falls back to a monitor, which is the computer's sound.
-        let is_fallback =
-            |it: &DeviceInfo| is_monitor(it) && last_id.as_ref().is_some_and(|id| *id != it.id);
+        let server = describe(host, &others)?;
+        let State { rule, is_named, .. } = &mut *lock(&self.state);
+        #[cfg(target_os = "linux")]
+        if rule.last_id.is_none() && host.name() == PULSE_AUDIO {
+            rule.last_id = microphone::last_input_id();
+        }
+        let listed = |source: &Source| others.iter().find(|it| it.id == source.id).cloned();
         let device = match choice {
             Choice::Named(wanted) => pick(others, direction, wanted)?,
+            Choice::After { id, output_id, .. } => {
+                let loops = |it: &DeviceInfo| {
+                    server
+                        .sources
+                        .contains(&Source { id: it.id.clone(), kind: SourceKind::Downstream })
+                };
+                others.retain(|device| !loops(device));
+                input_after(host, others, id, output_id)?
+            }
+            Choice::Same { name, .. } if !*is_named => {
+                // A headset comes back under another id, which `choose` knows.
+                let same = choose(host, direction, choice).ok().map(|device| device.id);
+                rule.last_id = same.or(rule.last_id.take());
+                let gone = || LiveError::Gone { direction, name: name.clone() };
+                rule.resume(&server).and_then(listed).ok_or_else(gone)?
+            }
             Choice::Same { .. } => choose(host, direction, choice)?,
-            Choice::After { id, output_id, .. } => input_after(host, others, id, output_id)?,
-            Choice::Default => match choose(host, direction, choice)? {
-                default if is_virtual(&default) || is_fallback(&default) => {
-                    stand_in(host, others, last_id)?
+            Choice::Default => rule.choose(&server).and_then(listed).ok_or_else(|| match server
+                .default_source()
+                .filter(|it| it.kind == SourceKind::Loudspeakers)
+                .and_then(listed)
+            {
+                Some(DeviceInfo { name, .. }) => LiveError::NoMicrophone { name },
+                None if server.sources.is_empty() => {
+                    LiveError::NoDevice { host: host.name(), direction }
                 }
-                default => refuse_echo(host, default)?,
-            },
+                None => LiveError::OnlyVirtualMic {},
+            })?,
         };
-        lock(&self.state).input_id = Some(device.id.clone());
+        *is_named |= matches!(choice, Choice::Named(_) | Choice::After { .. });
+        rule.last_id = Some(device.id.clone());
         Ok(device)
+    }
+
+    /// Makes the microphone while there is no real one, or calling programs would forget that they had chosen it.
+    #[cfg_attr(
+        not(target_os = "linux"),
+        expect(unused_variables, reason = "a cable is always there")
+    )]
+    pub fn stand_by(&self, host: &dyn Host) {
+        #[cfg(target_os = "linux")]
+        if host.name() == PULSE_AUDIO {
+            // A failure comes again, and is told, once there is an input.
+            let _ = self.offer();
+        }
+    }
+
+    #[cfg(target_os = "linux")]
+    fn offer(&self) -> Result<microphone::Offer, LiveError> {
+        let state = &mut *lock(&self.state);
+        if state.is_removed {
+            let name = microphone::NAME.into();
+            return Err(LiveError::Gone { direction: Direction::Output, name });
+        }
+        let claim = state.claim.take().map_or_else(microphone::Claim::new, |old| old.renew());
+        let input_id = state.rule.last_id.as_deref().unwrap_or_default();
+        let offer = state.claim.insert(claim?).offer(input_id)?;
+        *lock(&self.listeners) = Some(Arc::clone(&offer.listeners));
+        *lock(&self.name) = Some(microphone::NAME.into());
+        Ok(offer)
     }
 
     /// The output that feeds the microphone. On PulseAudio both are made if they are not there.
@@ -85,16 +140,7 @@ impl VirtualMic {
     ) -> Result<Box<dyn Endpoint>, LiveError> {
         #[cfg(target_os = "linux")]
         if host.name() == PULSE_AUDIO {
-            let state = &mut *lock(&self.state);
-            let Some(input_id) = state.input_id.as_ref().filter(|_| !state.is_removed) else {
-                let name = microphone::NAME.into();
-                return Err(LiveError::Gone { direction: Direction::Output, name });
-            };
-            let claim = state.claim.take().map_or_else(microphone::Claim::new, |old| old.renew());
-            let (endpoint, audience) = state.claim.insert(claim?).open(input_id, request)?;
-            *lock(&self.audience) = Some(audience);
-            *lock(&self.name) = Some(microphone::NAME.into());
-            return Ok(endpoint);
+            return self.offer()?.open(request);
         }
         let outputs = host.list(Direction::Output, Detail::Names)?;
         let inputs = host.list(Direction::Input, Detail::Names)?;
@@ -107,8 +153,8 @@ impl VirtualMic {
     /// A cable does not tell who records from it.
     pub fn is_unheard(&self) -> bool {
         #[cfg(target_os = "linux")]
-        if let Some(audience) = &*lock(&self.audience) {
-            return !audience.is_present() && !audience.is_lost();
+        if let Some(listeners) = &*lock(&self.listeners) {
+            return !listeners.are_present() && !listeners.is_lost();
         }
         false
     }
@@ -145,31 +191,15 @@ fn is_virtual(input: &DeviceInfo) -> bool {
     CABLES.iter().any(|(_, name)| input.name.contains(name))
 }
 
-/// The microphone that was used last, by this run or by the one that made the device, or else the
-/// first.
-#[cfg_attr(not(target_os = "linux"), expect(unused_variables, reason = "cables keep no note"))]
-fn stand_in(
-    host: &dyn Host,
-    others: Vec<DeviceInfo>,
-    last_id: Option<String>,
-) -> Result<DeviceInfo, LiveError> {
+/// `inputs` are those that are not ours.
+fn describe(host: &mut dyn Host, inputs: &[DeviceInfo]) -> Result<Snapshot, LiveError> {
     #[cfg(target_os = "linux")]
-    let last_id =
-        last_id.or_else(|| (host.name() == PULSE_AUDIO).then(microphone::last_input_id)?);
-    if let Some(last) = others.iter().find(|device| Some(&device.id) == last_id.as_ref()) {
-        return Ok(last.clone());
+    if host.name() == PULSE_AUDIO {
+        return pulse::snapshot();
     }
-    others.into_iter().find(|device| !is_monitor(device)).ok_or(LiveError::OnlyVirtualMic {})
-}
-
-/// With no microphone, PulseAudio's default input is what the speakers play: the other callers.
-fn refuse_echo(host: &mut dyn Host, input: DeviceInfo) -> Result<DeviceInfo, LiveError> {
-    match host.default_device(Direction::Output) {
-        Some(output) if input.id.strip_suffix(".monitor") == Some(&output.id) => {
-            Err(LiveError::NoMicrophone { name: input.name })
-        }
-        _ => Ok(input),
-    }
+    let source = |it: &DeviceInfo| Source { id: it.id.clone(), kind: SourceKind::Microphone };
+    let default_id = host.default_device(Direction::Input).map(|device| device.id);
+    Ok(Snapshot { sources: inputs.iter().map(source).collect(), default_id, ..Snapshot::default() })
 }
 
 /// The output of an installed cable, and the name of its input.

@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use super::{Outage, Supervisor};
-use crate::live::calm::Halving;
 use crate::live::description::Direction;
 use crate::live::devices::Choice;
 use crate::live::event::Event;
+use crate::live::halving::Halving;
 
 /// Call programs close and open their microphone several times as a call starts.
 const LINGER: Duration = Duration::from_secs(2);
@@ -32,7 +32,7 @@ impl Supervisor {
     }
 
     pub(super) fn halve_buffers_if_calm(&mut self, step: Duration, dropouts: u64) {
-        let halving = self.calm.pass(step.as_secs_f64(), dropouts);
+        let halving = self.halving.pass(step.as_secs_f64(), dropouts);
         let is_pause = self.shared.meters.quiet_seconds.get() > PAUSE_SECONDS;
         let is_due = halving == Halving::Overdue || (halving == Halving::InAPause && is_pause);
         // Reopening the input leaves a cut in the recording, which must not fall in a word.
@@ -48,7 +48,7 @@ impl Supervisor {
             }
         }
         if let Some(first) = first {
-            self.calm.note_halving();
+            self.halving.note_halving();
             self.close_softly(first);
         }
     }

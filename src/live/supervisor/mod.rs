@@ -11,11 +11,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::bridge::Bridge;
-use super::calm::Calm;
 use super::description::Direction;
 use super::devices::{Backend, Keepers};
 use super::error::LiveError;
 use super::event::Event;
+use super::halving::HalvingTimer;
 use super::options::SessionOptions;
 use super::recorder::{Take, Takes};
 use super::shared::Shared;
@@ -52,7 +52,7 @@ pub struct Supervisor {
     awaited: Option<Discriminant<LiveError>>,
     host_lost_at: Option<Instant>,
     retry_at: Instant,
-    calm: Calm,
+    halving: HalvingTimer,
     /// When the virtual microphone was last needed, or `None` while the session rests.
     needed_at: Option<Instant>,
     /// Whether each call gets the default input of its time.
@@ -84,7 +84,7 @@ impl Supervisor {
             awaited: None,
             host_lost_at: None,
             retry_at: Instant::now(),
-            calm: Calm::default(),
+            halving: HalvingTimer::default(),
             needed_at: Some(Instant::now()),
             follows_default: options.input.is_none(),
             has_judged_channels: false,

@@ -46,7 +46,7 @@ impl Supervisor {
             }
             (LiveError::BufferTooSmall { .. }, BufferRequest::Automatic { doublings }) => {
                 *doublings += 1;
-                self.calm.note_doubling();
+                self.halving.note_doubling();
             }
             // Opening a headset's microphone changes its rate, which can end either stream at once.
             (LiveError::Gone { .. }, _) if was_found => {}

@@ -113,8 +113,8 @@ unsafe extern "C" fn connect_port(handle: *mut c_void, port: c_ulong, data: *mut
 }
 
 unsafe extern "C" fn activate(handle: *mut c_void) {
-    // SAFETY: As in `connect_port`.
-    unsafe { with_instance(handle, Instance::reset) }
+    // SAFETY: As in `connect_port`, and a port that the host has connected points to a value.
+    unsafe { with_instance(handle, |instance| instance.activate()) }
 }
 
 unsafe extern "C" fn run(handle: *mut c_void, frames: c_ulong) {

@@ -38,8 +38,22 @@ impl Instance {
         }
     }
 
-    pub fn reset(&mut self) {
+    /// Some hosts read the latency straight after this.
+    ///
+    /// # Safety
+    ///
+    /// The latency's port must be null, or point to a value.
+    pub unsafe fn activate(&mut self) {
         self.engine.reset();
+        // SAFETY: As stated.
+        unsafe { self.write_latency() }
+    }
+
+    unsafe fn write_latency(&self) {
+        // SAFETY: The callers' condition.
+        if let Some(latency) = unsafe { self.ports[2 * self.chunk.len()].as_mut() } {
+            *latency = self.engine.latency_samples() as f32;
+        }
     }
 
     /// # Safety
@@ -60,9 +74,7 @@ impl Instance {
             self.engine.set_settings(&settings);
         }
         // SAFETY: So does the latency's.
-        if let Some(latency) = unsafe { others[0].as_mut() } {
-            *latency = self.engine.latency_samples() as f32;
-        }
+        unsafe { self.write_latency() }
 
         for start in (0..frames).step_by(CHUNK_FRAMES) {
             let count = CHUNK_FRAMES.min(frames - start);

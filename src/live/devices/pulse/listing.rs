@@ -14,6 +14,7 @@ use super::entries::Entry;
 use crate::live::description::Direction;
 
 const RUNNING: u32 = 0;
+const HARDWARE_FLAG: u32 = 0x4;
 
 /// A sink or a source.
 pub struct Device {
@@ -26,6 +27,7 @@ pub struct Device {
     pub channel_map: ChannelMap,
     pub gain: f32,
     pub is_running: bool,
+    pub is_hardware: bool,
     props: Props,
 }
 
@@ -44,6 +46,7 @@ impl Device {
             channel_map,
             gain: gain(entry, 6, 7),
             is_running: entry.number(16) == Some(RUNNING),
+            is_hardware: entry.number(12).is_some_and(|flags| flags & HARDWARE_FLAG != 0),
             props: entry.value(13).unwrap_or_default(),
         })
     }
@@ -53,8 +56,12 @@ impl Device {
     }
 
     pub fn property(&self, key: &CStr) -> Option<&[u8]> {
-        self.props.get_bytes(key)?.strip_suffix(b"\0")
+        property(&self.props, key)
     }
+}
+
+fn property<'a>(props: &'a Props, key: &CStr) -> Option<&'a [u8]> {
+    props.get_bytes(key)?.strip_suffix(b"\0")
 }
 
 /// Any program's playing or recording.
@@ -62,6 +69,9 @@ pub struct Stream {
     pub index: u32,
     pub device_index: u32,
     pub is_paused: bool,
+    /// In PipeWire: whether it waits for others to draw sound, and what the nodes of its filter have in common.
+    pub is_passive: bool,
+    pub group: Option<Vec<u8>>,
     pub gain: f32,
 }
 
@@ -99,12 +109,15 @@ impl Connection {
     }
 
     pub fn streams(&mut self, direction: Direction) -> Result<Vec<Stream>, ProtocolError> {
-        let (command, paused, volume, muted) = match direction {
-            Direction::Input => (Command::GetSourceOutputInfoList, 12, 13, 14),
-            Direction::Output => (Command::GetSinkInputInfoList, 14, 7, 12),
+        let (command, props, paused, volume, muted) = match direction {
+            Direction::Input => (Command::GetSourceOutputInfoList, 11, 12, 13, 14),
+            Direction::Output => (Command::GetSinkInputInfoList, 13, 14, 7, 12),
         };
         let read = |entry: &Entry| {
+            let props: Props = entry.value(props).unwrap_or_default();
             Some(Stream {
+                is_passive: property(&props, c"node.passive").is_some_and(|it| it != b"false"),
+                group: property(&props, c"node.link-group").map(Vec::from),
                 index: entry.number(0)?,
                 device_index: entry.number(4)?,
                 is_paused: entry.is_set(paused),

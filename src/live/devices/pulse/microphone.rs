@@ -10,13 +10,14 @@ use std::time::{Duration, Instant};
 
 use pulseaudio::protocol::{ProtocolError, PulseError};
 
-use super::audience::{Audience, Watch};
 use super::connection::{CLIENT_NAME, Connection, unavailable};
 use super::host::PulseHost;
+use super::listeners::{Listeners, Watcher};
 use super::listing::Device;
 use super::modules::{self, FEED_ID};
 pub use super::modules::{NAME, SOURCE_ID};
-use super::pipe::{Pipe, PipeEndpoint};
+use super::pipe::Pipe;
+use super::pipe_stream::PipeEndpoint;
 use crate::live::description::Direction;
 use crate::live::devices::backend::Endpoint;
 use crate::live::devices::host::StreamRequest;
@@ -29,7 +30,7 @@ const APPEARANCE_PATIENCE: Duration = Duration::from_secs(3);
 /// The right to feed the microphone. Dropping it removes the device.
 pub struct Claim {
     connection: Connection,
-    watch: Option<Watch>,
+    watcher: Option<Watcher>,
 }
 
 impl Claim {
@@ -38,7 +39,7 @@ impl Claim {
         // Of two runs that start together, the server's numbering picks one.
         match first_claimant(&mut connection).map_err(unavailable)? {
             Some(first) if first < connection.client_index => Err(LiveError::VirtualMicBusy {}),
-            _ => Ok(Self { connection, watch: None }),
+            _ => Ok(Self { connection, watcher: None }),
         }
     }
 
@@ -51,30 +52,19 @@ impl Claim {
         Self::new()
     }
 
-    /// The way into the microphone, and those who record from it.
-    pub fn open(
-        &mut self,
-        input_id: &str,
-        request: StreamRequest,
-    ) -> Result<(Box<dyn Endpoint>, Arc<Audience>), LiveError> {
+    /// Has the microphone stand ready, in silence.
+    pub fn offer(&mut self, input_id: &str) -> Result<Offer, LiveError> {
         let (source, feed) = self.provide(input_id).map_err(|error| match error {
             ProtocolError::ServerError(error) => LiveError::NoVirtualMic {
                 cause: format!("the sound server refused to load its modules ({error:?})"),
             },
             _ => unavailable(error),
         })?;
-        let watch = match self.watch.take().filter(|watch| !watch.audience.is_lost()) {
-            Some(watch) => watch,
-            None => {
-                Watch::start(source.index, feed.is_none().then(|| Pipe::of(&source)).transpose()?)?
-            }
+        let watcher = match self.watcher.take().filter(|watcher| !watcher.listeners.is_lost()) {
+            Some(watcher) => watcher,
+            None => Watcher::start(feed.is_none().then(|| Pipe::of(&source)).transpose()?)?,
         };
-        let audience = Arc::clone(&self.watch.insert(watch).audience);
-        let endpoint = match feed {
-            Some(feed) => PulseHost::connect()?.endpoint(feed, request),
-            None => Box::new(PipeEndpoint::new(Arc::clone(&audience), request)),
-        };
-        Ok((endpoint, audience))
+        Ok(Offer { listeners: Arc::clone(&self.watcher.insert(watcher).listeners), feed })
     }
 
     /// Makes the device, unless it is there and whole. Then a call that is using it carries on.
@@ -83,7 +73,7 @@ impl Claim {
         if let Some(parts) = find_whole(connection)? {
             return Ok(parts);
         }
-        self.watch = None;
+        self.watcher = None;
         let remains = modules::loaded(connection)?;
         modules::unload(connection, &remains);
         modules::load(connection, input_id)?;
@@ -95,6 +85,22 @@ impl Claim {
             thread::sleep(Duration::from_millis(10));
         }
         Err(ProtocolError::ServerError(PulseError::Timeout))
+    }
+}
+
+/// The microphone, as it stands in the server.
+pub struct Offer {
+    pub listeners: Arc<Listeners>,
+    feed: Option<Device>,
+}
+
+impl Offer {
+    /// The way into it.
+    pub fn open(self, request: StreamRequest) -> Result<Box<dyn Endpoint>, LiveError> {
+        Ok(match self.feed {
+            Some(feed) => PulseHost::connect()?.endpoint(feed, request),
+            None => Box::new(PipeEndpoint::new(self.listeners, request)),
+        })
     }
 }
 
@@ -121,6 +127,7 @@ pub fn remove_if_unclaimed() {
 pub fn last_input_id() -> Option<String> {
     let mut connection = Connection::open(CLIENT_NAME).ok()?;
     modules::noted_input_id(&connection.device(Direction::Input, SOURCE_ID).ok()??)
+        .filter(|id| !id.is_empty())
 }
 
 /// The source, and on PipeWire its feed.

@@ -5,18 +5,21 @@
 //! on the protocol crate that cpal uses too.
 
 mod address;
-mod audience;
 mod connection;
 mod encoding;
 mod entries;
 mod host;
+mod listeners;
 mod listing;
 pub mod microphone;
 mod mixer;
 mod modules;
 mod pipe;
+mod pipe_stream;
 mod pump;
+mod snapshot;
 mod stream;
 
-pub use audience::Audience;
 pub use host::PulseHost;
+pub use listeners::Listeners;
+pub use snapshot::snapshot;

@@ -6,29 +6,15 @@ use std::io::{Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::audience::Audience;
-use super::encoding::Encoding;
-use super::host::block_frames;
 use super::listing::Device;
-use super::mixer;
-use super::modules::{CHANNELS, NAME, RATE_HZ, SOURCE_ID};
-use crate::live::description::{Direction, StreamFormat, StreamInfo};
-use crate::live::devices::backend::{Callback, Endpoint};
-use crate::live::devices::health::Health;
-use crate::live::devices::heartbeat::{Heartbeat, Scheduling};
-use crate::live::devices::host::{PULSE_AUDIO, StreamRequest};
+use super::modules::{CHANNELS, RATE_HZ};
 use crate::live::error::LiveError;
-use crate::live::event::Muted;
 
 pub const FRAME_BYTES: usize = CHANNELS * size_of::<f32>();
 /// What a pipe holds. Time that is lost beyond this is not made up for.
-const MOST_FRAMES: usize = 65_536 / FRAME_BYTES;
+pub const MOST_FRAMES: usize = 65_536 / FRAME_BYTES;
 
 /// Neither writing nor emptying ever waits.
 pub struct Pipe(File);
@@ -69,69 +55,6 @@ impl Pace {
     pub fn take_due_frames(&mut self) -> usize {
         let frames = (self.began.elapsed().as_secs_f64() * f64::from(RATE_HZ)) as u64;
         (frames - std::mem::replace(&mut self.frames, frames)).min(MOST_FRAMES as u64) as usize
-    }
-}
-
-pub struct PipeEndpoint {
-    audience: Arc<Audience>,
-    info: StreamInfo,
-    is_closing: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
-}
-
-impl PipeEndpoint {
-    pub fn new(audience: Arc<Audience>, request: StreamRequest) -> Self {
-        let sample_format = Encoding::F32.name().into();
-        let info = StreamInfo {
-            direction: Direction::Output,
-            host: PULSE_AUDIO,
-            name: NAME.into(),
-            id: SOURCE_ID.into(),
-            format: StreamFormat { sample_rate_hz: RATE_HZ, channels: CHANNELS, sample_format },
-            buffer_frames: block_frames(request, RATE_HZ).min(MOST_FRAMES / 2),
-        };
-        Self { audience, info, is_closing: Arc::default(), thread: None }
-    }
-}
-
-impl Endpoint for PipeEndpoint {
-    fn info(&self) -> StreamInfo {
-        self.info.clone()
-    }
-
-    fn start(&mut self, callback: Callback, health: Arc<Health>) -> Result<usize, LiveError> {
-        let Callback::Output(mut playback) = callback else {
-            return Err(LiveError::stalled(&self.info));
-        };
-        let (audience, is_closing) = (Arc::clone(&self.audience), Arc::clone(&self.is_closing));
-        let mut heart = Heartbeat::new(&self.info, Scheduling::RealTime, Arc::clone(&health));
-        let block = Duration::from_secs_f64(self.info.cadence().block_seconds());
-        let mut buffer = vec![0; MOST_FRAMES * FRAME_BYTES];
-        self.thread = Some(thread::spawn(move || {
-            let mut pace = Pace::new();
-            audience.writers.fetch_add(1, Relaxed);
-            while !is_closing.load(Relaxed) && !audience.is_lost() {
-                thread::sleep(block);
-                let frames = pace.take_due_frames();
-                let bytes = &mut buffer[..frames * FRAME_BYTES];
-                Encoding::F32.play(&mut playback, bytes, heart.beat(frames * CHANNELS, 0.0));
-                audience.send(bytes);
-            }
-            audience.writers.fetch_sub(1, Relaxed);
-            health.report(cpal::ErrorKind::DeviceNotAvailable.into());
-        }));
-        Ok(self.info.buffer_frames)
-    }
-
-    fn muted(&self) -> Option<Muted> {
-        mixer::muted((Direction::Input, SOURCE_ID), None)
-    }
-}
-
-impl Drop for PipeEndpoint {
-    fn drop(&mut self) {
-        self.is_closing.store(true, Relaxed);
-        let _ = self.thread.take().map(JoinHandle::join);
     }
 }
 
