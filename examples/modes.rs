@@ -4,7 +4,7 @@ use std::error::Error;
 use std::f64::consts::TAU;
 
 use fustft::{
-    BandControl, Chain, Complex, Control, EqBandIndex, EqShape, Mode, Processor, Settings,
+    BandControl, Complex, Control, EngineBuilder, EqBandIndex, EqShape, Mode, Preset, Settings,
     StreamConfig, TransformSettings, TransformType, Window,
 };
 
@@ -30,7 +30,9 @@ fn filter(shape: EqShape, hz: f32) -> Settings {
 fn spurs_db(config: &StreamConfig, settings: &Settings, hz: i32) -> Result<f64, Box<dyn Error>> {
     let phasor = |n: usize| Complex::from_polar(1.0, TAU * f64::from(hz) * n as f64 / RATE_HZ);
     let mut clip = [(0..2 * SECOND).map(|n| phasor(n).re as f32).collect::<Vec<_>>()];
-    Processor::new(config, Chain::new(config, settings).0)?.process_clip(&mut clip);
+    let mut preset = Preset::default();
+    preset.settings = *settings;
+    EngineBuilder::new(&preset, RATE_HZ, 1).stream(config).build()?.process_clip(&mut clip);
     let middle = (SECOND / 2..3 * SECOND / 2).map(|n| (f64::from(clip[0][n]), phasor(n)));
     let tone = middle.clone().map(|(sample, phasor)| sample * phasor.conj()).sum::<Complex<f64>>()
         * 2.0

@@ -6,7 +6,8 @@
 //! # Run the processor
 //!
 //! An [`Engine`] is all that the program and the plugin run. A [`Preset`] holds its [`Settings`], which have a value
-//! for each [`Control`]. The `render` module does the whole job for a file.
+//! for each [`Control`]. A [`SignalPath`] says what of that really runs. The [`recording`] module finishes a sound
+//! that is known in advance, and `render` does the whole job for a file.
 //!
 //! ```
 //! use fustft::{Control, Engine, FactoryPreset};
@@ -71,60 +72,55 @@
 //!
 //! # The rest
 //!
-//! A [`Chain`] is the built-in spectral effects as one [`Effect`]. [`Analyzer`] and [`Solver`] also work on their own, and everything works in `f32` and `f64`. [`offline`] has
+//! [`Analyzer`] and [`Solver`] also work on their own, and everything works in `f32` and `f64`. [`offline`] has
 //! the whole-signal transforms and exact inverses, and the other ways to compute an STFT.
 //!
 //! | Feature | Adds | Default |
 //! |---|---|---|
-//! | `io` | The `io` and `render` modules, for audio files, and the meter in `loudness` | Yes |
+//! | `io` | The `io` and `render` modules, for audio files | Yes |
 //! | `live` | The `live` module: sound devices. Needs the ALSA headers on Linux | Yes |
 //! | `cli` | The `fustft` program | Yes |
 //! | `jack` | JACK as a host for `live`. Needs the JACK headers | No |
 //!
 //! With `default-features = false` the library needs no system package.
 
+mod deprecated;
 mod dsp;
 mod effects;
 mod engine;
-mod error;
 #[cfg(feature = "io")]
 pub mod io;
-pub mod limits;
 #[cfg(feature = "live")]
 pub mod live;
 pub mod loudness;
 pub mod offline;
+pub mod recording;
 #[cfg(feature = "io")]
 pub mod render;
 mod repair;
 mod settings;
 mod storage;
 mod stream;
-mod text_serde;
 mod transform;
-pub mod workload;
 
+#[allow(deprecated)]
+pub use deprecated::{Chain, ChainHandle, Scout};
 pub use effects::{
-    Chain, ChainHandle, EqResponse, LearnError, ProfileLearner, Readings, SampleContext,
-    SampleEffect, Spectrum,
+    EqResponse, LearnError, ProfileLearner, Readings, SampleContext, SampleEffect, Spectrum,
 };
-pub use engine::{Engine, EngineBuilder, EngineHandle};
-pub use error::ConfigError;
+pub use engine::{Engine, EngineBuilder, EngineHandle, Notice, SignalPath};
 pub use num_complex::Complex;
 pub use settings::{
     BandControl, Control, ControlInfo, ControlKind, DenoiseMethod, EqBandIndex, EqShape,
-    FactoryPreset, Group, LoadError, Mode, NoiseProfile, Preset, Quantity, Scale, SettingError,
-    Settings, TransformSettings, Unit, decode_text,
+    FactoryPreset, Flag, Group, LoadError, Mode, NoiseProfile, Preset, Quantity, Scale,
+    SettingError, Settings, TransformSettings, Unit, decode_text,
 };
 pub use storage::{FileError, FileErrorKind, OutputFile, Overwrite};
 pub use stream::{
     Analyzer, Effect, Frame, FrameMismatch, MailboxReceiver, MailboxSender, Peak, Processor, Seams,
-    Solver, StreamConfig, SynthesisWindow, mailbox,
+    Solver, StreamConfig, SynthesisWindow, mailbox, workload,
 };
-// Released, and needed only by the deprecated `Chain::split_off_scout`.
-#[doc(hidden)]
-pub use effects::Scout;
-pub use transform::{BinGrid, Sample, Transform, TransformType, Window};
+pub use transform::{BinGrid, ConfigError, Sample, Transform, TransformType, Window, limits};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -2,12 +2,10 @@
 #![no_main]
 #![allow(dead_code)]
 
-#[path = "../../src/bin/fustft/effect_specs.rs"]
-mod effect_specs;
 #[path = "../../src/bin/fustft/analysis/npy.rs"]
 mod npy;
-#[path = "../../src/bin/fustft/options.rs"]
-mod options;
+#[path = "../../src/bin/fustft/transform_options.rs"]
+mod transform_options;
 #[path = "../../src/bin/fustft/paths.rs"]
 mod paths;
 #[path = "../../src/bin/fustft/analysis/recipe.rs"]

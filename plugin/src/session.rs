@@ -3,23 +3,31 @@
 use std::path::PathBuf;
 use std::thread::Thread;
 
-use fustft::{EngineHandle, NoiseProfile, Readings, Spectrum};
+use fustft::{EngineHandle, NoiseProfile, Readings, Spectrum, StreamConfig};
 
 use crate::history::{Change, Comparison, Extras, History, Origin};
-use crate::params::{Blueprint, Outline, Plan, Stream};
+use crate::params::{Routing, Stream, Structure};
 use crate::view::View;
 
 /// The latest engine.
 #[derive(Clone, Copy)]
 pub struct Running {
-    pub blueprint: Blueprint,
-    pub outline: Outline,
+    pub structure: Structure,
+    pub config: StreamConfig,
+    /// With any delay that makes up the latency which the host knows.
+    pub latency_samples: usize,
+}
+
+impl Running {
+    pub fn latency_ms(&self) -> f64 {
+        1000.0 * self.latency_samples as f64 / self.config.sample_rate_hz()
+    }
 }
 
 #[derive(Default)]
 pub struct Session {
     stream: Option<Stream>,
-    plan: Option<(Blueprint, Plan)>,
+    routing: Option<(Structure, Routing)>,
     engine: Option<(EngineHandle, Running)>,
     pub rebuilder: Option<Thread>,
     is_watched: bool,
@@ -48,15 +56,15 @@ pub struct Session {
 impl Session {
     pub fn set_stream(&mut self, stream: Stream) {
         if self.stream.replace(stream) != Some(stream) {
-            self.plan = None;
+            self.routing = None;
         }
     }
 
     /// `None` before the first activation.
-    pub fn plan(&mut self, blueprint: &Blueprint) -> Option<&Plan> {
+    pub fn routing(&mut self, structure: &Structure) -> Option<&Routing> {
         let stream = self.stream?;
-        self.plan.take_if(|(planned, _)| planned != blueprint);
-        Some(&self.plan.get_or_insert_with(|| (*blueprint, Plan::new(blueprint, stream))).1)
+        self.routing.take_if(|(known, _)| known != structure);
+        Some(&self.routing.get_or_insert_with(|| (*structure, Routing::new(structure, stream))).1)
     }
 
     /// Has the engine for the present parameters built, to be ready for the next block.

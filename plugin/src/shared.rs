@@ -2,11 +2,11 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use fustft::{Peak, Preset, StreamConfig};
+use fustft::{Peak, Preset, SignalPath, StreamConfig};
 use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
 use parking_lot::{Mutex, MutexGuard};
 
-use crate::params::{Plan, PluginParams, Stream};
+use crate::params::{PluginParams, Routing, Stream};
 use crate::session::Session;
 use crate::state;
 
@@ -47,14 +47,19 @@ impl Shared {
     }
 
     /// What the parameters come to, once the host has said what its stream is.
-    pub fn plan(&self) -> Option<Plan> {
-        self.session().plan(&self.params.blueprint()).cloned()
+    pub fn routing(&self) -> Option<Routing> {
+        self.session().routing(&self.params.structure()).cloned()
     }
 
     /// The stream that is running, or else the one that would.
     pub fn config(&self) -> Option<StreamConfig> {
-        let running = self.session().running().map(|running| running.outline);
-        Some(running.or_else(|| self.plan()?.outline())?.config)
+        let running = self.session().running().map(|running| running.config);
+        running.or_else(|| Some(*self.routing()?.into_path()?.config()))
+    }
+
+    /// What the present sound comes to on that stream.
+    pub fn signal_path(&self) -> Option<SignalPath> {
+        Some(SignalPath::on_stream(&self.preset(), &self.config()?))
     }
 
     pub fn rate_hz(&self) -> f64 {
@@ -96,14 +101,14 @@ unsafe impl Params for Shared {
 
     #[cfg(patched)]
     fn wanted_latency_samples(&self) -> Option<u32> {
-        Some(self.plan()?.outline()?.latency_samples)
+        Some(self.routing()?.into_path()?.latency_samples() as u32)
     }
 
     #[cfg(patched)]
     fn wanted_tail_samples(&self) -> u32 {
-        let plan =
-            self.plan().unwrap_or_else(|| Plan::new(&self.params.blueprint(), Stream::USUAL));
-        plan.outline().map_or(0, |outline| outline.tail_samples)
+        let routing =
+            self.routing().unwrap_or_else(|| Routing::new(&self.params.structure(), Stream::USUAL));
+        routing.into_path().map_or(0, |path| path.tail_samples() as u32)
     }
 
     #[cfg(patched)]

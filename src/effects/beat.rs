@@ -17,7 +17,7 @@ const LEAST_LOOKS: u64 = 100;
 /// A correlation that speech in noise does not reach.
 const BEAT_CORRELATION: f64 = 0.35;
 
-pub(super) struct BeatListener {
+pub(crate) struct BeatListener {
     bins: Range<usize>,
     frames_per_look: u64,
     level: Buffer<f32>,
@@ -51,13 +51,10 @@ impl BeatListener {
         (self.onsets, self.products) = ([0.0; _], [0.0; _]);
     }
 
-    /// Whether the frame with this index is one to [`listen`](Self::listen) to.
-    pub fn wants(&self, frame_index: u64) -> bool {
-        frame_index.is_multiple_of(self.frames_per_look)
-    }
-
-    pub fn listen(&mut self, power: &[Buffer<f32>], voice_activity: f32) {
-        if power.iter().all(|power| is_silent(power)) {
+    pub fn listen(&mut self, frame_index: u64, power: &[Buffer<f32>], voice_activity: f32) {
+        if !frame_index.is_multiple_of(self.frames_per_look)
+            || power.iter().all(|power| is_silent(power))
+        {
             return;
         }
         std::mem::swap(&mut self.level, &mut self.last_level);

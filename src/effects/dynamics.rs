@@ -7,6 +7,7 @@ use super::grid::Grid;
 use super::math::{clamp, lerp, max, min, power_to_db};
 use super::ramps::Ramps;
 use super::stage::{Stage, StageInput};
+use super::step::Step;
 use crate::settings::{Control, Group};
 use crate::transform::{Buffer, Planes};
 
@@ -36,6 +37,14 @@ struct Curve {
     max_boost_db: f32,
     /// 0 for downward, 1 for upward.
     upward: f32,
+}
+
+pub(crate) fn gate(grid: &Grid) -> Step {
+    Step::gain(grid, Dynamics::new(grid, DynamicsKind::Gate))
+}
+
+pub(crate) fn compressor(grid: &Grid) -> Step {
+    Step::gain(grid, Dynamics::new(grid, DynamicsKind::Compressor))
 }
 
 impl Dynamics {

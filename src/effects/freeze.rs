@@ -27,7 +27,7 @@ enum State {
     Holding,
 }
 
-pub(super) struct Freeze {
+pub(crate) struct Freeze {
     state: State,
     route: RouteFade,
     /// From 0 for the input to 1 for the held sound.

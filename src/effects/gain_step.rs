@@ -1,7 +1,5 @@
 //! Runs one [`Stage`] on a frame's power: fades it with its switch, routes it, and adds its gain to what is owed.
 
-use std::any::Any;
-
 use multiversion::multiversion;
 use num_complex::Complex;
 
@@ -11,13 +9,13 @@ use super::ramps::Ramps;
 use super::routing::{RouteFade, mix_pair};
 use super::spectrum::mean_over_channels;
 use super::stage::{Stage, StageInput};
-use super::step::{Context, Work};
+use super::work::{Context, Work};
 use crate::settings::Route;
 use crate::stream::Frame;
 use crate::transform::{Buffer, Planes, Sample};
 
-pub(super) struct GainStep {
-    stage: Box<dyn Stage>,
+pub(crate) struct GainStep<S: ?Sized> {
+    pub stage: Box<S>,
     fade: RouteFade,
     is_running: bool,
     /// The bins that the stage acts on, if it asks for them or has a route.
@@ -28,10 +26,10 @@ pub(super) struct GainStep {
     scratch: Buffer<f32>,
 }
 
-impl GainStep {
-    pub fn new(grid: &Grid, stage: impl Stage) -> Self {
+impl<S: Stage + ?Sized> GainStep<S> {
+    pub fn new(grid: &Grid, stage: Box<S>) -> Self {
         Self {
-            stage: Box::new(stage),
+            stage,
             fade: RouteFade::default(),
             is_running: false,
             bins: Planes::new(grid.channels(), grid.config.transform().bins()),
@@ -46,16 +44,17 @@ impl GainStep {
         self.is_running = false;
     }
 
-    /// The stage, if it is of this type and ran in the last frame.
-    pub fn running<S: Stage>(&self) -> Option<&S> {
-        (&*self.stage as &dyn Any).downcast_ref().filter(|_| self.is_running)
+    /// The stage, if it ran in the last frame.
+    pub fn running(&self) -> Option<&S> {
+        self.is_running.then_some(&self.stage)
     }
 
-    pub fn stage_mut<S: Stage>(&mut self) -> Option<&mut S> {
-        (&mut *self.stage as &mut dyn Any).downcast_mut()
-    }
-
-    pub fn run<T: Sample>(&mut self, context: &Context, work: &mut Work, frame: &mut Frame<T>) {
+    pub(super) fn run<T: Sample>(
+        &mut self,
+        context: &Context,
+        work: &mut Work,
+        frame: &mut Frame<T>,
+    ) {
         let &Context { grid, controls, profile, is_watched, .. } = context;
         let Some((route, amount)) = self.advance(grid, controls) else { return };
         let power = if let Some((weights, _)) = route.weights() {

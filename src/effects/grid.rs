@@ -19,7 +19,7 @@ pub(super) const MAX_POWER: f32 = 1e12;
 ///
 /// Powers on the grid are scaled so that those of a sine add up to its peak value squared.
 #[derive(Clone)]
-pub(super) struct Grid {
+pub(crate) struct Grid {
     pub config: StreamConfig,
     pub layout: BinGrid,
     pub frequencies_hz: Buffer<f32>,

@@ -1,4 +1,4 @@
-//! Talks to a running [`Chain`](super::Chain) from another thread.
+//! Takes a noise profile to the spectral effects, and their spectrum back, and never makes the audio thread wait.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -6,16 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::grid::Grid;
 use super::learn::{power_from_profile, profile_from_power};
 use super::spectrum::{Snapshot, Spectrum};
-use crate::settings::{NoiseProfile, Settings};
+use crate::settings::NoiseProfile;
 use crate::stream::{MailboxReceiver, MailboxSender, mailbox};
 use crate::transform::Planes;
 
-/// Changes a [`Chain`](super::Chain)'s settings and reads its results, and never makes the audio thread wait.
-///
-/// The chain works on unchanged if its handle is dropped.
-pub struct ChainHandle {
+pub(crate) struct SpectralHandle {
     grid: Grid,
-    settings: MailboxSender<Settings>,
     profile: MailboxSender<Option<Planes<f32>>>,
     learned: MailboxReceiver<Planes<f32>>,
     snapshot: MailboxReceiver<Snapshot>,
@@ -25,7 +21,6 @@ pub struct ChainHandle {
 
 /// The audio thread's end of a handle.
 pub(super) struct Port {
-    pub settings: MailboxReceiver<Settings>,
     pub profile: MailboxReceiver<Option<Planes<f32>>>,
     pub learned: MailboxSender<Planes<f32>>,
     pub snapshot: MailboxSender<Snapshot>,
@@ -38,22 +33,19 @@ impl Port {
     }
 }
 
-pub(super) fn connect(grid: &Grid, settings: &Settings) -> (Port, ChainHandle) {
-    let settings = mailbox(settings);
+pub(super) fn connect(grid: &Grid) -> (Port, SpectralHandle) {
     let profile = mailbox(&None);
     let learned = mailbox(&grid.planes());
     let snapshot = mailbox(&Snapshot::silent(grid));
     let is_watched = Arc::new(AtomicBool::new(false));
     let port = Port {
-        settings: settings.1,
         profile: profile.1,
         learned: learned.0,
         snapshot: snapshot.0,
         is_watched: is_watched.clone(),
     };
-    let handle = ChainHandle {
+    let handle = SpectralHandle {
         grid: grid.clone(),
-        settings: settings.0,
         profile: profile.0,
         learned: learned.1,
         snapshot: snapshot.1,
@@ -63,12 +55,7 @@ pub(super) fn connect(grid: &Grid, settings: &Settings) -> (Port, ChainHandle) {
     (port, handle)
 }
 
-impl ChainHandle {
-    /// Changes the settings from the next frame on, without a click.
-    pub fn set_settings(&mut self, settings: &Settings) {
-        self.settings.send(*settings);
-    }
-
+impl SpectralHandle {
     /// Replaces or removes the noise profile from the next frame on.
     ///
     /// It may come from any rate and mode. A mono stream gets the mean of its channels; otherwise they are
@@ -79,8 +66,8 @@ impl ChainHandle {
         self.profile.send(profile.map(|profile| power_from_profile(&self.grid, profile)));
     }
 
-    /// The profile that the chain learned last, once. It is made when [`DenoiseLearn`](crate::Control::DenoiseLearn)
-    /// goes off, unless nothing but digital silence was heard, and the chain is already using it.
+    /// The profile that was learned last, once. It is made when [`DenoiseLearn`](crate::Control::DenoiseLearn)
+    /// goes off, unless nothing but digital silence was heard, and it is already in use.
     pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {
         self.learned.receive().map(|power| profile_from_power(&self.grid, power))
     }

@@ -24,7 +24,7 @@ struct Estimate {
     variance: f32,
 }
 
-pub(super) struct Offset {
+pub(crate) struct Offset {
     /// The lowest bins of a constant 1, in even and in odd frames.
     footprints: [Vec<Complex<f64>>; 2],
     /// One hop as a share of the window, which is about how much of a frame is new.
@@ -70,11 +70,11 @@ impl Offset {
         for (channel, (estimate, removed)) in
             self.estimates.iter_mut().zip(&mut self.removed).enumerate()
         {
-            let is_spared =
+            let is_outside =
                 matches!((route, channel), (Route::Left, 1) | (Route::Right, 0) | (Route::Side, _))
                     || (route != Route::All && channel > 1);
             let bin = frame.channel(channel)[0];
-            if share == 0.0 || is_spared || !grid.is_whole_frame(frame.index()) {
+            if share == 0.0 || is_outside || !grid.is_whole_frame(frame.index()) {
                 *estimate = Estimate::default();
             } else if bin == Complex::default() {
                 // A mute has no offset, and the sound after it has the same as before.

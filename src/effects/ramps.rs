@@ -6,7 +6,7 @@ use crate::settings::{Control, Settings};
 const RAMP_MS: f32 = 40.0;
 
 /// The settings, and each control's value on its way there. Switches pass through the values between 0 and 1.
-pub(super) struct Ramps {
+pub(crate) struct Ramps {
     target: Settings,
     current: [f32; Control::COUNT],
     frames_left: [u32; Control::COUNT],

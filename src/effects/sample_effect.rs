@@ -1,8 +1,8 @@
 //! Effects on samples, which an engine runs before and after its spectral stage.
 
-use crate::error::ConfigError;
 use crate::settings::{Group, Settings};
 use crate::stream::StreamConfig;
+use crate::transform::ConfigError;
 
 /// Edits samples in place. [`EngineBuilder`](crate::EngineBuilder) puts one before or after the spectral stage.
 ///
@@ -27,6 +27,14 @@ pub trait SampleEffect: Send {
     fn latency_samples(&self) -> usize {
         0
     }
+}
+
+/// A built-in [`SampleEffect`], as the table of effects names it.
+#[derive(Clone, Copy)]
+pub(crate) struct SampleStage {
+    pub make: fn(&StreamConfig, &Settings) -> Box<dyn SampleEffect>,
+    /// At a sample rate, without building it.
+    pub latency_samples: fn(f64, &Settings) -> usize,
 }
 
 /// What a [`SampleEffect`] knows beside its samples.
@@ -59,12 +67,15 @@ pub struct Readings {
     pub level_gain_db: f32,
     /// The lowest and the highest gain that the leveller has given a voice.
     pub level_range_db: Option<[f32; 2]>,
+    /// Whether the noise that is being learned rises and falls, as speech or clatter does.
+    pub is_noise_unsteady: bool,
 }
 
 impl Readings {
-    /// Goes on with what the repairs did to the next stretch of sound.
-    pub(crate) fn add_repairs(&mut self, next: &Self) {
-        self.hum_hz = next.hum_hz;
+    /// Takes in what other effects have done, or these to a later stretch of sound.
+    pub(crate) fn add(&mut self, next: &Self) {
+        self.hum_hz = next.hum_hz.or(self.hum_hz);
+        self.level_range_db = next.level_range_db.or(self.level_range_db);
         self.declipped_samples += next.declipped_samples;
         self.clicks += next.clicks;
         self.pops += next.pops;

@@ -1,7 +1,5 @@
 //! What the effects that work by gain alone have in common.
 
-use std::any::Any;
-
 use num_complex::Complex;
 
 use super::grid::Grid;
@@ -10,7 +8,7 @@ use crate::settings::{Control, Group, Route};
 use crate::transform::Planes;
 
 /// What a stage sees of one frame.
-pub(super) struct StageInput<'a> {
+pub(crate) struct StageInput<'a> {
     pub grid: &'a Grid,
     pub controls: &'a Ramps,
     /// With any route but [`Route::All`], every channel of `power` holds that part, and only one gain is used.
@@ -27,9 +25,9 @@ pub(super) struct StageInput<'a> {
     pub is_watched: bool,
 }
 
-/// An effect that gives each bin a real gain. The chain fades it in and out with its group's switch,
+/// An effect that gives each bin a real gain. Its step fades it in and out with its group's switch,
 /// and does not call it at all while it is off.
-pub(super) trait Stage: Any + Send {
+pub(crate) trait Stage: Send {
     fn group(&self) -> Group;
 
     /// How much of the stage's gain is heard, from 0 to 1.

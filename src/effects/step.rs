@@ -1,57 +1,47 @@
-//! The steps of the chain, and the work on a frame that they share.
+//! The steps that a frame passes through.
 
 use super::denoise::Denoiser;
-use super::dynamics::{Dynamics, DynamicsKind};
-use super::eq::Equalizer;
 use super::freeze::Freeze;
 use super::gain_step::GainStep;
-use super::gains::PendingGains;
 use super::grid::Grid;
 use super::offset::Offset;
-use super::ramps::Ramps;
-use super::tame::Tame;
+use super::stage::Stage;
+use super::work::{Context, Work};
 use crate::settings::Route;
 use crate::stream::Frame;
-use crate::transform::{Buffer, Planes, Sample};
+use crate::transform::Sample;
 
-pub(super) enum Step {
+pub(crate) enum Step {
     Offset(Offset),
     /// The equaliser's recursive bands filter the input, but their change is owed like a gain, so that the steps
     /// ahead of the equaliser do not hear it.
     Bass,
-    Gain(GainStep),
+    Denoise(GainStep<Denoiser>),
+    Gain(GainStep<dyn Stage>),
     Freeze(Freeze),
     /// The rest of the equaliser.
     Curves,
 }
 
-/// Every step, in the order in which the sound passes through them. Those that would take a held sound for noise
-/// come before the freeze.
-pub(super) fn steps(grid: &Grid) -> Vec<Step> {
-    vec![
-        Step::Offset(Offset::new(grid)),
-        Step::Bass,
-        Step::Gain(GainStep::new(grid, Denoiser::new(grid))),
-        Step::Gain(GainStep::new(grid, Dynamics::new(grid, DynamicsKind::Gate))),
-        Step::Freeze(Freeze::new(grid)),
-        Step::Curves,
-        Step::Gain(GainStep::new(grid, Tame::new(grid))),
-        Step::Gain(GainStep::new(grid, Dynamics::new(grid, DynamicsKind::Compressor))),
-    ]
-}
-
-/// What stays the same for all steps of one frame.
-pub(super) struct Context<'a> {
-    pub grid: &'a Grid,
-    pub controls: &'a Ramps,
-    pub profile: Option<&'a Planes<f32>>,
-    /// Whether the frame follows from the stream's samples until the equaliser.
-    pub can_recurse: bool,
-    pub is_watched: bool,
-}
-
 impl Step {
-    pub fn run<T: Sample>(&mut self, context: &Context, work: &mut Work, frame: &mut Frame<T>) {
+    pub fn denoise(grid: &Grid) -> Self {
+        Self::Denoise(GainStep::new(grid, Box::new(Denoiser::new(grid))))
+    }
+
+    pub fn freeze(grid: &Grid) -> Self {
+        Self::Freeze(Freeze::new(grid))
+    }
+
+    pub(super) fn gain(grid: &Grid, stage: impl Stage + 'static) -> Self {
+        Self::Gain(GainStep::new(grid, Box::new(stage)))
+    }
+
+    pub(super) fn run<T: Sample>(
+        &mut self,
+        context: &Context,
+        work: &mut Work,
+        frame: &mut Frame<T>,
+    ) {
         let &Context { grid, controls, can_recurse, .. } = context;
         match self {
             Self::Offset(offset) => {
@@ -60,7 +50,8 @@ impl Step {
                 }
                 work.offsets.copy_from_slice(offset.removed());
             }
-            Self::Bass => work.equalizer.advance(grid, controls, frame, &work.offsets, can_recurse),
+            Self::Bass => work.equalizer.advance(grid, controls, &work.offsets, can_recurse),
+            Self::Denoise(step) => step.run(context, work, frame),
             Self::Gain(step) => step.run(context, work, frame),
             Self::Freeze(freeze) if freeze.is_running(controls) => {
                 work.settle(grid, frame);
@@ -82,43 +73,10 @@ impl Step {
     pub fn reset(&mut self) {
         match self {
             Self::Offset(offset) => offset.reset(),
+            Self::Denoise(step) => step.reset(),
             Self::Gain(step) => step.reset(),
             Self::Freeze(freeze) => freeze.reset(),
             Self::Bass | Self::Curves => {}
         }
-    }
-}
-
-/// What the frame is still owed. Steps add to it, and the frame is touched as seldom as can be.
-pub(super) struct Work {
-    pub pending: PendingGains,
-    pub equalizer: Equalizer,
-    offsets: Vec<f32>,
-    /// While the chain is watched: the product of the gain steps' gains, averaged over the channels.
-    pub reactive_gain: Buffer<f32>,
-}
-
-impl Work {
-    pub fn new(grid: &Grid) -> Self {
-        Self {
-            pending: PendingGains::new(grid),
-            equalizer: Equalizer::new(grid),
-            offsets: vec![0.0; grid.channels()],
-            reactive_gain: grid.buffer(),
-        }
-    }
-
-    /// Must come before any gain is applied. Only the first call for a frame does anything.
-    pub fn add_bass<T: Sample>(&mut self, frame: &mut Frame<T>) {
-        if self.equalizer.has_recursive_part() {
-            self.equalizer.apply_recursive(frame);
-            self.pending.forget_power();
-        }
-    }
-
-    /// Gives the frame all that it is owed.
-    pub fn settle<T: Sample>(&mut self, grid: &Grid, frame: &mut Frame<T>) {
-        self.add_bass(frame);
-        self.pending.apply(grid, frame);
     }
 }

@@ -8,6 +8,7 @@ use super::ballistics::{follow_db, link_to_largest};
 use super::grid::{Grid, MIN_POWER, octaves_from_1_khz};
 use super::math::{clamp, lerp, max, min, power_to_db};
 use super::stage::{Stage, StageInput};
+use super::step::Step;
 use crate::settings::{Control, Group};
 use crate::transform::{Buffer, Planes};
 
@@ -34,6 +35,10 @@ struct Flank {
     bins: Range<usize>,
     /// Turns the sum over the bins into this flank's part of the power expected in one lobe.
     weight: f64,
+}
+
+pub(crate) fn tame(grid: &Grid) -> Step {
+    Step::gain(grid, Tame::new(grid))
 }
 
 impl Tame {

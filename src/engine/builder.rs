@@ -1,27 +1,21 @@
-//! The one place where a preset becomes effects.
+//! Makes an engine from a preset, and from effects of the user's own.
 
-use super::handle::{EngineHandle, Port, connect};
-use super::rack::{Rack, Switched};
+use super::frame_effects::FrameEffects;
+use super::handle::connect;
+use super::rack::{Padding, Rack, Switched};
 use super::running::Engine;
-use super::spectral::Spectral;
-use crate::effects::{Chain, SampleEffect};
-use crate::error::ConfigError;
-use crate::loudness::leveller;
-use crate::repair;
-use crate::settings::{Control, Preset, Settings};
+use super::stages::{Stages, finishers, repairs, spectral_effects};
+use crate::effects::SampleEffect;
+use crate::settings::Preset;
 use crate::stream::{Effect, StreamConfig};
-use crate::transform::Sample;
+use crate::transform::{ConfigError, Sample};
 
-type Make = fn(&StreamConfig, &Settings) -> Box<dyn SampleEffect>;
-
-/// The built-in effects on samples with their switches, in the signal's order: before the spectral stage, and after.
-const REPAIRS: &[(Control, Make)] = &[
-    (Control::DeclipEnabled, repair::declip),
-    (Control::DeclickEnabled, repair::declick),
-    (Control::DehumEnabled, repair::dehum),
-    (Control::DepopEnabled, repair::depop),
-];
-const FINISHERS: &[(Control, Make)] = &[(Control::LevelEnabled, leveller)];
+impl Engine {
+    /// An engine for 1 to 64 channels at 8 to 384 kHz. [`EngineBuilder`] has more choices.
+    pub fn new(preset: &Preset, sample_rate_hz: f64, channels: usize) -> Result<Self, ConfigError> {
+        EngineBuilder::new(preset, sample_rate_hz, channels).build()
+    }
+}
 
 /// Builds an [`Engine`] with a sidechain, with effects of your own, or in `f64`.
 ///
@@ -40,16 +34,6 @@ pub struct EngineBuilder<T: Sample = f32> {
     effects: Vec<Box<dyn Effect<T> + Send>>,
     after: Vec<Switched>,
     freeze_at_s: Option<f64>,
-}
-
-/// The stages, before they are joined into a stream.
-pub(super) struct Stages<T: Sample> {
-    pub config: StreamConfig,
-    pub settings: Settings,
-    pub before: Rack,
-    pub spectral: Spectral<T>,
-    pub after: Rack,
-    pub link: (Port, EngineHandle),
 }
 
 impl<T: Sample> EngineBuilder<T> {
@@ -88,6 +72,11 @@ impl<T: Sample> EngineBuilder<T> {
         self
     }
 
+    /// Adds a plain delay, for a host that expects more latency than the effects have.
+    pub fn delay(self, samples: usize) -> Self {
+        self.after(Padding { samples, line: None })
+    }
+
     /// Turns the freeze on when the input reaches this time.
     pub fn freeze_at(self, seconds: f64) -> Self {
         Self { freeze_at_s: Some(seconds), ..self }
@@ -100,21 +89,15 @@ impl<T: Sample> EngineBuilder<T> {
 
     /// Plans the FFTs and prepares every effect. This allocates, so it is not for the audio thread.
     pub fn build(self) -> Result<Engine<T>, ConfigError> {
-        Engine::join(self.stages()?, None)
+        Engine::join(self.stages()?)
     }
 
     pub(super) fn stages(self) -> Result<Stages<T>, ConfigError> {
         let (config, settings) = (self.config?, self.preset.settings);
-        let built_in = |table: &'static [(Control, Make)]| {
-            let needed =
-                table.iter().filter(|(it, _)| settings.is_on(*it) || !it.changes_latency());
-            needed.map(|(switch, make)| (Some(*switch), make(&config, &settings)))
-        };
-        let before = Rack::new(&config, built_in(REPAIRS).chain(self.before).collect())?;
+        let before = Rack::new(&config, repairs(&config, &settings, |_| true).chain(self.before))?;
         let after =
-            Rack::new(&config, self.after.into_iter().chain(built_in(FINISHERS)).collect())?;
-
-        let (chain, mut handle) = Chain::without_output(&config, &settings);
+            Rack::new(&config, self.after.into_iter().chain(finishers(&config, &settings)))?;
+        let (built_in, mut handle) = spectral_effects(&config, &settings);
         handle.set_profile(self.preset.profile.as_ref());
         // The first frame to complete after the sound at that time has reached the middle of the window.
         let to_frame_middle = before.latency_samples() + config.transform().window_length() / 2;
@@ -122,7 +105,7 @@ impl<T: Sample> EngineBuilder<T> {
             let sample = (seconds * config.sample_rate_hz()).round() as u64;
             sample.saturating_add(to_frame_middle as u64) / config.transform().hop() as u64
         });
-        let spectral = Spectral { chain, added: self.effects, freeze_frame };
+        let spectral = FrameEffects { built_in, added: self.effects, freeze_frame };
         Ok(Stages { config, settings, before, spectral, after, link: connect(handle, &settings) })
     }
 }

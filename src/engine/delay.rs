@@ -3,7 +3,7 @@
 use super::span::SPAN_SAMPLES;
 use crate::transform::{Planes, Sample};
 
-pub(super) struct Delay<T> {
+pub(crate) struct Delay<T> {
     /// Each holds the delay and one span more.
     rings: Planes<T>,
     /// Where the next sample goes.
@@ -22,9 +22,9 @@ impl<T: Sample> Delay<T> {
         self.rings.iter_mut().enumerate().for_each(|(channel, ring)| ring.fill(value_of(channel)));
     }
 
-    pub fn write(&mut self, span: &[Vec<T>]) {
+    pub fn write(&mut self, span: &[impl AsRef<[T]>]) {
         let start = self.position;
-        for (ring, samples) in self.rings.iter_mut().zip(span) {
+        for (ring, samples) in self.rings.iter_mut().zip(span.iter().map(AsRef::as_ref)) {
             let (to_end, wrapped) = samples.split_at(samples.len().min(ring.len() - start));
             ring[start..][..to_end.len()].copy_from_slice(to_end);
             ring[..wrapped.len()].copy_from_slice(wrapped);
@@ -33,14 +33,19 @@ impl<T: Sample> Delay<T> {
         }
     }
 
-    /// What the last written span comes to after the delay.
-    pub fn read(&self, span: &mut [Vec<T>]) {
-        for (ring, samples) in self.rings.iter().zip(span) {
+    /// Fills a span as long as the last written one with what that comes to after the delay.
+    pub fn read(&self, span: &mut [impl AsMut<[T]>]) {
+        for (ring, samples) in self.rings.iter().zip(span.iter_mut().map(AsMut::as_mut)) {
             let start = (self.position + SPAN_SAMPLES - self.written_samples) % ring.len();
-            let to_end = self.written_samples.min(ring.len() - start);
-            samples.clear();
-            samples.extend_from_slice(&ring[start..][..to_end]);
-            samples.extend_from_slice(&ring[..self.written_samples - to_end]);
+            let (to_end, wrapped) = samples.split_at_mut(samples.len().min(ring.len() - start));
+            to_end.copy_from_slice(&ring[start..][..to_end.len()]);
+            wrapped.copy_from_slice(&ring[..wrapped.len()]);
         }
+    }
+
+    /// Delays a span in place.
+    pub fn run(&mut self, span: &mut [impl AsRef<[T]> + AsMut<[T]>]) {
+        self.write(span);
+        self.read(span);
     }
 }

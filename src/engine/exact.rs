@@ -1,9 +1,10 @@
 //! An engine's effects around the whole-signal inverse.
 
-use super::builder::{EngineBuilder, Stages};
+use super::builder::EngineBuilder;
 use super::output::Output;
 use super::rack::Rack;
 use super::span::{SPAN_SAMPLES, Span};
+use super::stages::Stages;
 use crate::effects::{Readings, SampleContext};
 use crate::offline::{OfflineError, process_exact};
 use crate::stream::{Effect, without_latency};
@@ -48,9 +49,7 @@ impl<T: Sample> EngineBuilder<T> {
         sound.iter_mut().for_each(|samples| drop(samples.drain(..late_samples)));
         run(&mut after, &mut sound);
 
-        let mut output = Output::new(&config, 0, 0);
-        output.set(&settings);
-        output.reset();
+        let mut output = Output::new(&config, &settings, 0, 0);
         in_spans(&mut sound, |span, start| {
             output.keep_dry(&span_at(clip.iter().map(Vec::as_slice), start));
             output.mix(span);

@@ -1,6 +1,6 @@
 //! Talks to a running engine from another thread.
 
-use crate::effects::{ChainHandle, Readings, Spectrum};
+use crate::effects::{Readings, SpectralHandle, Spectrum};
 use crate::settings::{NoiseProfile, Settings};
 use crate::stream::{MailboxReceiver, MailboxSender, mailbox};
 
@@ -8,7 +8,7 @@ use crate::stream::{MailboxReceiver, MailboxSender, mailbox};
 ///
 /// The engine works on unchanged if its handle is dropped.
 pub struct EngineHandle {
-    chain: ChainHandle,
+    spectral: SpectralHandle,
     settings: MailboxSender<Settings>,
     readings: MailboxReceiver<Readings>,
 }
@@ -19,10 +19,10 @@ pub(super) struct Port {
     pub readings: MailboxSender<Readings>,
 }
 
-pub(super) fn connect(chain: ChainHandle, settings: &Settings) -> (Port, EngineHandle) {
+pub(super) fn connect(spectral: SpectralHandle, settings: &Settings) -> (Port, EngineHandle) {
     let (settings, readings) = (mailbox(settings), mailbox(&Readings::default()));
     let port = Port { settings: settings.1, readings: readings.0 };
-    (port, EngineHandle { chain, settings: settings.0, readings: readings.1 })
+    (port, EngineHandle { spectral, settings: settings.0, readings: readings.1 })
 }
 
 impl EngineHandle {
@@ -32,24 +32,26 @@ impl EngineHandle {
     }
 
     /// Replaces or removes the noise profile, which may come from any rate, mode and channel count.
+    ///
+    /// A mono stream gets the mean of its channels; otherwise they are used in turn.
     pub fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
-        self.chain.set_profile(profile);
+        self.spectral.set_profile(profile);
     }
 
     /// The profile that the engine made when [`DenoiseLearn`](crate::Control::DenoiseLearn) last went off, once.
     /// The engine is already using it.
     pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {
-        self.chain.take_learned_profile()
+        self.spectral.take_learned_profile()
     }
 
     /// Starts or stops the updates of [`spectrum`](Self::spectrum), which cost a little time on the audio thread.
     pub fn watch_spectrum(&self, is_watched: bool) {
-        self.chain.watch_spectrum(is_watched);
+        self.spectral.watch_spectrum(is_watched);
     }
 
     /// The latest frame that was processed while watched. It shows the repairs' result, and not the leveller's.
     pub fn spectrum(&mut self) -> &Spectrum {
-        self.chain.spectrum()
+        self.spectral.spectrum()
     }
 
     /// The readings after the latest block.

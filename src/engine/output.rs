@@ -13,7 +13,7 @@ const GLIDE_MS: f64 = 4.0;
 /// After this many time constants the largest change has come within rounding of its end.
 const SETTLING_LAGS: f64 = 36.0;
 
-pub(super) struct Output<T> {
+pub(crate) struct Output<T> {
     dry: Delay<T>,
     delayed: Span<T>,
     wanted: Mix,
@@ -30,11 +30,16 @@ pub(super) struct Output<T> {
 
 impl<T: Sample> Output<T> {
     /// `lead_samples` of the latency lie ahead of the spectral stage.
-    pub fn new(config: &StreamConfig, latency_samples: usize, lead_samples: usize) -> Self {
+    pub fn new(
+        config: &StreamConfig,
+        settings: &Settings,
+        latency_samples: usize,
+        lead_samples: usize,
+    ) -> Self {
         let to_frame_middle = lead_samples + config.transform().window_length() / 2;
         let wait_samples = latency_samples.saturating_sub(to_frame_middle);
         let glide_samples = GLIDE_MS / 1000.0 * config.sample_rate_hz();
-        Self {
+        let mut output = Self {
             dry: Delay::new(config.channels(), latency_samples),
             delayed: new_span(config.channels()),
             wanted: Mix::WET,
@@ -46,7 +51,10 @@ impl<T: Sample> Output<T> {
             unsettled_samples: 0,
             is_bypassed: false,
             bypass: Fade::new(config.sample_rate_hz()),
-        }
+        };
+        output.set(settings);
+        output.reset();
+        output
     }
 
     pub fn set(&mut self, settings: &Settings) {
@@ -76,6 +84,7 @@ impl<T: Sample> Output<T> {
         if !is_gliding && !has_bypass && self.wanted == Mix::WET {
             return;
         }
+        self.delayed.iter_mut().for_each(|samples| samples.resize(span[0].len(), T::zero()));
         self.dry.read(&mut self.delayed);
         self.glide(span[0].len());
         let start = self.bypass;
@@ -85,8 +94,11 @@ impl<T: Sample> Output<T> {
                 let mixed = T::cast(dry_gain) * dry.sanitized() + T::cast(wet_gain) * *sample;
                 *sample = mixed.normal_or_zero();
             }
+            if !has_bypass {
+                continue;
+            }
             self.bypass = start;
-            for (sample, &dry) in samples.iter_mut().zip(dry).filter(|_| has_bypass) {
+            for (sample, &dry) in samples.iter_mut().zip(dry) {
                 *sample = self.bypass.step(self.is_bypassed, *sample, dry).normal_or_zero();
             }
         }
@@ -105,8 +117,7 @@ impl<T: Sample> Output<T> {
         if self.unsettled_samples == 0 {
             return;
         }
-        self.coming.write(&self.gains);
-        self.coming.read(&mut self.gains);
+        self.coming.run(&mut self.gains);
         for (gains, [first, second]) in self.gains.iter_mut().zip(&mut self.lags) {
             for (n, gain) in gains.iter_mut().enumerate() {
                 let step = if n + 1 < self.unsettled_samples { self.glide_step } else { 1.0 };

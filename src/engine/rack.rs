@@ -4,14 +4,14 @@ use super::delay::Delay;
 use super::fade::Fade;
 use super::span::{Span, new_span};
 use crate::effects::{SampleContext, SampleEffect};
-use crate::error::ConfigError;
 use crate::limits::MAX_CHANNELS;
 use crate::settings::{Control, Settings};
 use crate::stream::StreamConfig;
+use crate::transform::ConfigError;
 use crate::transform::Sample;
 
 /// An effect, and the control that switches it. One without is always on.
-pub(super) type Switched = (Option<Control>, Box<dyn SampleEffect>);
+pub(crate) type Switched = (Option<Control>, Box<dyn SampleEffect>);
 
 /// While its effect is off, a slot only delays the sound, so that the latency stays the same.
 struct Slot {
@@ -24,14 +24,17 @@ struct Slot {
     warm_up_samples: usize,
 }
 
-pub(super) struct Rack {
+pub(crate) struct Rack {
     slots: Vec<Slot>,
     samples: Span<f32>,
     dry: Span<f32>,
 }
 
 impl Rack {
-    pub fn new(config: &StreamConfig, effects: Vec<Switched>) -> Result<Self, ConfigError> {
+    pub fn new(
+        config: &StreamConfig,
+        effects: impl Iterator<Item = Switched>,
+    ) -> Result<Self, ConfigError> {
         let channels = config.channels();
         let slot = |(switch, mut effect): Switched| {
             effect.prepare(config)?;
@@ -39,7 +42,7 @@ impl Rack {
             let fade = Fade::new(config.sample_rate_hz());
             Ok(Slot { switch, effect, dry, fade, is_running: false, warm_up_samples: 0 })
         };
-        let slots = effects.into_iter().map(slot).collect::<Result<_, _>>()?;
+        let slots = effects.map(slot).collect::<Result<_, _>>()?;
         Ok(Self { slots, samples: new_span(channels), dry: new_span(channels) })
     }
 
@@ -98,12 +101,14 @@ impl Slot {
         let is_on = self.is_on(context.settings);
         self.dry.write(span);
         if !is_on && self.fade.rests_at(false) {
-            if std::mem::take(&mut self.is_running) {
+            if self.is_running {
+                self.is_running = false;
                 self.switch.iter().for_each(|it| context.readings.clear_present(it.info().group));
             }
             return self.dry.read(span);
         }
-        if !std::mem::replace(&mut self.is_running, true) {
+        if !self.is_running {
+            self.is_running = true;
             self.effect.reset();
             self.warm_up_samples = self.effect.latency_samples();
         }
@@ -114,6 +119,7 @@ impl Slot {
         if is_on && self.fade.rests_at(true) {
             return;
         }
+        dry.iter_mut().for_each(|samples| samples.resize(span[0].len(), 0.0));
         self.dry.read(dry);
         let start = self.fade;
         for (samples, dry) in span.iter_mut().zip(&*dry) {
@@ -123,5 +129,30 @@ impl Slot {
             }
         }
         self.warm_up_samples = self.warm_up_samples.saturating_sub(span[0].len());
+    }
+}
+
+/// Only delays.
+pub(super) struct Padding {
+    pub samples: usize,
+    pub line: Option<Delay<f32>>,
+}
+
+impl SampleEffect for Padding {
+    fn prepare(&mut self, config: &StreamConfig) -> Result<(), ConfigError> {
+        self.line = Some(Delay::new(config.channels(), self.samples));
+        Ok(())
+    }
+
+    fn process(&mut self, block: &mut [&mut [f32]], _: &mut SampleContext) {
+        self.line.iter_mut().for_each(|line| line.run(block));
+    }
+
+    fn reset(&mut self) {
+        self.line.iter_mut().for_each(|line| line.reset_to(|_| 0.0));
+    }
+
+    fn latency_samples(&self) -> usize {
+        self.samples
     }
 }

@@ -1,20 +1,20 @@
 //! The engine as the audio thread holds it.
 
-use super::builder::{EngineBuilder, Stages};
 use super::delay::Delay;
+use super::frame_effects::FrameEffects;
 use super::handle::{EngineHandle, Port};
 use super::output::Output;
 use super::rack::Rack;
-use super::scout::Trail;
+use super::signal_path::ringing_samples;
 use super::span::{SPAN_SAMPLES, Span, load, new_span};
-use super::spectral::Spectral;
-use crate::effects::{Readings, SampleContext};
-use crate::error::ConfigError;
-use crate::settings::{Control, Preset, Settings};
+use super::stages::Stages;
+use crate::effects::{Readings, SampleContext, SpectralEffects};
+use crate::settings::{Control, Group, Settings};
 use crate::stream::{Processor, StreamConfig, without_latency};
+use crate::transform::ConfigError;
 use crate::transform::Sample;
 
-/// The whole processor: repairs, spectral effects, leveller and output, as a [`Preset`] says.
+/// The whole processor: repairs, spectral effects, leveller and output, as a [`Preset`](crate::Preset) says.
 ///
 /// Blocks may have any length, and the output does not depend on their lengths, bit for bit. Missing channels
 /// count as silence, and channels beyond the engine's are silenced. No sample comes out infinite, subnormal or
@@ -26,11 +26,9 @@ use crate::transform::Sample;
 pub struct Engine<T: Sample = f32> {
     settings: Settings,
     built_for: Settings,
-    /// In a file, a scout may take the place of `before`.
-    trail: Option<Trail<T>>,
     before: Rack,
     latency_samples: usize,
-    processor: Processor<Spectral<T>, T>,
+    processor: Processor<FrameEffects<T>, T>,
     after: Rack,
     output: Output<T>,
     span: Span<T>,
@@ -44,25 +42,16 @@ pub struct Engine<T: Sample = f32> {
     handle: Option<EngineHandle>,
 }
 
-impl Engine {
-    /// An engine for 1 to 64 channels at 8 to 384 kHz. [`EngineBuilder`] has more choices.
-    pub fn new(preset: &Preset, sample_rate_hz: f64, channels: usize) -> Result<Self, ConfigError> {
-        EngineBuilder::new(preset, sample_rate_hz, channels).build()
-    }
-}
-
 impl<T: Sample> Engine<T> {
-    pub(super) fn join(stages: Stages<T>, trail: Option<Trail<T>>) -> Result<Self, ConfigError> {
+    pub(super) fn join(stages: Stages<T>) -> Result<Self, ConfigError> {
         let Stages { config, settings, before, spectral, after, link: (port, handle) } = stages;
         let processor = Processor::new(&config, spectral)?;
-        let lead_samples = trail.as_ref().map_or(before.latency_samples(), |it| it.latency_samples);
+        let lead_samples = before.latency_samples();
         let latency_samples = lead_samples + processor.latency_samples() + after.latency_samples();
-        let mut output = Output::new(&config, latency_samples, lead_samples);
-        output.set(&settings);
+        let output = Output::new(&config, &settings, latency_samples, lead_samples);
         Ok(Self {
             settings,
             built_for: settings,
-            trail,
             before,
             latency_samples,
             processor,
@@ -154,13 +143,38 @@ impl<T: Sample> Engine<T> {
     /// was on when the engine was built.
     pub fn set_settings(&mut self, settings: &Settings) {
         self.settings = *settings;
-        self.processor.effect_mut().chain.set_settings(settings);
+        self.processor.effect_mut().built_in.set_settings(settings);
         self.output.set(settings);
     }
 
     /// Whether an engine that is built for these settings would differ in what [adds latency](Control::changes_latency).
     pub fn needs_rebuild_for(&self, settings: &Settings) -> bool {
         settings.differs_in_latency(&self.built_for)
+    }
+
+    /// Whether [`set_settings`](Self::set_settings) would give all of these their effect. It can switch an effect
+    /// that adds latency off, and on again, but cannot bring one in or change it.
+    pub fn can_follow(&self, settings: &Settings) -> bool {
+        let is_as_built = |group: Group| {
+            let mut deciding =
+                Control::all().filter(|it| it.changes_latency() && it.info().group == group);
+            deciding.all(|control| settings.get(control) == self.built_for.get(control))
+        };
+        Group::ALL
+            .iter()
+            .all(|&it| !it.switch().is_some_and(|on| settings.is_on(on)) || is_as_built(it))
+    }
+
+    /// The readings, whose counts then start again.
+    pub(crate) fn take_readings(&mut self) -> Readings {
+        let readings = self.readings;
+        (self.readings.declipped_samples, self.readings.clicks, self.readings.pops) = (0, 0, 0);
+        readings
+    }
+
+    /// For what is known of a recording in advance.
+    pub(crate) fn spectral_effects(&mut self) -> &mut SpectralEffects {
+        &mut self.processor.effect_mut().built_in
     }
 
     /// The handle for another thread, once.
@@ -185,14 +199,12 @@ impl<T: Sample> Engine<T> {
 
     /// How long sound can go on after the input ends, or `None` while a freeze sustains it.
     pub fn tail_samples(&self) -> Option<usize> {
-        // An edit spreads a sample over a window, and the inverse rings for up to three more.
-        let spread = 4 * self.config().transform().window_length();
         let is_frozen = match self.is_at_rest {
             true => self.settings.is_on(Control::FreezeHold),
-            false => self.processor.effect().chain.is_frozen(),
+            false => self.processor.effect().built_in.is_frozen(),
         };
         (!is_frozen || self.settings.is_on(Control::Bypass))
-            .then(|| self.latency_samples() + spread)
+            .then(|| self.latency_samples() + ringing_samples(self.config()))
     }
 
     /// The stream of the spectral stage.
@@ -203,48 +215,36 @@ impl<T: Sample> Engine<T> {
     /// Takes in what has happened since the last span, and gives the next one's length, if there is one.
     fn next_span(&mut self, samples_left: usize) -> Option<usize> {
         if samples_left == 0 {
+            self.readings.is_noise_unsteady = self.processor.effect().built_in.is_noise_unsteady();
             self.port.readings.send(self.readings);
             return None;
         }
         if let Some(&settings) = self.port.settings.receive() {
             self.set_settings(&settings);
         }
-        if std::mem::take(&mut self.is_at_rest) {
+        if self.is_at_rest {
+            self.is_at_rest = false;
             self.before.reset(&self.settings);
             self.key_delay.reset_to(|_| T::zero());
             self.processor.reset();
             self.after.reset(&self.settings);
             self.output.reset();
         }
-        // Voice activity and a scout's findings change with each frame, and the block size may not decide which
-        // samples meet them.
-        let most = match &self.trail {
-            Some(trail) if trail.waiting_samples > 0 => trail.waiting_samples,
-            None if self.after.is_empty() => usize::MAX,
-            _ => self.processor.samples_until_frame(),
-        };
+        // Voice activity changes with each frame, and the block size may not decide which samples meet it.
+        let most =
+            if self.after.is_empty() { usize::MAX } else { self.processor.samples_until_frame() };
         Some(samples_left.min(most).min(SPAN_SAMPLES))
     }
 
     fn run_span(&mut self) {
         let Self { span, key_span, settings, readings, processor, .. } = self;
         self.output.keep_dry(span);
-        self.key_delay.write(key_span);
-        self.key_delay.read(key_span);
-        let mut voice_activity = readings.voice_activity;
-        if let Some(trail) = &mut self.trail {
-            let starts_hop =
-                processor.samples_until_frame() == processor.config().transform().hop();
-            if !trail.follow(span, starts_hop, readings) {
-                return;
-            }
-            processor.effect_mut().chain.spare(trail.spared);
-            voice_activity = if trail.spared > 0.0 { Some(0.0) } else { voice_activity };
-        }
+        self.key_delay.run(key_span);
+        let voice_activity = readings.voice_activity;
         self.before.run(span, &mut SampleContext { settings, voice_activity: None, readings });
         processor.process_with_sidechain(span, key_span);
         self.after.run(span, &mut SampleContext { settings, voice_activity, readings });
         self.output.mix(span);
-        readings.voice_activity = processor.effect().chain.cue().map(|cue| cue.voice);
+        readings.voice_activity = processor.effect().built_in.activity().map(|it| it.voice);
     }
 }

@@ -5,10 +5,10 @@ use multiversion::multiversion;
 use crate::transform::Sample;
 
 /// The most samples of each channel that pass through the stages at a time.
-pub(super) const SPAN_SAMPLES: usize = 1024;
+pub(crate) const SPAN_SAMPLES: usize = 1024;
 
 /// One vector for each channel, with room for [`SPAN_SAMPLES`], so that filling it never allocates.
-pub(super) type Span<T> = Vec<Vec<T>>;
+pub(crate) type Span<T> = Vec<Vec<T>>;
 
 pub(super) fn new_span<T>(channels: usize) -> Span<T> {
     (0..channels).map(|_| Vec::with_capacity(SPAN_SAMPLES)).collect()

@@ -18,7 +18,7 @@ pub enum Doubt {
 
 /// What a file holds beside its audio, and what is wrong with it. Both can grow during decoding.
 #[derive(Default)]
-pub struct Findings {
+pub struct Discovered {
     pub metadata: Metadata,
     pub warnings: Warnings,
     pub track: TrackChoice,
@@ -41,5 +41,5 @@ pub trait Decoder: Send {
     fn hurry_to(&mut self, _frame: u64) {}
 
     /// Replaces `interleaved` with some whole frames, or with none at the end.
-    fn decode(&mut self, interleaved: &mut Vec<f64>, findings: &mut Findings) -> Result<()>;
+    fn decode(&mut self, interleaved: &mut Vec<f64>, discovered: &mut Discovered) -> Result<()>;
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::compressed;
-use super::decoder::{Decoder, Doubt, Findings};
+use super::decoder::{Decoder, Discovered, Doubt};
 use super::error::{FileErrorKind, Result, unsupported};
 use super::ffmpeg::{self, MediaFile, Probe, Source};
 use super::input::Input;
@@ -26,16 +26,16 @@ pub struct Request {
 
 impl Request {
     /// What is known before the file is looked at.
-    fn findings(self) -> Findings {
+    fn discovered(self) -> Discovered {
         let track = TrackChoice { wanted: self.track, ..TrackChoice::default() };
-        Findings { track, ..Findings::default() }
+        Discovered { track, ..Discovered::default() }
     }
 }
 
 pub struct Opened {
     pub decoder: Box<dyn Decoder>,
-    pub findings: Findings,
-    /// The file, if ffmpeg may find more in it for an output than `findings` hold.
+    pub discovered: Discovered,
+    /// The file, if ffmpeg may find more in it for an output than `discovered` hold.
     pub source: Option<Source>,
 }
 
@@ -44,18 +44,18 @@ struct Attempt {
     content: Content,
     /// An error here is not the last word: ffmpeg may yet read the file.
     decoder: Result<Box<dyn Decoder>>,
-    findings: Findings,
+    discovered: Discovered,
 }
 
 pub fn without_ffmpeg(input: Input) -> Result<Opened> {
-    let Attempt { decoder, findings, .. } = Attempt::new(input, Request::default())?;
+    let Attempt { decoder, discovered, .. } = Attempt::new(input, Request::default())?;
     let decoder = decoder.map_err(|kind| match kind {
         FileErrorKind::Unsupported(what) => {
             unsupported(format!("{what}; the built-in decoders do not read it"))
         }
         kind => kind,
     })?;
-    Ok(Opened { decoder, findings, source: None })
+    Ok(Opened { decoder, discovered, source: None })
 }
 
 pub fn file(path: &Path, request: Request) -> Result<Opened> {
@@ -88,16 +88,16 @@ fn media_file(file: MediaFile, request: Request) -> Result<Opened> {
         let is_ogg = attempt.content == Content::BuiltIn(Container::Ogg);
         match Probe::run(&file) {
             Ok(probe) if attempt.yields_to(&probe, request) => {
-                let mut findings = request.findings();
+                let mut discovered = request.discovered();
                 // ffmpeg lists few of a WAV file's chunks, and Ogg's tags only by track.
                 if is_ogg || attempt.content == Content::BuiltIn(Container::Wav) {
-                    findings.metadata = attempt.findings.metadata;
+                    discovered.metadata = attempt.discovered.metadata;
                 }
                 let (decoder, source) =
-                    ffmpeg::open(file, probe, request.keeps_other_tracks, &mut findings)?;
-                return Ok(Opened { decoder, findings, source: Some(source) });
+                    ffmpeg::open(file, probe, request.keeps_other_tracks, &mut discovered)?;
+                return Ok(Opened { decoder, discovered, source: Some(source) });
             }
-            Ok(probe) => probe.add_chapters_to(&mut attempt.findings.metadata),
+            Ok(probe) => probe.add_chapters_to(&mut attempt.discovered.metadata),
             Err(failure) => attempt.check_survives(failure, request)?,
         }
     }
@@ -107,13 +107,13 @@ fn media_file(file: MediaFile, request: Request) -> Result<Opened> {
         Content::BuiltIn(Container::Mp4 | Container::Matroska | Container::Mpeg)
     );
     let source = has_more_tags.then_some(Source::Tags(file));
-    Ok(Opened { decoder: attempt.decoder?, findings: attempt.findings, source })
+    Ok(Opened { decoder: attempt.decoder?, discovered: attempt.discovered, source })
 }
 
 impl Attempt {
     /// Fails if ffmpeg could do no better. It misreads some WAV files that are refused here.
     fn new(mut input: Input, request: Request) -> Result<Self> {
-        let mut findings = request.findings();
+        let mut discovered = request.discovered();
         let content = identify(&input.peek(SNIFF_BYTES)?);
         let decoder = match content {
             Content::Empty => return Err(unsupported("it is empty")),
@@ -122,18 +122,18 @@ impl Attempt {
             }
             Content::Unknown => Err(unsupported(UNKNOWN)),
             Content::Foreign(name) => Err(unsupported(format!("its format is {name}"))),
-            Content::BuiltIn(Container::Wav) => match wav::open(input, &mut findings)? {
-                Wav::Readable(decoder) => findings.track.choose(1, None).map(|_| decoder),
+            Content::BuiltIn(Container::Wav) => match wav::open(input, &mut discovered)? {
+                Wav::Readable(decoder) => discovered.track.choose(1, None).map(|_| decoder),
                 Wav::Foreign(what) => Err(unsupported(what)),
             },
-            Content::BuiltIn(container) => compressed::open(input, container, &mut findings),
+            Content::BuiltIn(container) => compressed::open(input, container, &mut discovered),
         };
         // A count of tracks can be wrong only where there is doubt.
-        let is_miscounted = findings.doubt.is_some() || findings.track.count == 0;
+        let is_miscounted = discovered.doubt.is_some() || discovered.track.count == 0;
         match decoder {
             Err(kind @ FileErrorKind::Io(_)) => Err(kind),
-            Err(kind) if findings.track.is_missing() && !is_miscounted => Err(kind),
-            decoder => Ok(Self { content, decoder, findings }),
+            Err(kind) if discovered.track.is_missing() && !is_miscounted => Err(kind),
+            decoder => Ok(Self { content, decoder, discovered }),
         }
     }
 
@@ -144,15 +144,15 @@ impl Attempt {
 
     fn calls_for_ffmpeg(&self, request: Request) -> bool {
         self.decoder.is_err()
-            || self.findings.doubt.is_some()
-            || self.findings.has_unread_chapters
+            || self.discovered.doubt.is_some()
+            || self.discovered.has_unread_chapters
             || self.may_carry_other_tracks(request)
     }
 
     fn yields_to(&self, probe: &Probe, request: Request) -> bool {
         self.decoder.is_err()
-            || self.findings.doubt == Some(Doubt::Structure)
-            || self.findings.doubt == Some(Doubt::HighEfficiency) && probe.has_he_aac()
+            || self.discovered.doubt == Some(Doubt::Structure)
+            || self.discovered.doubt == Some(Doubt::HighEfficiency) && probe.has_he_aac()
             || self.may_carry_other_tracks(request) && probe.has_other_tracks()
     }
 
@@ -173,11 +173,11 @@ impl Attempt {
             FileErrorKind::Unsupported(what) if self.content == Content::Unknown => {
                 unsupported(format!("{what}; rarer formats need {}", ffmpeg::how_to_install()))
             }
-            FileErrorKind::Unsupported(what) if self.findings.track.count > 0 => {
+            FileErrorKind::Unsupported(what) if self.discovered.track.count > 0 => {
                 unsupported(format!("{what}; reading it needs {}", ffmpeg::how_to_install()))
             }
             kind => kind,
         })?;
-        Ok(Opened { decoder, findings: self.findings, source: None })
+        Ok(Opened { decoder, discovered: self.discovered, source: None })
     }
 }

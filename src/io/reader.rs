@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::decoder::{Decoder, Findings};
+use super::decoder::{Decoder, Discovered};
 use super::error::{FileError, ReadWarning, Result};
 use super::ffmpeg::Source;
 use super::input::Input;
@@ -13,7 +13,9 @@ use super::interleave::deinterleave;
 use super::metadata::Layout;
 use super::open::{self, Opened, Request};
 use super::spec::{AudioSpec, TrackChoice};
+use crate::ConfigError;
 use crate::Sample;
+use crate::loudness::LoudnessMeter;
 
 /// How to read an audio file.
 ///
@@ -85,7 +87,7 @@ impl ReaderOptions {
 /// Integers are scaled so that the most negative one is −1.
 pub struct AudioReader {
     pub(super) decoder: Box<dyn Decoder>,
-    pub(super) findings: Findings,
+    pub(super) discovered: Discovered,
     pub(super) source: Option<Source>,
     path: Option<PathBuf>,
     interleaved: Vec<f64>,
@@ -116,14 +118,14 @@ impl AudioReader {
     }
 
     fn new(opened: Result<Opened>, path: Option<&Path>) -> std::result::Result<Self, FileError> {
-        let Opened { decoder, mut findings, source } =
+        let Opened { decoder, mut discovered, source } =
             opened.map_err(|kind| FileError::reading(path, kind))?;
-        if findings.track.count > 1 && findings.track.wanted.is_none() {
-            findings.warnings.add(ReadWarning::SeveralTracks);
+        if discovered.track.count > 1 && discovered.track.wanted.is_none() {
+            discovered.warnings.add(ReadWarning::SeveralTracks);
         }
         Ok(Self {
             decoder,
-            findings,
+            discovered,
             source,
             path: path.map(Path::to_owned),
             interleaved: Vec::new(),
@@ -135,19 +137,19 @@ impl AudioReader {
 
     /// Which audio track is read, and how many there are.
     pub fn track(&self) -> TrackChoice {
-        self.findings.track
+        self.discovered.track
     }
 
     /// The speakers as a WAV channel mask, if the file names them.
     pub fn speakers(&self) -> Option<u32> {
-        match self.findings.metadata.layout {
+        match self.discovered.metadata.layout {
             Layout::Speakers(mask) if mask != 0 => Some(mask),
             _ => None,
         }
     }
 
     pub(crate) fn is_ambisonic(&self) -> bool {
-        self.findings.metadata.layout == Layout::Ambisonic
+        self.discovered.metadata.layout == Layout::Ambisonic
     }
 
     /// The rate, channels, format and expected length.
@@ -157,7 +159,7 @@ impl AudioReader {
 
     /// The flaws found so far. Some only show once the end has been read.
     pub fn warnings(&self) -> &[ReadWarning] {
-        self.findings.warnings.as_slice()
+        self.discovered.warnings.as_slice()
     }
 
     /// Fills one buffer per channel, and returns the number of frames. That is less than the
@@ -225,7 +227,7 @@ impl AudioReader {
     /// Returns whether there are unread samples.
     fn refill(&mut self) -> std::result::Result<bool, FileError> {
         if self.consumed == self.interleaved.len() && !self.ended {
-            let decoded = self.decoder.decode(&mut self.interleaved, &mut self.findings);
+            let decoded = self.decoder.decode(&mut self.interleaved, &mut self.discovered);
             self.consumed = 0;
             if let Err(kind) = decoded {
                 self.interleaved.clear();
@@ -235,5 +237,13 @@ impl AudioReader {
             self.ended = self.interleaved.is_empty();
         }
         Ok(!self.ended)
+    }
+}
+
+impl LoudnessMeter {
+    /// For sound with the rate and the speakers of a file.
+    pub fn like(reader: &AudioReader) -> std::result::Result<Self, ConfigError> {
+        let spec = reader.spec();
+        Ok(Self::new(spec.sample_rate_hz, spec.channels)?.speakers(reader.speakers()))
     }
 }

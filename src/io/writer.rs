@@ -57,7 +57,7 @@ impl WriterOptions {
         Self {
             spec: AudioSpec { frames: source.decoder.exact_frames(), ..source.spec() },
             likely_frames: source.spec().frames,
-            metadata: Arc::new(source.findings.metadata.clone()),
+            metadata: Arc::new(source.discovered.metadata.clone()),
             source: source.source.clone(),
             ..Self::new(source.spec())
         }
@@ -264,7 +264,7 @@ impl AudioWriter {
     /// Adds the metadata that `source` has found since [`WriterOptions::like`]. In a piped WAV,
     /// markers and tags may come after the audio.
     pub fn update_metadata(&mut self, source: &AudioReader) {
-        self.encoder.update_metadata(&source.findings.metadata.after(&self.changes));
+        self.encoder.update_metadata(&source.discovered.metadata.after(&self.changes));
     }
 
     /// Completes the file and gives it its name.

@@ -3,13 +3,12 @@
 //! The gain falls fast, and rises only with the voice, so it holds through pauses and breaths.
 
 use super::limiter::StreamLimiter;
-use super::listener::{Heard, Listener};
 use super::speaker::Speaker;
+use super::voice::{Heard, VoiceDetector};
 use crate::dsp::{Sliding, Steps};
 use crate::effects::math::{db_to_gain, lerp, power_to_db};
-use crate::effects::{Readings, SampleContext, SampleEffect};
+use crate::effects::{Readings, SampleContext, SampleEffect, SampleStage};
 use crate::settings::{Control, Settings};
-use crate::stream::StreamConfig;
 
 /// With the limiter's.
 const LOOK_AHEAD_S: f64 = 0.02;
@@ -26,15 +25,23 @@ const FALL_DB_PER_S: f32 = 1200.0;
 /// A longer silence may be a change of speaker.
 const PAUSE_STEPS: u32 = 70;
 
-pub(crate) fn leveller(config: &StreamConfig, settings: &Settings) -> Box<dyn SampleEffect> {
-    Box::new(Leveller::new(config.sample_rate_hz(), config.channels(), settings))
+pub(crate) const LEVELLER: SampleStage = SampleStage {
+    make: |config, settings| {
+        Box::new(Leveller::new(config.sample_rate_hz(), config.channels(), settings))
+    },
+    latency_samples,
+};
+
+fn latency_samples(sample_rate_hz: f64, settings: &Settings) -> usize {
+    let is_short = settings.is_on(Control::LevelLowLatency);
+    (sample_rate_hz * if is_short { SHORT_LOOK_AHEAD_S } else { LOOK_AHEAD_S }) as usize
 }
 
 struct Leveller {
     steps: Steps,
     inputs: Vec<Sliding<f32>>,
     delay: usize,
-    listener: Listener,
+    detector: VoiceDetector,
     speaker: Speaker,
     idle_steps: u32,
     gain_db: f32,
@@ -45,19 +52,14 @@ struct Leveller {
 
 impl Leveller {
     fn new(sample_rate_hz: f64, channels: usize, settings: &Settings) -> Self {
-        let ahead_s = if settings.is_on(Control::LevelLowLatency) {
-            SHORT_LOOK_AHEAD_S
-        } else {
-            LOOK_AHEAD_S
-        };
         let limiter = StreamLimiter::new(CEILING_DB, LIMITER_ATTACK_S, sample_rate_hz, channels);
-        let delay = (ahead_s * sample_rate_hz) as usize - limiter.latency_samples();
-        let steps = Steps::new(Listener::step_samples(sample_rate_hz));
+        let delay = latency_samples(sample_rate_hz, settings) - limiter.latency_samples();
+        let steps = Steps::new(VoiceDetector::step_samples(sample_rate_hz));
         Self {
             inputs: (0..channels).map(|_| Sliding::new(delay + steps.length)).collect(),
             steps,
             delay,
-            listener: Listener::new(sample_rate_hz, channels),
+            detector: VoiceDetector::new(sample_rate_hz, channels),
             speaker: Speaker::new(),
             idle_steps: 0,
             gain_db: 0.0,
@@ -70,7 +72,7 @@ impl Leveller {
         let setting = |control| context.settings.get(control);
         let speed = setting(Control::LevelSpeedPercent) / 100.0;
         let heard =
-            self.listener.listen(self.inputs.iter().map(|input| input.newest(self.steps.length)));
+            self.detector.listen(self.inputs.iter().map(|input| input.newest(self.steps.length)));
         let is_voice = self.is_voice(&heard, context.voice_activity);
         self.idle_steps = if is_voice { 0 } else { self.idle_steps.saturating_add(1) };
         if self.idle_steps == PAUSE_STEPS {
@@ -102,7 +104,7 @@ impl Leveller {
         heard.is_above_floor
             && heard.smooth_power > faintest
             && activity.is_none_or(|activity| activity > 0.5)
-            && self.listener.is_voiced()
+            && self.detector.is_voiced()
     }
 
     fn report(&self, is_voice: bool, readings: &mut Readings) {
@@ -141,7 +143,7 @@ impl SampleEffect for Leveller {
     fn reset(&mut self) {
         self.steps.reset();
         self.inputs.iter_mut().for_each(Sliding::clear);
-        self.listener.reset();
+        self.detector.reset();
         self.speaker.reset();
         (self.idle_steps, self.gain_db, self.gains) = (0, 0.0, [1.0; 3]);
         self.limiter.reset();

@@ -3,18 +3,14 @@
 //! All channels share one gain, so the image stays put. Where no peak is near, the limiter changes nothing.
 
 use std::collections::VecDeque;
-use std::f32::consts::PI;
 
+use super::true_peak::{INTERPOLATOR, Interpolator, REACH, peak_between, raise_to_peaks};
 use crate::dsp::{Sliding, peak};
-use crate::effects::math::{clamp, max};
+use crate::effects::math::clamp;
 
 /// The most frames that are limited at a time.
 const CHUNK: usize = 128;
-const RELEASE_S: f64 = 0.06;
-/// The peak is sought at this many points from one sample to the next.
-const PHASES: usize = 8;
-/// Samples on either side that such a point depends on.
-const REACH: usize = 16;
+pub(crate) const RELEASE_S: f64 = 0.06;
 /// Between two samples that are both below this part of the ceiling, no real sound reaches it.
 const HARMLESS: f32 = 0.35;
 /// Reductions are summed as integers, so that the sum comes back to exactly zero.
@@ -23,7 +19,7 @@ const WHOLE: f64 = (1_u64 << 32) as f64;
 /// Works in place with a latency, and never allocates.
 pub(crate) struct StreamLimiter {
     ceiling: f32,
-    interpolator: [[f32; PHASES]; 2 * REACH],
+    interpolator: &'static Interpolator,
     /// Each channel's last `delay` samples, and a chunk.
     history: Vec<Sliding<f32>>,
     delay: usize,
@@ -37,14 +33,9 @@ impl StreamLimiter {
         let envelope = Envelope::new(attack_s, sample_rate_hz);
         // The detector's look-ahead, a margin as long, and the attack.
         let delay = 2 * REACH + envelope.recent.len() - 1;
-        let tap = |index: usize, phase: usize| {
-            let offset = index as f32 - (REACH - 1) as f32 - phase as f32 / PHASES as f32;
-            let sinc = if offset == 0.0 { 1.0 } else { (PI * offset).sin() / (PI * offset) };
-            sinc * (0.5 * PI * offset / REACH as f32).cos().powi(2)
-        };
         Self {
             ceiling: 10_f64.powf(ceiling_db / 20.0) as f32,
-            interpolator: std::array::from_fn(|index| std::array::from_fn(|at| tap(index, at))),
+            interpolator: &INTERPOLATOR,
             history: (0..channels).map(|_| Sliding::new(delay + CHUNK)).collect(),
             delay,
             frames_done: 0,
@@ -111,30 +102,21 @@ impl StreamLimiter {
         let (frames, done) = (peaks.len(), self.frames_done);
         self.frames_done = (done + frames).min(2 * REACH);
         for history in &self.history {
-            let spans = history.newest(frames + 2 * REACH - 1).array_windows::<{ 2 * REACH }>();
-            for (peak, span) in peaks.iter_mut().zip(spans) {
-                if max(span[REACH - 1].abs(), span[REACH].abs()) > HARMLESS * self.ceiling {
-                    *peak = peak.max(peak_between(span, &self.interpolator));
-                }
-            }
+            raise_to_peaks(
+                history.newest(frames + 2 * REACH - 1),
+                self.interpolator,
+                self.ceiling,
+                peaks,
+            );
             // Some resamplers, and so some meters, take the sound to be mirrored before its start.
             for frame in done.max(REACH)..self.frames_done {
                 let sound = history.newest(done + frames);
                 let span = std::array::from_fn(|at| sound[(frame + 1 + at).abs_diff(2 * REACH)]);
                 peaks[frame - done] =
-                    peaks[frame - done].max(peak_between(&span, &self.interpolator));
+                    peaks[frame - done].max(peak_between(&span, self.interpolator));
             }
         }
     }
-}
-
-/// The largest magnitude between the two samples in the middle of `span`.
-fn peak_between(span: &[f32; 2 * REACH], interpolator: &[[f32; PHASES]; 2 * REACH]) -> f32 {
-    let mut points = [0.0_f32; PHASES];
-    for (sample, taps) in span.iter().zip(interpolator) {
-        points = std::array::from_fn(|phase| points[phase] + sample * taps[phase]);
-    }
-    points.into_iter().fold(0.0, |peak, point| point.abs().max(peak))
 }
 
 /// Turns the reduction that each frame needs into a smooth gain that gives at least as much.

@@ -1,19 +1,20 @@
 //! Integrated loudness and true peak, in memory that does not grow with the length.
 
-use ebur128::{Channel, EbuR128, Mode};
-
-use crate::io::AudioReader;
+use super::true_peak::{INTERPOLATOR, REACH, raise_to_peaks};
+use super::weighting::{Tick, Ticker, channel_weights};
+use crate::dsp::{Sliding, peak};
 use crate::limits::MAX_CHANNELS;
-use crate::{ConfigError, Sample};
+use crate::transform::{ConfigError, Sample};
 
-/// Bits of a WAV channel mask.
-const LOW_FREQUENCY: u32 = 0x8;
-const BACK_PAIR: u32 = 0x30;
-const SIDE_PAIR: u32 = 0x600;
-/// Larger samples are damage, as they are in the engine.
-const LARGEST_SAMPLE: f64 = 1e10;
+const CHUNK: usize = 1024;
+/// A gating block is four steps of 100 ms.
+const STEP_TICKS: usize = 20;
+const ABSOLUTE_GATE_LUFS: f64 = -70.0;
+const RELATIVE_GATE_LU: f64 = -10.0;
+const BINS_PER_LU: f64 = 20.0;
+const BINS: usize = 2000;
 
-/// What a [`LoudnessMeter`] has measured. Silence has negative infinity for both.
+/// What a [`LoudnessMeter`] has measured. Silence has negative infinity for each.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Loudness {
@@ -21,6 +22,8 @@ pub struct Loudness {
     pub lufs: f64,
     /// The highest peak, counting those between samples.
     pub true_peak_dbtp: f64,
+    /// The level of the whole, with no weighting and no gate.
+    pub rms_dbfs: f64,
 }
 
 /// Measures a programme of any length.
@@ -33,9 +36,13 @@ pub struct Loudness {
 /// # Ok::<(), fustft::ConfigError>(())
 /// ```
 pub struct LoudnessMeter {
-    meter: EbuR128,
-    frames: u64,
-    interleaved: Vec<f32>,
+    ticker: Ticker,
+    gate: Gate,
+    /// Each channel's newest chunk, after the samples that its true peaks depend on.
+    history: Vec<Sliding<f32>>,
+    true_peak: f32,
+    /// Every tick, if they are kept.
+    pub(crate) trace: Option<Vec<Tick>>,
 }
 
 impl LoudnessMeter {
@@ -44,44 +51,31 @@ impl LoudnessMeter {
         if !(1..=MAX_CHANNELS).contains(&channels) {
             return Err(ConfigError::Channels(channels));
         }
-        let mode = Mode::I | Mode::TRUE_PEAK | Mode::HISTOGRAM;
-        let meter = EbuR128::new(channels as u32, sample_rate_hz, mode)
-            .map_err(|_| ConfigError::SampleRate(sample_rate_hz.into()))?;
-        Ok(Self { meter, frames: 0, interleaved: Vec::new() }.speakers(None))
-    }
-
-    /// For sound with the rate and the speakers of a file.
-    pub fn like(reader: &AudioReader) -> Result<Self, ConfigError> {
-        let spec = reader.spec();
-        Ok(Self::new(spec.sample_rate_hz, spec.channels)?.speakers(reader.speakers()))
+        // Below this the weighting's shelf lies beyond the sound.
+        if sample_rate_hz < 4000 {
+            return Err(ConfigError::SampleRate(sample_rate_hz.into()));
+        }
+        Ok(Self {
+            ticker: Ticker::new(sample_rate_hz.into(), channels),
+            gate: Gate::new(),
+            history: (0..channels).map(|_| Sliding::new(2 * REACH + CHUNK)).collect(),
+            true_peak: 0.0,
+            trace: None,
+        })
     }
 
     /// Whether mono is measured as it sounds on two loudspeakers, which is 3 LU louder (EBU Tech 3343).
     #[must_use]
-    pub fn dual_mono(self, is_dual: bool) -> Self {
-        match is_dual && self.meter.channels() == 1 {
-            true => self.weighted(|| Channel::DualMono),
-            false => self,
+    pub fn dual_mono(mut self, is_dual: bool) -> Self {
+        if let ([weight], true) = (&mut self.ticker.weights[..], is_dual) {
+            *weight = 2.0;
         }
+        self
     }
 
     /// Weights the channels by a WAV channel mask.
-    pub(crate) fn speakers(self, mask: Option<u32>) -> Self {
-        let mask = mask.filter(|_| self.meter.channels() > 2).unwrap_or(0);
-        // Only speakers from 60° to 120° weigh more. The back pair is there if there are no sides.
-        let surrounds = if mask & SIDE_PAIR == 0 { BACK_PAIR } else { SIDE_PAIR };
-        let mut speakers = (0..u32::BITS).map(|bit| 1 << bit).filter(|bit| mask & bit != 0);
-        self.weighted(|| match speakers.next().unwrap_or(0) {
-            LOW_FREQUENCY => Channel::Unused,
-            speaker if speaker & surrounds != 0 => Channel::LeftSurround,
-            _ => Channel::Left,
-        })
-    }
-
-    fn weighted(mut self, mut next: impl FnMut() -> Channel) -> Self {
-        for index in 0..self.meter.channels() {
-            self.meter.set_channel(index, next()).expect("the meter has this channel");
-        }
+    pub(crate) fn speakers(mut self, mask: Option<u32>) -> Self {
+        self.ticker.weights = channel_weights(self.history.len(), mask);
         self
     }
 
@@ -90,29 +84,133 @@ impl LoudnessMeter {
     /// # Panics
     /// If the number of buffers is not the number of channels.
     pub fn add<T: Sample>(&mut self, channels: &[impl AsRef<[T]>]) {
-        assert_eq!(channels.len(), self.meter.channels() as usize, "one buffer per channel");
+        assert_eq!(channels.len(), self.history.len(), "one buffer per channel");
         let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
-        self.interleaved.resize(channels.len() * frames, 0.0);
-        for (index, channel) in channels.iter().enumerate() {
-            let samples = channel.as_ref().iter().map(|sample| sample.as_f64());
-            for (frame, sample) in self.interleaved.chunks_exact_mut(channels.len()).zip(samples) {
-                frame[index] = if sample.abs() <= LARGEST_SAMPLE { sample as f32 } else { 0.0 };
+        for start in (0..frames).step_by(CHUNK) {
+            let count = CHUNK.min(frames - start);
+            for (history, channel) in self.history.iter_mut().zip(channels) {
+                let slots = history.advance(count).iter_mut().zip(&channel.as_ref()[start..]);
+                slots.for_each(|(slot, sample)| *slot = sample.sanitized().as_f32());
             }
+            self.measure_newest(count);
         }
-        self.frames += frames as u64;
-        self.meter.add_frames_f32(&self.interleaved).expect("the frames are whole");
     }
 
-    pub(crate) fn frames(&self) -> u64 {
-        self.frames
+    fn measure_newest(&mut self, count: usize) {
+        let newest: Vec<_> = self.history.iter().map(|history| history.newest(count)).collect();
+        self.ticker.add(&newest, |tick| {
+            self.gate.add(tick);
+            self.trace.iter_mut().for_each(|trace| trace.push(tick));
+        });
+        for history in &self.history {
+            self.true_peak = true_peak(history.newest(count + 2 * REACH - 1), self.true_peak);
+        }
     }
 
     /// The figures of all that has been added.
     pub fn reading(&self) -> Loudness {
-        let peaks = (0..self.meter.channels()).filter_map(|index| self.meter.true_peak(index).ok());
+        // The last samples ring on into the silence after them.
+        let ending =
+            |history: &Sliding<f32>| [history.newest(2 * REACH), &[0.0; 2 * REACH]].concat();
+        let peak =
+            self.history.iter().fold(self.true_peak, |peak, it| true_peak(&ending(it), peak));
+        self.gate.reading(20.0 * f64::from(peak).log10())
+    }
+}
+
+/// Oversamples only near what could exceed the `known` peak.
+fn true_peak(samples: &[f32], known: f32) -> f32 {
+    let (known, peaks) =
+        (known.max(peak(samples)), &mut [0.0; CHUNK][..samples.len() + 1 - 2 * REACH]);
+    raise_to_peaks(samples, &INTERPOLATOR, known, peaks);
+    known.max(peak(peaks))
+}
+
+/// The gating of ITU-R BS.1770, on a histogram of the blocks' loudness.
+pub(crate) struct Gate {
+    ticks: usize,
+    power_sum: f64,
+    /// The sums of the last four steps, the one under way first.
+    steps: [f64; 4],
+    /// How many blocks have each loudness, and the sum of their powers.
+    bins: Vec<[f64; 2]>,
+}
+
+fn lufs_of(power: f64) -> f64 {
+    10.0 * power.log10() - 0.691
+}
+
+impl Gate {
+    pub fn new() -> Self {
+        Self { ticks: 0, power_sum: 0.0, steps: [0.0; 4], bins: vec![[0.0; 2]; BINS] }
+    }
+
+    pub fn add(&mut self, tick: Tick) {
+        self.steps[0] += f64::from(tick.weighted);
+        self.power_sum += f64::from(tick.power);
+        self.ticks += 1;
+        if !self.ticks.is_multiple_of(STEP_TICKS) {
+            return;
+        }
+        let power = self.steps.iter().sum::<f64>() / (4 * STEP_TICKS) as f64;
+        if self.ticks >= 4 * STEP_TICKS && lufs_of(power) > ABSOLUTE_GATE_LUFS {
+            let [count, sum] = &mut self.bins[Self::bin_of(lufs_of(power))];
+            (*count, *sum) = (*count + 1.0, *sum + power);
+        }
+        self.steps = [0.0, self.steps[0], self.steps[1], self.steps[2]];
+    }
+
+    fn bin_of(lufs: f64) -> usize {
+        (((lufs - ABSOLUTE_GATE_LUFS) * BINS_PER_LU).round() as usize).min(BINS - 1)
+    }
+
+    pub fn reading(&self, true_peak_dbtp: f64) -> Loudness {
+        let mean_from = |first: usize| {
+            let [count, sum] =
+                [0, 1].map(|part| self.bins[first..].iter().map(|bin| bin[part]).sum::<f64>());
+            lufs_of(sum / count.max(1.0))
+        };
+        let rms_dbfs = 10.0 * (self.power_sum / self.ticks.max(1) as f64).log10();
         Loudness {
-            lufs: self.meter.loudness_global().unwrap_or(f64::NEG_INFINITY),
-            true_peak_dbtp: 20.0 * peaks.fold(0.0, f64::max).log10(),
+            lufs: mean_from(Self::bin_of(mean_from(0) + RELATIVE_GATE_LU)),
+            true_peak_dbtp,
+            rms_dbfs,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_agrees_with_the_reference_meter_at_any_rate_and_block_size() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for rate_hz in [8000, 22_050, 44_100, 48_000, 192_000] {
+            let (mut low, mut level) = (0.0, 0.0);
+            let mut sample = |n: u32| {
+                level = if n.is_multiple_of(rate_hz / 3) { random.f32().powi(4) } else { level };
+                low += 0.2 * (random.f32() - 0.5 - low);
+                level * low
+            };
+            let sound: [Vec<f32>; 2] =
+                [(); 2].map(|()| (0..7 * rate_hz).map(&mut sample).collect());
+            let mut reference =
+                ebur128::EbuR128::new(2, rate_hz, ebur128::Mode::I | ebur128::Mode::TRUE_PEAK)
+                    .unwrap();
+            reference.add_frames_planar_f32(&[&sound[0], &sound[1]]).unwrap();
+            let mut meter = LoudnessMeter::new(rate_hz, 2).unwrap();
+            sound[0]
+                .chunks(777)
+                .zip(sound[1].chunks(777))
+                .for_each(|(left, right)| meter.add(&[left, right]));
+            let peak_db =
+                20.0 * reference.true_peak(0).unwrap().max(reference.true_peak(1).unwrap()).log10();
+            assert!(
+                (meter.reading().lufs - reference.loudness_global().unwrap()).abs() < 0.02,
+                "{rate_hz}"
+            );
+            assert!((-0.1..0.3).contains(&(meter.reading().true_peak_dbtp - peak_db)), "{rate_hz}");
         }
     }
 }

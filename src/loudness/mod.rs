@@ -1,18 +1,20 @@
-//! Loudness and true peak by ITU-R BS.1770 and EBU R 128.
+//! Loudness and true peak by ITU-R BS.1770 and EBU R 128, and the effects that control them.
+//!
+//! `weighting` cuts a sound into ticks of K-weighted power, which the [`LoudnessMeter`] gates. The leveller follows
+//! the loudness of whoever speaks, and the limiter holds the true peaks below a ceiling.
 
-#[cfg(feature = "io")]
-mod file_limiter;
 mod leveller;
 mod limiter;
-mod listener;
-#[cfg(feature = "io")]
+mod matching;
 mod meter;
 mod speaker;
-#[cfg(feature = "io")]
-mod target;
+mod true_peak;
+mod voice;
+mod weighting;
 
-pub(crate) use leveller::leveller;
-#[cfg(feature = "io")]
+pub(crate) use leveller::LEVELLER;
+pub(crate) use limiter::{RELEASE_S, StreamLimiter};
+pub use matching::LoudnessMatch;
+pub(crate) use meter::Gate;
 pub use meter::{Loudness, LoudnessMeter};
-#[cfg(feature = "io")]
-pub(crate) use {file_limiter::Limiter, target::Target};
+pub(crate) use weighting::{TICK_S, Tick};

@@ -2,61 +2,15 @@
 
 use std::borrow::Borrow;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::error::RenderError;
 use super::job::Job;
+use super::options::Options;
 use super::progress::{Progress, Watch};
 use super::report::Report;
 use crate::Preset;
 use crate::io::{Overwrite, SampleFormat};
-use crate::limits::SAMPLE_RATE_HZ;
-use crate::loudness::Target;
-
-#[derive(Default)]
-pub(super) struct Options {
-    pub preset: Preset,
-    pub track: Option<NonZeroUsize>,
-    pub sidechain: Option<PathBuf>,
-    pub freeze_at_s: Option<f64>,
-    pub block_frames: Option<usize>,
-    pub is_exact: bool,
-    pub compares_exact: bool,
-    pub loudness_lufs: Option<f64>,
-    pub true_peak_dbtp: Option<f64>,
-    pub is_dual_mono: bool,
-    pub sample_rate_hz: Option<u32>,
-    pub is_mono: bool,
-    pub format: Option<SampleFormat>,
-    pub bitrate_kbps: Option<u32>,
-    pub overwrite: Overwrite,
-    pub creates_folders: bool,
-    pub measures_levels: bool,
-    pub removes_music: bool,
-}
-
-impl Options {
-    pub fn target(&self) -> Option<Target> {
-        Target::new(self.loudness_lufs, self.true_peak_dbtp)
-    }
-
-    fn check(&self) -> Result<(), RenderError> {
-        let numbers = [
-            ("the loudness in LUFS", self.loudness_lufs, -60.0..=0.0),
-            ("the true peak in dBTP", self.true_peak_dbtp, -40.0..=0.0),
-            ("the time of the freeze", self.freeze_at_s, 0.0..=f64::INFINITY),
-            ("the sample rate in Hz", self.sample_rate_hz.map(f64::from), SAMPLE_RATE_HZ),
-            ("the block size", self.block_frames.map(|it| it as f64), 1.0..=1_048_576.0),
-            ("the bit rate in kbit/s", self.bitrate_kbps.map(f64::from), 6.0..=16_384.0),
-        ];
-        for (name, value, range) in numbers {
-            if let Some(value) = value.filter(|value| !range.contains(value)) {
-                return Err(RenderError::OutOfRange { name, value, range });
-            }
-        }
-        Ok(())
-    }
-}
 
 /// Renders one file, as `fustft render` does. The output is in time with the input and as long, and keeps its tags,
 /// markers and picture. It appears whole or not at all. Memory does not grow with the length.
@@ -150,6 +104,11 @@ impl<'a> Render<'a> {
     /// Uses the whole-signal inverse, which allows a hop of half the window. It holds the file in memory.
     pub fn exact(self, is_exact: bool) -> Self {
         self.with(|options| options.is_exact = is_exact)
+    }
+
+    /// Turns all looking ahead off, which gives the samples of an [`Engine`](crate::Engine), and so of the plugin.
+    pub fn real_time(self, is_real_time: bool) -> Self {
+        self.with(|options| options.is_real_time = is_real_time)
     }
 
     /// Fills in [`Report::exact_error`]. It holds the file in memory.

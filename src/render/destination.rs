@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::error::Result;
-use super::is_pipe;
 use super::levels::Meter;
+use super::paths::is_pipe;
 use crate::Sample;
 use crate::io::{AudioReader, AudioWriter, ClosedAudio, SampleFormat, WriterOptions};
 

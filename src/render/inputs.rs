@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::balance::Balance;
-use super::builder::Options;
 use super::error::{RenderError, Result};
 use super::levels::Meter;
-use super::{folder_of, is_pipe};
+use super::options::Options;
+use super::paths::{folder_of, is_pipe};
 use crate::Sample;
 use crate::io::{AudioReader, FileType, ReaderOptions, ResamplingReader};
 use crate::loudness::LoudnessMeter;
+use crate::recording::{Balance, append};
 use crate::repair::Inspector;
 
 /// Some frames, one vector per channel.
@@ -23,17 +23,6 @@ impl<T: Sample> Block<T> {
     pub fn frames(&self) -> usize {
         self.audio.first().map_or(0, Vec::len)
     }
-
-    /// Cuts the block, or adds silence.
-    pub fn resize(&mut self, frames: usize) {
-        let channels = self.audio.iter_mut().chain(&mut self.sidechain);
-        channels.for_each(|channel| channel.resize(frames, T::zero()));
-    }
-}
-
-pub fn append<T: Sample>(recorded: &mut Vec<Vec<T>>, channels: &[Vec<T>]) {
-    recorded.resize(channels.len(), Vec::new());
-    recorded.iter_mut().zip(channels).for_each(|(recorded, samples)| recorded.extend(samples));
 }
 
 pub struct Files {
@@ -80,6 +69,10 @@ pub struct Inputs<'a, T> {
 }
 
 impl<T: Sample> Inputs<'_, T> {
+    pub fn channels(&self) -> usize {
+        self.files.audio.spec().channels
+    }
+
     /// Gives fewer frames only at the end.
     pub fn read(&mut self, frames: usize) -> Result<Block<T>> {
         let mut audio = vec![vec![T::zero(); frames]; self.files.audio.spec().channels];

@@ -3,23 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::balance::{Balance, mix};
-use super::builder::Options;
 use super::destination::{Destination, Output, Written};
-use super::effects::{Effects, Observations};
 use super::error::{RenderError, Result};
 use super::inputs::{Files, Watchers};
-use super::is_pipe;
 use super::levels::{Levels, Meter};
 use super::master::{Master, Shape};
+use super::options::Options;
+use super::paths::is_pipe;
 use super::pipeline::Sink;
+use super::processing::{Outcome, Processing};
 use super::progress::{Stage, Watch};
 use super::report::{LoudnessReport, Repairs, Report};
 use super::spool::Spool;
 use super::warning::{Warning, WarningKind};
 use crate::io::{Changes, FileType, WriterOptions};
 use crate::loudness::LoudnessMeter;
-use crate::{Control, Group, Sample, StreamConfig};
+use crate::recording::{Balance, mix};
+use crate::{Control, Group, Sample, SignalPath, StreamConfig};
 
 /// Dither and rounding need a little room below full scale.
 const HEADROOM_DB: f64 = 0.1;
@@ -44,7 +44,7 @@ struct Work<'a> {
     input: PathBuf,
     files: Files,
     watchers: Watchers,
-    effects: Effects,
+    processing: Processing,
     changes: Changes,
     shape: Shape,
     destination: Destination,
@@ -54,7 +54,7 @@ struct Work<'a> {
 
 struct Done {
     written: Written,
-    observations: Observations,
+    outcome: Outcome,
     loudness: Option<LoudnessReport>,
     headroom_gain_db: Option<f64>,
 }
@@ -68,13 +68,13 @@ impl<'a> Job<'a> {
     ) -> Result<Self> {
         let start = Instant::now();
         let files = Files::open(&options, input, output)?;
-        let effects = Effects::new(options, input, &files)?;
-        let (options, spec) = (&effects.options, files.audio.spec());
+        let processing = Processing::new(options, input, &files)?;
+        let (options, spec) = (&processing.options, files.audio.spec());
 
         let format = options.format.unwrap_or(spec.format);
         let is_mixed_to_mono = options.is_mono && spec.channels > 1;
-        let has_effect = !effects.is_neutral() || options.target().is_some();
-        let is_changed = effects.resampler(&files)?.is_some() || has_effect || is_mixed_to_mono;
+        let has_effect = !processing.is_neutral() || options.target().is_some();
+        let is_changed = processing.resampler(&files)?.is_some() || has_effect || is_mixed_to_mono;
         let rates_hz = options.sample_rate_hz.map(|rate_hz| (spec.sample_rate_hz, rate_hz));
         let changes = Changes { level: is_changed, rates_hz, is_mixed_to_mono };
         let shape = Shape {
@@ -95,25 +95,25 @@ impl<'a> Job<'a> {
         let file_type = FileType::for_path_with_ffmpeg(output)?;
         let format = file_type.nearest_format(format);
         // The leveller has a limiter of its own.
-        let needs_headroom = effects.runs(Group::Declip)
-            && !effects.runs(Group::Level)
+        let needs_headroom = processing.path.runs(Group::Declip)
+            && !processing.path.runs(Group::Level)
             && (!format.is_float() || file_type.needs_ffmpeg());
         let route = if options.target().is_some() || is_mixed_to_mono || needs_headroom {
             Route::TwoPasses
-        } else if effects.needs_f64(spec.format) || effects.needs_f64(format) {
+        } else if processing.needs_f64(spec.format) || processing.needs_f64(format) {
             Route::DirectInF64
         } else {
             Route::Direct
         };
         match route {
-            Route::DirectInF64 => effects.check::<f64>(spec.frames)?,
-            _ => effects.check::<f32>(spec.frames)?,
+            Route::DirectInF64 => processing.check::<f64>(spec.frames)?,
+            _ => processing.check::<f32>(spec.frames)?,
         }
         let loudness = options.target().map(|_| LoudnessMeter::like(&files.audio)).transpose();
         let loudness = loudness.map_err(|cause| RenderError::configuring(input, cause))?;
-        let checks_balance = is_mixed_to_mono || spec.channels == 2 && effects.is_for_a_voice();
+        let checks_balance = is_mixed_to_mono || spec.channels == 2 && processing.is_for_a_voice();
         let watchers = Watchers {
-            inspector: effects.inspector(),
+            inspector: processing.inspector(),
             balance: checks_balance.then(|| Balance::new(spec.channels)),
             levels: measures_levels.then(Meter::default),
             loudness: loudness.map(|meter| meter.dual_mono(options.is_dual_mono)),
@@ -124,13 +124,18 @@ impl<'a> Job<'a> {
         }
         let (input, output) = (input.to_owned(), destination.start()?);
         let work =
-            Work { input, files, watchers, effects, changes, shape, destination, watch, start };
+            Work { input, files, watchers, processing, changes, shape, destination, watch, start };
         Ok(Self { work, output, route })
     }
 
     /// The stream of the spectral stage, at the input's rate.
     pub fn config(&self) -> &StreamConfig {
-        &self.work.effects.config
+        self.signal_path().config()
+    }
+
+    /// What is going to run.
+    pub fn signal_path(&self) -> &SignalPath {
+        &self.work.processing.path
     }
 
     /// Does the work, and gives the output its name.
@@ -146,35 +151,36 @@ impl<'a> Job<'a> {
 }
 
 impl Work<'_> {
-    fn process<T: Sample>(&mut self, sink: Sink<T>) -> Result<Observations> {
+    fn process<T: Sample>(&mut self, sink: Sink<T>) -> Result<Outcome> {
         let frames = self.files.audio.spec().frames.map(|frames| self.changes.frames(frames));
         let mut advance = self.watch.begin(Stage::Processing, frames, self.shape.sample_rate_hz);
-        self.effects.run(&mut self.files, &mut self.watchers, &mut |block| {
+        self.processing.run(&mut self.files, &mut self.watchers, &mut |block| {
             advance(block[0].len())?;
             sink(block)
         })
     }
 
     fn in_one_pass<T: Sample>(&mut self, mut output: Output) -> Result<Done> {
-        let observations = self.process::<T>(&mut |block| output.write(block))?;
+        let outcome = self.process::<T>(&mut |block| output.write(block))?;
         Ok(Done {
             written: output.close(&self.files.audio)?,
-            observations,
+            outcome,
             loudness: None,
             headroom_gain_db: None,
         })
     }
 
     fn in_two_passes(&mut self, mut output: Output) -> Result<Done> {
-        let (shape, target) = (self.shape, self.effects.options.target());
+        let (shape, target) = (self.shape, self.processing.options.target());
         let is_mixed = self.changes.is_mixed_to_mono;
         let mut meter = target.map(|_| shape.meter()).transpose()?;
+        meter.iter_mut().for_each(|meter| meter.trace = Some(Vec::new()));
         let (mut levels, mut frames) = (Meter::default(), 0);
         let is_file = |path: &Path| !is_pipe(path) && path.is_file();
-        let can_read_again =
-            is_file(&self.input) && self.effects.options.sidechain.as_deref().is_none_or(is_file);
+        let can_read_again = is_file(&self.input)
+            && self.processing.options.sidechain.as_deref().is_none_or(is_file);
         let mut spool = Spool::beside(&self.destination.path, can_read_again)?;
-        let mut observations = self.process(&mut |block| {
+        let mut outcome = self.process(&mut |block| {
             match &mut meter {
                 Some(meter) if !is_mixed => meter.add(block),
                 Some(_) => {}
@@ -184,9 +190,12 @@ impl Work<'_> {
             spool.write(block)
         })?;
 
-        let Self { input, files, watchers, effects, destination, watch, .. } = self;
-        let gains =
-            watchers.balance.as_ref().filter(|_| is_mixed).map(|it| it.mono_gains(&files.audio));
+        let Self { input, files, watchers, processing, destination, watch, .. } = self;
+        let gains = watchers
+            .balance
+            .as_ref()
+            .filter(|_| is_mixed)
+            .map(|it| it.mono_gains(files.audio.speakers(), files.audio.is_ambisonic()));
         let replay = &mut |sink: Sink<f32>| {
             let sink: Sink<f32> = &mut |block| match &gains {
                 Some(gains) => sink(&[mix(block, gains)]),
@@ -195,15 +204,15 @@ impl Work<'_> {
             if spool.is_whole() {
                 return spool.replay(sink);
             }
-            let mut files = Files::open(&effects.options, input, &destination.path)?;
-            effects.run(&mut files, &mut Watchers::default(), sink).map(drop)
+            let mut files = Files::open(&processing.options, input, &destination.path)?;
+            processing.run(&mut files, &mut Watchers::default(), sink).map(drop)
         };
 
         let Some((target, mut meter)) = target.zip(meter) else {
             // What the user's own gain adds is the user's to take back.
-            let user_gain_db = f64::from(effects.options.preset.settings.get(Control::GainDb));
+            let user_gain_db = f64::from(processing.options.preset.settings.get(Control::GainDb));
             let excess_db = levels.peak_dbfs() + HEADROOM_DB - user_gain_db.max(0.0);
-            let has_rebuilt_peaks = observations.readings.declipped_samples > 0;
+            let has_rebuilt_peaks = outcome.observations.readings.declipped_samples > 0;
             let headroom_gain_db = (has_rebuilt_peaks && excess_db > 0.0).then_some(-excess_db);
             let gain = 10_f64.powf(headroom_gain_db.unwrap_or(0.0) / 20.0) as f32;
             let mut advance = watch.begin(Stage::Writing, Some(frames), shape.sample_rate_hz);
@@ -213,7 +222,7 @@ impl Work<'_> {
                 output.write(&block.iter().map(scaled).collect::<Vec<Vec<f32>>>())
             })?;
             let written = output.close(&files.audio)?;
-            return Ok(Done { written, observations, loudness: None, headroom_gain_db });
+            return Ok(Done { written, outcome, loudness: None, headroom_gain_db });
         };
         if is_mixed {
             let mut advance = watch.begin(Stage::FindingGain, Some(frames), shape.sample_rate_hz);
@@ -223,18 +232,19 @@ impl Work<'_> {
             })?;
         }
         let mut master = Master { target, input: &files.audio, replay, shape, watch };
-        let (written, mastered) = master.write(&meter, destination, output)?;
-        observations.warnings.extend(WarningKind::of_shortfall(target, mastered.reading));
+        let (written, mastered) = master.write(&meter, frames, destination, output)?;
+        outcome.warnings.extend(WarningKind::of_shortfall(target, mastered.reading));
         let before = watchers.loudness.as_ref().map(LoudnessMeter::reading);
         let loudness = before.map(|before| LoudnessReport::new(before, mastered));
-        Ok(Done { written, observations, loudness, headroom_gain_db: None })
+        Ok(Done { written, outcome, loudness, headroom_gain_db: None })
     }
 
     /// Gives the output its name, and tells what there is to tell.
     fn conclude(mut self, done: Done) -> Result<Report> {
-        let Done { written, observations, loudness, headroom_gain_db } = done;
-        let (effects, input, output) = (&self.effects, self.input, self.destination.path);
-        let (options, audio) = (&effects.options, &self.files.audio);
+        let Done { written, outcome, loudness, headroom_gain_db } = done;
+        let observations = outcome.observations;
+        let (processing, input, output) = (&self.processing, self.input, self.destination.path);
+        let (options, audio) = (&processing.options, &self.files.audio);
         let (spec, track) = (self.shape, audio.track());
         let mut warnings = Vec::new();
         let mut warn = |path: &Path, kind| warnings.push(Warning { path: path.to_owned(), kind });
@@ -243,10 +253,10 @@ impl Work<'_> {
             WarningKind::of_reader(reader.source()).for_each(|kind| warn(path, kind));
         }
         if let Some(balance) = self.watchers.balance.as_ref().filter(|_| !options.is_mono) {
-            balance.warning().into_iter().for_each(|kind| warn(&input, kind));
+            balance.wiring().into_iter().for_each(|it| warn(&input, it.into()));
         }
         if let Some(inspector) = &self.watchers.inspector {
-            effects.unrepaired(inspector).for_each(|kind| warn(&input, kind));
+            processing.unrepaired(inspector).for_each(|kind| warn(&input, kind));
         }
         // Windows cannot replace a file that is open, and the output may be the input.
         drop(self.files);
@@ -257,8 +267,9 @@ impl Work<'_> {
         let duration_s = summary.frames as f64 / f64::from(spec.sample_rate_hz);
         let left_out = omissions.into_iter().map(|what| WarningKind::LeftOut { what });
         left_out
-            .chain(effects.transform_warnings())
-            .chain(observations.warnings)
+            .chain(processing.path.notices().iter().filter_map(WarningKind::of_notice))
+            .chain(observations.losses.into_iter().map(WarningKind::from))
+            .chain(outcome.warnings)
             .for_each(|kind| warn(&output, kind));
         if summary.clipped_samples > 0 {
             warn(&output, WarningKind::OutputClipped { samples: summary.clipped_samples });
@@ -267,7 +278,8 @@ impl Work<'_> {
             warn(&input, WarningKind::EndsBeforeFreeze { duration_s });
         }
 
-        let (config, latency_samples) = (&effects.config, observations.latency_samples);
+        let (config, latency_samples) =
+            (processing.path.config(), processing.path.latency_samples());
         let (transform, elapsed_s) = (config.transform(), self.start.elapsed().as_secs_f64());
         let levels = self.watchers.levels.zip(written.levels);
         Ok(Report {
@@ -281,8 +293,8 @@ impl Work<'_> {
             duration_s,
             format: written.format,
             codec: written.codec,
-            effects: effects.names(),
-            denoiser: effects.denoiser(),
+            effects: processing.names(),
+            denoiser: processing.path.denoiser(),
             transform_type: transform.transform_type(),
             window: transform.window(),
             window_length: transform.window_length(),
@@ -290,13 +302,13 @@ impl Work<'_> {
             look_ahead: config.look_ahead(),
             exact: options.is_exact,
             latency_samples,
-            latency_ms: 1000.0 * latency_samples as f64 / config.sample_rate_hz(),
+            latency_ms: processing.path.latency_ms(),
             levels: levels.map(|(input, output)| Levels::new(&input, &output)),
             loudness,
-            repairs: Repairs { headroom_gain_db, ..effects.repairs(observations.readings) },
+            repairs: Repairs { headroom_gain_db, ..processing.repairs(observations.readings) },
             kept_music_s: observations.kept_music_s,
             clipped_samples: summary.clipped_samples,
-            exact_error: observations.exact_error,
+            exact_error: outcome.exact_error,
             elapsed_s,
             times_real_time: duration_s / elapsed_s,
             warnings,

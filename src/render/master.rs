@@ -1,11 +1,12 @@
-//! Finds the gain and the ceiling that meet a loudness target, and writes the result.
+//! Writes a result at its loudness, and again if a lossy encoder has moved that or its peak.
 
 use super::destination::{Destination, Output, Written};
 use super::error::Result;
 use super::pipeline::Sink;
 use super::progress::{Stage, Watch};
 use crate::io::AudioReader;
-use crate::loudness::{Limiter, Loudness, LoudnessMeter, Target};
+use crate::loudness::{Loudness, LoudnessMeter, Tick};
+use crate::recording::{Limiter, Setting, Target, plan_gain};
 
 /// True-peak meters disagree by about this much.
 const METER_MARGIN_DB: f64 = 0.1;
@@ -16,8 +17,8 @@ const AIM_LU: f64 = 0.1;
 const ENCODED_AIM_LU: f64 = 0.3;
 const MAX_TRIALS: usize = 10;
 const MAX_ENCODINGS: usize = 6;
-/// The most gain that may go to making up for what the limiter takes.
-const MAX_DRIVE_DB: f64 = 30.0;
+/// Where the limiter takes less, the trace tells the loudness well within the aim.
+const TRUSTED_LIMITING_LU: f64 = 1.0;
 const CHECK_FRAMES: usize = 8192;
 
 /// Plays the processed sound from its start.
@@ -56,40 +57,41 @@ pub struct Mastering {
     pub limiting_db: f64,
 }
 
-#[derive(Clone, Copy)]
-struct Setting {
-    gain_db: f64,
-    ceiling_db: f64,
-}
-
 impl Master<'_, '_> {
-    /// `processed` has heard what [`Self::replay`] plays. `output` is the destination, just started.
+    /// `processed` has traced the `frames` that [`Self::replay`] plays. `output` is the destination, just started.
     pub fn write(
         &mut self,
         processed: &LoudnessMeter,
+        frames: u64,
         destination: &Destination,
         mut output: Output,
     ) -> Result<(Written, Mastering)> {
-        let (target, frames, processed) = (self.target, processed.frames(), processed.reading());
-        let is_encoded = output.writer.codec().is_some();
-        let (mut aim_lufs, mut setting) = self.first_guess(processed, frames)?;
-        if is_encoded && processed.true_peak_dbtp + setting.gain_db > setting.ceiling_db {
-            setting.ceiling_db -= ENCODER_MARGIN_DB;
+        let (target, trace) = (self.target, processed.trace.as_deref().unwrap_or_default());
+        let (processed, is_encoded) = (processed.reading(), output.writer.codec().is_some());
+        let (mut aim_lufs, mut ceiling_db) = (target.lufs, target.ceiling_dbtp - METER_MARGIN_DB);
+        let plain_gain_db = aim_lufs.map_or(0.0, |aim| aim - processed.lufs);
+        if is_encoded && processed.true_peak_dbtp + plain_gain_db > ceiling_db {
+            ceiling_db -= ENCODER_MARGIN_DB;
         }
-        let max_gain_db = setting.gain_db + MAX_DRIVE_DB;
         let mut encodings = 0;
         loop {
-            let sent = self.search(aim_lufs, &mut setting, max_gain_db, frames)?;
-            self.pass(Stage::Writing, setting, frames, &mut |block| output.write(block))?;
-            let written = output.close(self.input)?;
+            let setting = self.plan(trace, aim_lufs, ceiling_db, frames)?;
+            let mut meter = self.shape.meter()?;
+            self.pass(Stage::Writing, setting, frames, &mut |block| {
+                meter.add(block);
+                output.write(block)
+            })?;
+            let (written, sent) = (output.close(self.input)?, meter.reading());
             encodings += 1;
             let reader = if is_encoded { written.file.read_back()? } else { None };
             let heard = reader.map(|reader| self.check(reader, frames)).transpose()?;
             let reading = heard.unwrap_or(sent);
 
             // What the encoder did to the loudness and the peak, it will do again.
-            let wanted_aim = target.lufs.map(|lufs| lufs + sent.lufs - reading.lufs);
-            let wanted_aim = aim_lufs.and(wanted_aim).filter(|aim| aim.is_finite());
+            let wanted_aim = target
+                .lufs
+                .map(|lufs| lufs + sent.lufs - reading.lufs)
+                .filter(|aim| aim.is_finite());
             let is_off = aim_lufs
                 .zip(wanted_aim)
                 .is_some_and(|(old, new)| (new - old).abs() > ENCODED_AIM_LU);
@@ -102,62 +104,43 @@ impl Master<'_, '_> {
             }
             let overshoot_db = reading.true_peak_dbtp - sent.true_peak_dbtp;
             let margin_db = 2.0 * METER_MARGIN_DB * encodings as f64;
-            setting.ceiling_db =
-                setting.ceiling_db.min(target.ceiling_dbtp - overshoot_db - margin_db);
+            ceiling_db = setting.ceiling_db.min(target.ceiling_dbtp - overshoot_db - margin_db);
             aim_lufs = wanted_aim;
             drop(written);
             output = destination.start()?;
         }
     }
 
-    /// The loudness to aim for, unless the sound has none, and the setting that would reach it without limiting.
-    fn first_guess(&mut self, processed: Loudness, frames: u64) -> Result<(Option<f64>, Setting)> {
-        let mut setting =
-            Setting { gain_db: 0.0, ceiling_db: self.target.ceiling_dbtp - METER_MARGIN_DB };
-        let Some(aim_lufs) = self.target.lufs else { return Ok((None, setting)) };
-        let mut lufs = processed.lufs;
-        // The meter hears nothing below −70 LUFS, so a very faint recording is measured louder.
-        if !lufs.is_finite() && processed.true_peak_dbtp.is_finite() {
-            let gain_db = setting.ceiling_db - processed.true_peak_dbtp;
-            lufs = self.trial(Setting { gain_db, ..setting }, frames)?.lufs - gain_db;
-        }
-        if !lufs.is_finite() {
-            return Ok((None, setting));
-        }
-        setting.gain_db = aim_lufs - lufs;
-        Ok((Some(aim_lufs), setting))
-    }
-
-    /// Corrects `setting` by the secant method, and returns what it gives. Even plain gain needs a
-    /// trial, because it can lift the pauses past the meter's gate.
-    fn search(
+    /// Plans on the trace. Where the limiter works hard, that is only a guess, which trials on the sound correct.
+    fn plan(
         &mut self,
+        trace: &[Tick],
         aim_lufs: Option<f64>,
-        setting: &mut Setting,
-        max_gain_db: f64,
+        mut ceiling_db: f64,
         frames: u64,
-    ) -> Result<Loudness> {
-        let mut reading = self.trial(*setting, frames)?;
-        let mut slope = 1.0;
-        for _ in 1..MAX_TRIALS {
-            let miss_lu = aim_lufs
-                .map(|aim| aim - reading.lufs)
-                .filter(|lu| lu.is_finite() && lu.abs() > AIM_LU);
-            let step_db = miss_lu.map_or(0.0, |lu| (lu / slope).min(max_gain_db - setting.gain_db));
+    ) -> Result<Setting> {
+        let (mut error_lu, mut trials) = (0.0, 0);
+        loop {
+            let gain_db =
+                aim_lufs.and_then(|aim| plan_gain(trace, ceiling_db, aim - error_lu, |it| it.lufs));
+            let setting = Setting { gain_db: gain_db.unwrap_or(0.0), ceiling_db };
+            let predicted = setting.predict(trace);
+            let unlimited = Setting { ceiling_db: f64::INFINITY, ..setting }.predict(trace);
+            let is_hard = unlimited.lufs - predicted.lufs > TRUSTED_LIMITING_LU;
+            if !is_hard || trials == MAX_TRIALS {
+                return Ok(setting);
+            }
+            let reading = self.trial(setting, frames)?;
             let excess_db = reading.true_peak_dbtp - self.target.ceiling_dbtp;
-            if step_db.abs() < 0.5 * AIM_LU && excess_db <= 0.0 {
-                break;
+            let miss_lu = gain_db.map_or(0.0, |_| reading.lufs - predicted.lufs - error_lu);
+            if miss_lu.abs() < AIM_LU && excess_db <= 0.0 {
+                return Ok(setting);
             }
-            setting.gain_db += step_db;
+            (error_lu, trials) = (error_lu + miss_lu, trials + 1);
             if excess_db > 0.0 {
-                setting.ceiling_db -= excess_db + METER_MARGIN_DB;
-            }
-            let earlier = std::mem::replace(&mut reading, self.trial(*setting, frames)?);
-            if step_db.abs() >= 0.5 * AIM_LU {
-                slope = ((reading.lufs - earlier.lufs) / step_db).clamp(0.05, 1.0);
+                ceiling_db -= excess_db + METER_MARGIN_DB;
             }
         }
-        Ok(reading)
     }
 
     fn trial(&mut self, setting: Setting, frames: u64) -> Result<Loudness> {
@@ -171,8 +154,7 @@ impl Master<'_, '_> {
 
     fn pass(&mut self, stage: Stage, setting: Setting, frames: u64, sink: Sink<f32>) -> Result<()> {
         let spec = self.shape;
-        let mut limiter =
-            Limiter::new(setting.gain_db, setting.ceiling_db, spec.sample_rate_hz, spec.channels);
+        let mut limiter = Limiter::new(setting, spec.sample_rate_hz, spec.channels);
         let mut advance = self.watch.begin(stage, Some(frames), spec.sample_rate_hz);
         (self.replay)(&mut |block| {
             advance(block[0].len())?;

@@ -1,5 +1,9 @@
 //! A file's whole job: decode, process, meet a loudness, encode, and report.
 //!
+//! [`Render`] gathers the options, and a [`Job`] opens the files. The sound passes through a
+//! [`Recording`](crate::recording::Recording), on the threads of `pipeline`. Where a gain or a mix depends on the whole,
+//! it waits in a `spool`, and `master` writes it.
+//!
 //! ```no_run
 //! use fustft::{FactoryPreset, render::Render};
 //!
@@ -11,22 +15,21 @@
 //! # Ok::<(), fustft::render::RenderError>(())
 //! ```
 
-mod balance;
 mod builder;
 mod destination;
-mod effects;
 mod error;
 mod inputs;
 mod job;
 mod levels;
 mod master;
+mod options;
+mod paths;
 mod pipeline;
+mod processing;
 mod progress;
 mod report;
 mod spool;
 mod warning;
-
-use std::path::{Path, PathBuf};
 
 pub use builder::Render;
 pub use error::RenderError;
@@ -35,14 +38,3 @@ pub use levels::{ExactError, Levels};
 pub use progress::{Progress, Stage};
 pub use report::{LoudnessReport, Repairs, Report};
 pub use warning::{Warning, WarningKind};
-
-/// Whether `path` is `-`, which stands for standard input or output.
-fn is_pipe(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// Where temporary files should go. The system's folder for them is often held in memory, or hidden from ffmpeg.
-fn folder_of(output: &Path) -> Option<PathBuf> {
-    let is_device = output.exists() && !output.is_file();
-    Some(std::path::absolute(output).ok().filter(|_| !is_device)?.parent()?.to_owned())
-}

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::error::RenderError::TemporaryFile;
 use super::error::Result;
+use super::paths::{folder_of, is_pipe};
 use super::pipeline::Sink;
-use super::{folder_of, is_pipe};
 
 const FRAMES_PER_READ: usize = 8192;
 const SAMPLE_BYTES: usize = size_of::<f32>();

@@ -3,8 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use crate::Notice;
 use crate::io::{AudioReader, ReadWarning};
-use crate::loudness::{Loudness, Target};
+use crate::loudness::Loudness;
+use crate::recording::{Loss, Target, Wiring};
 
 /// What is promised. The search aims closer.
 const TOLERANCE_LU: f64 = 0.5;
@@ -88,6 +90,8 @@ pub enum WarningKind {
         "dereverb was off, because it works only with a mode's own streaming transform; use --mode alone"
     )]
     DereverbUnavailable,
+    #[error(transparent)]
+    Notice(Notice),
     #[error(
         "the output peaks at {peak_dbfs:+.0} dBFS; unless you asked for that gain, \
          --exact needs a smaller --hop or a wider --window"
@@ -118,9 +122,19 @@ impl WarningKind {
         })
     }
 
+    /// `None` for a change of denoiser, which the report names anyway.
+    pub(super) fn of_notice(notice: &Notice) -> Option<Self> {
+        match notice {
+            Notice::ClassicForProfile | Notice::ClassicForTransform => None,
+            Notice::Aliasing => Some(Self::Aliasing),
+            Notice::NoDereverb => Some(Self::DereverbUnavailable),
+            Notice::NeedsMoreChannels(_) => Some(Self::Notice(*notice)),
+        }
+    }
+
     /// `None` if `result` is what was asked for.
     pub(super) fn of_shortfall(target: Target, result: Loudness) -> Option<Self> {
-        let Loudness { lufs, true_peak_dbtp } = result;
+        let Loudness { lufs, true_peak_dbtp, .. } = result;
         match target.lufs {
             Some(_) if !lufs.is_finite() => Some(Self::NoLoudness),
             Some(wanted_lufs) if (lufs - wanted_lufs).abs() > TOLERANCE_LU => {
@@ -128,6 +142,25 @@ impl WarningKind {
             }
             _ => (true_peak_dbtp > target.ceiling_dbtp)
                 .then_some(Self::TruePeakMissed { true_peak_dbtp }),
+        }
+    }
+}
+
+impl From<Loss> for WarningKind {
+    fn from(loss: Loss) -> Self {
+        match loss {
+            Loss::Music { duration_s } => Self::MusicRemoved { duration_s },
+            Loss::MusicUnderVoice { duration_s } => Self::MusicUnderVoiceRemoved { duration_s },
+            Loss::Beat => Self::BeatRemoved,
+        }
+    }
+}
+
+impl From<Wiring> for WarningKind {
+    fn from(wiring: Wiring) -> Self {
+        match wiring {
+            Wiring::OneSided { live_channel } => Self::OneSided { live_channel },
+            Wiring::OppositePolarity => Self::OppositePolarity,
         }
     }
 }

@@ -50,9 +50,17 @@ pub(super) struct Depop {
     taken: [f32; 2],
 }
 
+fn step_samples(sample_rate_hz: f64) -> usize {
+    (sample_rate_hz / 2000.0) as usize
+}
+
+pub(super) fn latency_samples(sample_rate_hz: f64) -> usize {
+    DELAY_STEPS * step_samples(sample_rate_hz)
+}
+
 impl Depop {
     pub fn new(sample_rate_hz: f64, channels: usize) -> Self {
-        let steps = Steps::new((sample_rate_hz / 2000.0) as usize);
+        let steps = Steps::new(step_samples(sample_rate_hz));
         let step_rate_hz = sample_rate_hz as f32 / steps.length as f32;
         let channel = |_| Channel {
             input: Sliding::new((DELAY_STEPS + 1) * steps.length),

@@ -55,12 +55,23 @@ pub(super) struct Lanes<R> {
 }
 
 impl<R: LaneRepair> Lanes<R> {
-    pub fn new(sample_rate_hz: f64, channels: usize) -> Self {
+    /// The lanes of a channel, and each one's window.
+    fn layout(sample_rate_hz: f64) -> (usize, Shape) {
         let lanes_per_channel = (sample_rate_hz / HIGHEST_LANE_RATE_HZ).ceil() as usize;
         let rate_hz = sample_rate_hz / lanes_per_channel as f64;
         let [past, ahead, step] =
             [R::PAST_S, R::AHEAD_S, R::STEP_S].map(|it| (it * rate_hz) as usize);
-        let shape = Shape { rate_hz, past, ahead, step };
+        (lanes_per_channel, Shape { rate_hz, past, ahead, step })
+    }
+
+    pub fn latency_at(sample_rate_hz: f64) -> usize {
+        let (lanes_per_channel, shape) = Self::layout(sample_rate_hz);
+        lanes_per_channel * shape.ahead
+    }
+
+    pub fn new(sample_rate_hz: f64, channels: usize) -> Self {
+        let (lanes_per_channel, shape @ Shape { past, ahead, step, .. }) =
+            Self::layout(sample_rate_hz);
         let lane = |_| Lane { window: Sliding::new(past + ahead), repair: R::new(shape), count: 0 };
         Self {
             shape,

@@ -106,15 +106,7 @@ impl Settings {
     }
 
     pub(crate) fn route(&self, group: Group) -> Route {
-        let control = match group {
-            Group::Denoise => Control::DenoiseChannels,
-            Group::Gate => Control::GateChannels,
-            Group::Freeze => Control::FreezeChannels,
-            Group::Tame => Control::TameChannels,
-            Group::Compressor => Control::CompressorChannels,
-            _ => return Route::All,
-        };
-        Route::ALL[self.get(control) as usize]
+        group.info().channels.map_or(Route::All, |control| Route::ALL[self.get(control) as usize])
     }
 
     pub(crate) fn band_route(&self, band: EqBandIndex) -> Route {

@@ -1,6 +1,8 @@
 //! The vocabulary in which controls are described.
 
-/// What a front end needs to show, check and store a [`Control`](super::Control).
+use super::{Control, Group};
+
+/// What a front end needs to show, check and store a [`Control`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct ControlInfo {
@@ -126,72 +128,51 @@ impl Unit {
     }
 }
 
-/// One effect's controls.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+/// The program's option for an effect.
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
-pub enum Group {
-    /// Noise removal.
-    Denoise,
-    /// The gate.
-    Gate,
-    /// Holding the present sound.
-    Freeze,
-    /// The equaliser.
-    Eq,
-    /// Resonance taming.
-    Tame,
-    /// The compressor.
-    Compressor,
-    /// Gain, mix, delta and bypass.
-    Output,
-    /// The repair of clipping.
-    Declip,
-    /// The repair of clicks.
-    Declick,
-    /// The repair of mains hum.
-    Dehum,
-    /// The repair of plosives.
-    Depop,
-    /// Removal of a room's echo.
-    Dereverb,
-    /// The leveller.
-    Level,
+pub struct Flag {
+    /// Without its dashes.
+    pub name: &'static str,
+    /// What it sets. The option of a switch takes no value.
+    pub control: Control,
+    /// One line on what it does.
+    pub help: &'static str,
+    /// Whether it adds to whatever else is chosen, where other effects take the place of the `voice` preset.
+    pub is_repair: bool,
 }
 
-impl Group {
-    /// Every group, in the order in which the sound passes through them.
-    pub const ALL: &'static [Self] = &[
-        Self::Declip,
-        Self::Declick,
-        Self::Dehum,
-        Self::Depop,
-        Self::Denoise,
-        Self::Dereverb,
-        Self::Gate,
-        Self::Freeze,
-        Self::Eq,
-        Self::Tame,
-        Self::Compressor,
-        Self::Level,
-        Self::Output,
-    ];
+/// What an effect's entry in the table says of it, beside its controls.
+#[derive(Clone, Copy)]
+pub(super) struct GroupInfo {
+    pub switch: Option<Control>,
+    /// The control that chooses a side, the mid or the side.
+    pub channels: Option<Control>,
+    /// The controls that have a say in the latency.
+    pub latency: &'static [Control],
+    pub flag: Option<Flag>,
+}
 
-    /// The label to show.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Denoise => "Denoise",
-            Self::Gate => "Gate",
-            Self::Freeze => "Freeze",
-            Self::Eq => "EQ",
-            Self::Tame => "Tame",
-            Self::Compressor => "Compressor",
-            Self::Output => "Output",
-            Self::Declip => "Declip",
-            Self::Declick => "Declick",
-            Self::Dehum => "Dehum",
-            Self::Depop => "Depop",
-            Self::Dereverb => "Dereverb",
-            Self::Level => "Level",
-        }
+impl GroupInfo {
+    pub const NONE: Self = Self { switch: None, channels: None, latency: &[], flag: None };
+
+    pub const fn switch(switch: Control) -> Self {
+        Self { switch: Some(switch), ..Self::NONE }
+    }
+
+    pub const fn channels(self, control: Control) -> Self {
+        Self { channels: Some(control), ..self }
+    }
+
+    pub const fn latency(self, latency: &'static [Control]) -> Self {
+        Self { latency, ..self }
+    }
+
+    pub const fn flag(self, name: &'static str, control: Control, help: &'static str) -> Self {
+        Self { flag: Some(Flag { name, control, help, is_repair: false }), ..self }
+    }
+
+    pub const fn repair(self, name: &'static str, control: Control, help: &'static str) -> Self {
+        Self { flag: Some(Flag { name, control, help, is_repair: true }), ..self }
     }
 }

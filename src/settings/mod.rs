@@ -1,8 +1,12 @@
 //! Controls, modes, presets and noise profiles: described once, used by every front end.
+//!
+//! `effect_table` is the source of every [`Control`] and [`Group`]. [`Settings`] hold a value for each control, and
+//! the rules for changing them. A [`Preset`] adds the transform and a noise profile, and is what users store.
 
 mod choices;
 mod control;
 mod control_table;
+mod effect_table;
 mod eq_band;
 mod factory;
 mod mode;
@@ -14,8 +18,9 @@ mod values;
 
 pub use choices::DenoiseMethod;
 pub(crate) use choices::Route;
-pub use control::{ControlInfo, ControlKind, Group, Scale, Unit};
-pub use control_table::Control;
+pub use control::{ControlInfo, ControlKind, Flag, Scale, Unit};
+pub use control_table::{Control, Group};
+pub(crate) use effect_table::effect_table;
 pub use eq_band::{BandControl, EqBandIndex, EqShape};
 pub use factory::FactoryPreset;
 pub use mode::{Mode, TransformSettings};

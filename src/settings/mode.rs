@@ -5,10 +5,10 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::ConfigError;
 use crate::limits;
 use crate::stream::{Seams, StreamConfig, SynthesisWindow};
-use crate::text_serde::serde_as_text;
+use crate::transform::ConfigError;
+use crate::transform::serde_as_text;
 use crate::transform::{Transform, TransformType, Window};
 
 /// The window of every mode's own stream, and how many frames cover a sample there.

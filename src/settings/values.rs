@@ -143,12 +143,33 @@ impl Settings {
         self.is_on(Control::Bypass) || !Group::ALL.iter().copied().any(is_heard)
     }
 
+    /// Turns on the effect and the band that a control belongs to, as naming it in an option does.
+    pub fn turn_on_effect_of(&mut self, control: Control) {
+        if let Some(switch) = control.info().group.switch().filter(|it| !it.is_momentary()) {
+            self.switch(switch, true);
+        }
+        if let Control::Eq(band, _) = control {
+            self.switch(Control::Eq(band, BandControl::Enabled), true);
+        }
+    }
+
+    /// These settings, with the controls that [change the latency](Control::changes_latency) as `other` has them.
+    /// Those of an effect that is off there get their defaults, since they change nothing.
+    #[must_use]
+    pub fn with_latency_of(mut self, other: &Self) -> Self {
+        for &group in Group::ALL {
+            let is_on = group.switch().is_some_and(|switch| other.is_on(switch));
+            for &control in group.info().latency {
+                self.0[control.slot()] =
+                    if is_on { other.get(control) } else { control.info().default };
+            }
+        }
+        self
+    }
+
     /// Whether engines that are built for the two would differ in what adds latency.
     pub(crate) fn differs_in_latency(&self, other: &Self) -> bool {
-        // The controls of an effect that is off in both change nothing.
-        let counts =
-            |it: Control| it.info().group.switch().is_none_or(|on| on == it || self.is_on(on));
-        Control::all().any(|it| it.changes_latency() && counts(it) && self.get(it) != other.get(it))
+        self.with_latency_of(self) != self.with_latency_of(other)
     }
 
     /// The values in the order of [`Control::all`].

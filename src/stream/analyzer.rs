@@ -5,7 +5,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 use num_complex::Complex;
 
-use super::{Frame, StreamConfig};
+use super::{Frame, NewestHop, StreamConfig};
 use crate::transform::{FrameCodec, Planes, Sample, are_equal};
 
 /// Turns a stream of samples into frames. The stream is taken to be preceded by silence.
@@ -64,7 +64,8 @@ impl<T: Sample> Analyzer<T> {
         let mut done = 0;
         while done < length {
             let end = length.min(done + self.samples_until_frame());
-            if let Some(frame) = self.advance(block.iter().map(AsRef::as_ref), sidechain, done..end)
+            if let Some((frame, _)) =
+                self.advance(block.iter().map(AsRef::as_ref), sidechain, done..end)
             {
                 on_frame(frame);
             }
@@ -76,7 +77,7 @@ impl<T: Sample> Analyzer<T> {
     pub fn finish(&mut self, mut on_frame: impl FnMut(&mut Frame<T>)) {
         for _ in 0..self.config.transform().frame_count(self.samples_into_hop) {
             let silence = 0..self.samples_until_frame();
-            if let Some(frame) = self.advance(std::iter::empty(), &[] as &[&[T]], silence) {
+            if let Some((frame, _)) = self.advance(std::iter::empty(), &[] as &[&[T]], silence) {
                 on_frame(frame);
             }
         }
@@ -112,7 +113,7 @@ impl<T: Sample> Analyzer<T> {
         mut block: impl Iterator<Item = &'a [T]>,
         sidechain: &[impl AsRef<[T]>],
         range: Range<usize>,
-    ) -> Option<&mut Frame<T>> {
+    ) -> Option<(&mut Frame<T>, NewestHop<'_, T>)> {
         let transform = self.config.transform();
         for (channel, ring) in self.history.iter_mut().enumerate() {
             let samples = match channel.checked_sub(self.config.channels()) {
@@ -136,7 +137,7 @@ impl<T: Sample> Analyzer<T> {
         self.frame.set_index(self.frames_done);
         self.frames_done += 1;
         let grid = self.frame.bin_grid();
-        let ([main, sidechain], newest_samples) = self.frame.analysed_mut();
+        let [main, sidechain] = self.frame.analysed_mut();
         let (main_rings, sidechain_rings) = self.history.split_at(self.config.channels());
         for (channel, ring) in main_rings.iter().enumerate() {
             // Much mono sound is stored as stereo.
@@ -154,13 +155,10 @@ impl<T: Sample> Analyzer<T> {
                 bins.fill(Complex::default());
             }
         }
-        // With a matched pair the window is a whole number of hops, so none wraps around the ring.
         let end =
             if self.write_position == 0 { transform.window_length() } else { self.write_position };
-        for (ring, newest) in main_rings.iter().zip(newest_samples.iter_mut()) {
-            newest.copy_from_slice(&ring[end - transform.hop()..end]);
-        }
-        Some(&mut self.frame)
+        let range = end.saturating_sub(transform.hop())..end;
+        Some((&mut self.frame, NewestHop { rings: main_rings, range }))
     }
 }
 

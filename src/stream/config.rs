@@ -1,7 +1,7 @@
 //! Everything that is fixed for the life of a stream.
 
-use crate::error::ConfigError;
 use crate::limits;
+use crate::transform::ConfigError;
 use crate::transform::{Transform, matched_overlap};
 
 /// How the streaming inverse passes from one hop's solution to the next. Unedited audio is exact either way.

@@ -1,8 +1,22 @@
 //! The stage that edits frames.
 
+use std::ops::Range;
+
 use super::{Frame, StreamConfig};
-use crate::error::ConfigError;
-use crate::transform::Sample;
+use crate::transform::ConfigError;
+use crate::transform::{Buffer, Sample};
+
+/// The samples that completed a frame. They are a whole hop where the window is a whole number of hops.
+pub struct NewestHop<'a, T> {
+    pub(super) rings: &'a [Buffer<T>],
+    pub(super) range: Range<usize>,
+}
+
+impl<T> NewestHop<'_, T> {
+    pub(crate) fn channels(&self) -> impl Iterator<Item = &[T]> {
+        self.rings.iter().map(|ring| &ring[self.range.clone()])
+    }
+}
 
 /// Edits frames between analysis and synthesis. Any `FnMut(&mut Frame<T>)` is one, and so is a tuple or a `Vec`
 /// of effects, which runs them in turn, and a `Box<dyn Effect>`.
@@ -17,6 +31,10 @@ pub trait Effect<T: Sample = f32> {
         let _ = config;
         Ok(())
     }
+
+    /// For the built-in equaliser's recursive filters. Comes before a frame that no other effect has edited.
+    #[doc(hidden)]
+    fn hear_newest(&mut self, _: &NewestHop<T>) {}
 
     /// Edits one frame in place.
     fn process(&mut self, frame: &mut Frame<T>);
@@ -48,6 +66,10 @@ macro_rules! in_turn {
     ($self:ident, $each:expr, $each_mut:expr) => {
         fn prepare(&mut $self, config: &StreamConfig) -> Result<(), ConfigError> {
             $each_mut.into_iter().try_for_each(|effect| effect.prepare(config))
+        }
+
+        fn hear_newest(&mut $self, newest: &NewestHop<T>) {
+            $each_mut.into_iter().take(1).for_each(|first| first.hear_newest(newest));
         }
 
         fn process(&mut $self, frame: &mut Frame<T>) {

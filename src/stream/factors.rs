@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::{Seams, StreamConfig};
-use crate::error::ConfigError;
+use crate::transform::ConfigError;
 use crate::transform::{
     Buffer, FrameCodec, NormalEquations, Sample, Transform, TransformType, buffer_from,
 };

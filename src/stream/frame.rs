@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use super::{StreamConfig, SynthesisWindow};
+use super::StreamConfig;
 use crate::transform::{BinGrid, Buffer, Planes, Sample, Transform, buffer_from, scale_bins};
 
 /// The bins of every channel at one moment, in rising order of frequency.
@@ -17,24 +17,14 @@ pub struct Frame<T = f32> {
     sidechain: Planes<Complex<T>>,
     /// For even and for odd frames.
     frequencies_hz: [Buffer<f32>; 2],
-    /// Each channel's last hop, for the equaliser's recursive filters. Only kept with a matched pair.
-    newest_samples: Planes<T>,
-    /// Whether the bins are still those that the analyzer found.
-    is_as_analysed: bool,
 }
 
 impl<T: Sample> Frame<T> {
     /// A silent frame with index 0, to fill and pass to a [`Solver`](super::Solver).
     pub fn new(config: &StreamConfig) -> Self {
         let transform = config.transform();
-        let is_matched = config.synthesis_window() == SynthesisWindow::Matched;
         Self {
             transform,
-            newest_samples: Planes::new(
-                if is_matched { config.channels() } else { 0 },
-                transform.hop(),
-            ),
-            is_as_analysed: false,
             index: 0,
             grid: transform.bin_grid(0),
             main: Planes::new(config.channels(), transform.bins()),
@@ -93,7 +83,6 @@ impl<T: Sample> Frame<T> {
 
     /// One channel's bins, to edit; none if there is no such channel.
     pub fn channel_mut(&mut self, channel: usize) -> &mut [Complex<T>] {
-        self.is_as_analysed = false;
         self.main.get_mut(channel).map_or(&mut [], |bins| &mut bins[..self.grid.count])
     }
 
@@ -104,7 +93,6 @@ impl<T: Sample> Frame<T> {
 
     /// Multiplies every channel by a gain that depends on the frequency in hertz.
     pub fn apply_gain(&mut self, mut gain_at_hz: impl FnMut(f32) -> T) {
-        self.is_as_analysed = false;
         let frequencies_hz = &self.frequencies_hz[(self.index % 2) as usize];
         for bins in self.main.iter_mut() {
             for (bin, &hz) in bins.iter_mut().zip(frequencies_hz.iter()) {
@@ -115,30 +103,17 @@ impl<T: Sample> Frame<T> {
 
     /// Multiplies every channel by one gain for each bin, on vector instructions. Bins past the last gain are left alone.
     pub fn apply_gains(&mut self, gains: &[T]) {
-        self.is_as_analysed = false;
         self.main.iter_mut().for_each(|bins| scale_bins(bins, gains));
     }
 
     /// The first two channels' bins, to edit; none in a mono stream.
     pub(crate) fn pair_mut(&mut self) -> Option<[&mut [Complex<T>]; 2]> {
-        self.is_as_analysed = false;
         let [left, right, ..] = &mut self.main[..] else { return None };
         Some([&mut left[..self.grid.count], &mut right[..self.grid.count]])
     }
 
-    /// The hop of each channel that completed this frame. Empty without a matched pair.
-    pub(crate) fn newest_samples(&self) -> &Planes<T> {
-        &self.newest_samples
-    }
-
-    /// Whether the bins still follow from the stream's samples.
-    pub(crate) fn is_as_analysed(&self) -> bool {
-        self.is_as_analysed
-    }
-
-    /// For the analyzer to fill: the main channels' bins, the sidechain's, and the newest samples.
-    pub(super) fn analysed_mut(&mut self) -> ([&mut Planes<Complex<T>>; 2], &mut Planes<T>) {
-        self.is_as_analysed = true;
-        ([&mut self.main, &mut self.sidechain], &mut self.newest_samples)
+    /// For the analyzer to fill: the main channels' bins, and the sidechain's.
+    pub(super) fn analysed_mut(&mut self) -> [&mut Planes<Complex<T>>; 2] {
+        [&mut self.main, &mut self.sidechain]
     }
 }

@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::factors::{Factors, Fade};
 use super::{Frame, StreamConfig};
-use crate::error::ConfigError;
+use crate::transform::ConfigError;
 use crate::transform::{FrameCodec, Planes, Sample};
 
 pub(super) struct LeastSquares<T: Sample> {

@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::factors::MAX_NOISE_GAIN;
 use super::{Frame, StreamConfig};
-use crate::error::ConfigError;
+use crate::transform::ConfigError;
 use crate::transform::{FrameCodec, Planes, Sample, are_equal, flat, matched_window};
 
 pub(super) struct OverlapAdd<T: Sample> {

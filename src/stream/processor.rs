@@ -2,7 +2,7 @@
 
 use super::clip::without_latency;
 use super::{Analyzer, Effect, Solver, StreamConfig};
-use crate::error::ConfigError;
+use crate::transform::ConfigError;
 use crate::transform::Sample;
 
 /// Runs an [`Effect`] on a stream, in place. The output does not depend on the block sizes, bit for bit.
@@ -55,7 +55,8 @@ impl<E: Effect<T>, T: Sample> Processor<E, T> {
                 let old_output = &self.solver.output(channel)[hop + 1 - until_frame..];
                 samples.as_mut()[done..][..old_count].copy_from_slice(&old_output[..old_count]);
             }
-            if let Some(frame) = frame {
+            if let Some((frame, newest)) = frame {
+                self.effect.hear_newest(&newest);
                 self.effect.process(frame);
                 if self.solver.push(frame).is_err() {
                     // The effect renumbered or replaced the frame, so the two ends must start afresh.

@@ -3,7 +3,7 @@
 use super::least_squares::LeastSquares;
 use super::overlap_add::OverlapAdd;
 use super::{Frame, StreamConfig, SynthesisWindow};
-use crate::error::ConfigError;
+use crate::transform::ConfigError;
 use crate::transform::{Planes, Sample};
 
 /// A frame that does not fit the solver. The solver is left as it was.

@@ -4,9 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Window;
-use crate::error::ConfigError;
 use crate::limits;
-use crate::text_serde::serde_as_text;
+use crate::transform::ConfigError;
+use crate::transform::serde_as_text;
 
 /// Which bins of the window-length DFT a transform keeps. As text: `1`, `2`, `3` or `stft`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::ConfigError;
-use crate::text_serde::serde_as_text;
+use crate::transform::ConfigError;
+use crate::transform::serde_as_text;
 
 const DEFAULT_GAUSSIAN_SIGMA: f64 = 0.4;
 

@@ -71,7 +71,7 @@ fn clips_of_any_length_come_back_whole() {
 fn flush_gives_the_end_of_the_stream() {
     let config = config(Mode::Voice, 1);
     let input = noise(7, -10.0, 5000);
-    let mut engine = engine(&config, &Settings::default());
+    let mut engine = fustft::Processor::new(&config, |_: &mut fustft::Frame| {}).unwrap();
     engine.process(&mut [input.clone()]);
     let mut tail = [vec![9.0; config.latency_samples()]];
     engine.flush(&mut tail);

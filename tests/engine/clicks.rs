@@ -2,7 +2,7 @@
 
 use fustft::{BandControl, Control, Mode, Seams, Settings, TransformType};
 
-use crate::setup::{config, config_at, render_changes, settings, typed_config, whole_engine};
+use crate::setup::{config, config_at, render_changes, settings, typed_config, engine};
 use crate::signals::{clicks, peak_db, samples, sine, sine_at};
 
 /// In stereo, with another tone on each side, so that every route holds sound.
@@ -22,7 +22,7 @@ fn no_control_clicks_when_it_jumps_across_its_range() {
             let (mut low, mut high) = (on, on);
             low.set_clamped(control, f32::NEG_INFINITY);
             high.set_clamped(control, f32::INFINITY);
-            let mut engine = whole_engine(&config_at(RATE_HZ, mode, 2), &on);
+            let mut engine = engine(&config_at(RATE_HZ, mode, 2), &on);
             let mut output = input.clone();
             for (from_s, to_s, settings) in [(0.0, 0.6, low), (0.6, 0.9, high), (0.9, 1.4, low)] {
                 engine.set_settings(&settings);

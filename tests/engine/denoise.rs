@@ -1,6 +1,6 @@
 //! The classic denoiser, on made signals.
 
-use fustft::{Analyzer, Chain, Control, LearnError, Mode, Processor, ProfileLearner, Settings};
+use fustft::{Analyzer, Control, LearnError, Mode, ProfileLearner, Settings};
 
 use crate::setup::{
     config, config_at, engine, every_config, learn, render, render_with_profile, settings,
@@ -209,16 +209,15 @@ fn a_profile_of_silence_removes_nothing_and_too_little_audio_is_refused() {
 }
 
 #[test]
-fn the_chain_learns_while_it_runs_and_keeps_the_profile_over_a_reset() {
+fn the_engine_learns_while_it_runs_and_keeps_the_profile_over_a_reset() {
     let config = config(Mode::Voice, 2);
     let noises = [noise(43, -40.0, samples(1.0)), noise(44, -60.0, samples(1.0))];
     let unlinked = denoise("denoise.link_percent=0");
-    let (chain, mut handle) =
-        Chain::new(&config, &unlinked.with(Control::DenoiseLearn, 1.0).unwrap());
-    let mut learning = Processor::new(&config, chain).unwrap();
+    let mut learning = engine(&config, &unlinked.with(Control::DenoiseLearn, 1.0).unwrap());
+    let mut handle = learning.take_handle().unwrap();
     learning.process(&mut noises.clone());
     assert_eq!(handle.take_learned_profile(), None);
-    learning.effect_mut().set_settings(&unlinked);
+    learning.set_settings(&unlinked);
     let profile = handle.take_learned_profile().unwrap();
     assert_eq!(profile, learn(&config, &[&noises[0], &noises[1]]));
 

@@ -2,7 +2,7 @@
 
 use fustft::{Mode, TransformType};
 
-use crate::setup::{config, render, settings, typed_config, whole_engine};
+use crate::setup::{config, render, settings, typed_config, engine};
 use crate::signals::{
     amplitude, error_db, harmonics, in_hiss, noise, reduction_db, samples, scaled, silence, span,
 };
@@ -56,7 +56,7 @@ fn dereverb_keeps_the_image_and_is_off_where_the_network_cannot_run() {
     let wet = in_a_room(&words(1.5));
     let mut clip = [in_hiss(&wet, -70.0), scaled(&wet, 0.3)];
     let input = clip.clone();
-    whole_engine(&config(Mode::Voice, 2), &settings("dereverb.enabled")).process_clip(&mut clip);
+    engine(&config(Mode::Voice, 2), &settings("dereverb.enabled")).process_clip(&mut clip);
     let [left_db, right_db] = [0, 1].map(|k| reduction_db(&clip[k], &input[k], span(1.3, 1.45)));
     assert!(left_db > 2.0 && (left_db - right_db).abs() < 0.1, "{left_db} {right_db}");
     let other = typed_config(Mode::Voice, TransformType::III, 1);
@@ -69,7 +69,7 @@ fn dereverb_keeps_the_image_and_is_off_where_the_network_cannot_run() {
 
 #[test]
 fn voice_activity_tells_words_from_louder_noise() {
-    let mut engine = whole_engine(&config(Mode::Voice, 1), &settings("dereverb.enabled"));
+    let mut engine = engine(&config(Mode::Voice, 1), &settings("dereverb.enabled"));
     let mut activity_after = |sound: Vec<f32>| {
         engine.process(&mut [sound]);
         engine.readings().voice_activity.unwrap()

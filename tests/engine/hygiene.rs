@@ -79,18 +79,19 @@ mod subnormals {
         const RATE: usize = 8000;
         for &mode in Mode::ALL {
             for (frozen_seconds, method) in [(0, 0.0), (1, 0.0), (0, 1.0)] {
-                let every_effect = || every_effect().with(Control::DenoiseMethod, method).unwrap();
+                let turn_on = |settings: fustft::Settings, switch| settings.with(switch, 1.0).unwrap();
+                let switches = [Control::DeclipEnabled, Control::DeclickEnabled, Control::DehumEnabled, Control::DepopEnabled, Control::LevelEnabled];
+                let every_effect = || switches.into_iter().fold(every_effect(), turn_on).with(Control::DenoiseMethod, method).unwrap();
                 let mut engine = engine(&config_at(RATE as f64, mode, 2), &every_effect());
                 let mut burst = [noise(14, -6.0, RATE), noise(15, -6.0, RATE)];
                 engine.process(&mut burst);
-                engine
-                    .effect_mut()
-                    .set_settings(&every_effect().with(Control::FreezeHold, 1.0).unwrap());
+                engine.set_settings(&every_effect().with(Control::FreezeHold, 1.0).unwrap());
                 engine.process(
                     &mut burst.each_mut().map(|channel| &mut channel[..frozen_seconds * RATE]),
                 );
-                engine.effect_mut().set_settings(&every_effect());
-                engine.flush(&mut burst);
+                engine.set_settings(&every_effect());
+                burst.iter_mut().for_each(|samples| samples.fill(0.0));
+                engine.process(&mut burst);
                 let mut silence = [(); 2].map(|()| vec![0.0; 180 * RATE]);
                 assert!(!meets_subnormals(|| engine.process(&mut silence)), "{mode}");
                 assert_eq!(peak_db(&silence[0][10 * RATE..]), f64::NEG_INFINITY);

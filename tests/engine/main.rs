@@ -7,6 +7,7 @@ mod clicks;
 #[path = "../common/mod.rs"]
 mod common;
 mod denoise;
+mod deprecated;
 mod dynamics;
 mod echo;
 mod eq;

@@ -1,11 +1,11 @@
 //! The neural denoiser against its trainer, and at the edges of what it is given.
 
 use fustft::{
-    Analyzer, Chain, Control, DenoiseMethod, Effect, Mode, Processor, Settings, TransformType,
+    Analyzer, Control, DenoiseMethod, EngineBuilder, Frame, Mode, Settings, TransformType,
 };
 
 use crate::setup::{
-    config, config_at, denoisers, learn, render, render_with_profile, settings, typed_config,
+    config, config_at, denoisers, learn, preset, render, render_with_profile, settings, typed_config,
 };
 use crate::signals::{
     assert_near, at_level, error_db, harmonics, in_hiss, loss_db, noise, reduction_db, samples,
@@ -29,16 +29,15 @@ fn the_gains_are_those_of_the_trainer() {
     let clip: Vec<_> = values.by_ref().take(CLIP_SAMPLES).collect();
     for &mode in Mode::ALL {
         let config = config_at(32_000.0, mode, 1);
-        let (mut chain, _) = Chain::new(
-            &config,
-            &settings(&format!("{NEURAL} denoise.reduction_db=60 dereverb.enabled")),
-        );
+        let preset = preset(mode, &settings(&format!("{NEURAL} denoise.reduction_db=60 dereverb.enabled")));
+        let (sender, cleaned) = std::sync::mpsc::channel();
+        let tap = move |frame: &mut Frame| sender.send(frame.channel(0).to_vec()).unwrap();
+        EngineBuilder::new(&preset, 32_000.0, 1).effect(tap).build().unwrap().process(&mut [clip.clone()]);
         let mut most_open = 0.0_f32;
         Analyzer::new(&config).push(&[&clip], |frame| {
-            let before = frame.channel(0).to_vec();
-            chain.process(frame);
+            let after = cleaned.try_recv().unwrap();
             for (before, after) in
-                before.iter().zip(frame.channel(0)).filter(|_| frame.index() % 7 == 6)
+                frame.channel(0).iter().zip(&after).filter(|_| frame.index() % 7 == 6)
             {
                 let open = after.norm() / before.norm();
                 assert_near(
@@ -166,34 +165,4 @@ fn clatter_goes_and_the_delta_is_the_rest() {
     assert_at_least(reduction_db(&output, &noisy, span(0.5, 2.0)), 10.0, "clatter");
     let delta = cleaned(&neural().with(Control::Delta, 1.0).unwrap(), &noisy);
     assert_at_most(error_db(&sum(&output, &delta), &noisy), -110.0, "delta");
-}
-
-#[test]
-#[expect(deprecated)]
-fn a_scout_changes_no_bit_through_mutes_overloads_and_offsets() {
-    let voice = in_hiss(&syllables(1.0), -45.0);
-    let left = [&voice[..], &silence(0.2), &noise(3, -3.0, samples(0.1)), &voice].concat();
-    let right: Vec<_> = noise(4, -40.0, left.len()).iter().map(|hiss| hiss + 0.05).collect();
-    for &mode in Mode::ALL {
-        let config = config(mode, 2);
-        // The scout hears `scouted`, and the chain the two channels above.
-        let output = |scouted: Option<[&[f32]; 2]>| {
-            let (mut chain, _) = Chain::new(&config, &neural());
-            let mut scout = scouted.map(|input| (chain.split_off_scout().unwrap(), input));
-            let mut processor: Processor<_> = Processor::new(&config, chain).unwrap();
-            let mut output = [left.clone(), right.clone()];
-            for start in (0..left.len()).step_by(333) {
-                let block = start..left.len().min(start + 333);
-                if let Some((scout, input)) = &mut scout {
-                    scout.push(&input.map(|samples| &samples[block.clone()]));
-                }
-                processor
-                    .process(&mut output.each_mut().map(|samples| &mut samples[block.clone()]));
-            }
-            output
-        };
-        let alone = output(None);
-        assert!(output(Some([&left, &right])) == alone, "{mode}");
-        assert!(output(Some([&right, &left])) != alone, "{mode}: the scout's work is not used");
-    }
 }

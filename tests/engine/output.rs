@@ -1,6 +1,6 @@
 //! Gain, mix, delta and bypass, and the spectrum for displays.
 
-use fustft::{Chain, Control, Mode, Processor, Settings};
+use fustft::{Control, Mode, Settings};
 
 use crate::setup::{
     config, config_at, every_config, every_effect, render, render_changes, settings,
@@ -64,10 +64,11 @@ fn the_spectrum_shows_levels_and_gain() {
     let config = config(Mode::Studio, 1);
     let text =
         "compressor.enabled compressor.threshold_db=-30 compressor.ratio=2 output.gain_db=-3";
-    let (chain, mut handle) = Chain::new(&config, &settings(text));
+    let mut engine = crate::setup::engine(&config, &settings(text));
+    let mut handle = engine.take_handle().unwrap();
     let (bin, hz) = (40, handle.spectrum().frequencies_hz()[40]);
     handle.watch_spectrum(true);
-    Processor::new(&config, chain).unwrap().process(&mut [sine(hz.into(), -10.0, samples(0.5))]);
+    engine.process(&mut [sine(hz.into(), -10.0, samples(0.5))]);
     let spectrum = handle.spectrum();
     assert_near(spectrum.input_dbfs()[bin].into(), -10.0, 0.1, "input");
     assert_near(spectrum.gain_db()[bin].into(), -10.0, 0.1, "gain");

@@ -3,7 +3,7 @@
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use fustft::{Control, Frame, Group, Mode, Processor, mailbox};
 
-use crate::setup::{config, every_config, every_effect, learn, random_value, whole_engine};
+use crate::setup::{config, every_config, every_effect, learn, random_value, engine};
 use crate::signals::{assert_near, noise, rms_db};
 
 #[global_allocator]
@@ -28,7 +28,7 @@ fn a_storm_of_changes_never_touches_the_heap_and_stays_finite() {
         let profile = learn(&config, &[&noise(1, -50.0, 9000), &noise(2, -60.0, 9000)]);
         let mut settings = every_effect();
         Group::ALL.iter().filter_map(|it| it.switch()).for_each(|it| settings.switch(it, true));
-        let mut engine = whole_engine(&config, &settings);
+        let mut engine = engine(&config, &settings);
         let mut handle = engine.take_handle().unwrap();
         for step in 0..300 {
             for _ in 0..10 {

@@ -83,10 +83,12 @@ fn shared_sustained_piano_keeps_its_level_under_the_classic_denoiser() {
 #[test]
 #[ignore = "needs ../shared"]
 #[expect(deprecated)]
+#[expect(deprecated)]
 fn shared_a_bare_chain_notices_music_until_it_is_reset_and_never_noisy_speech() {
     let judge = |rate_hz: f64, mut clip: Vec<Vec<f32>>| {
         let config = config_at(rate_hz, Mode::Voice, clip.len());
-        let mut engine = engine(&config, &denoisers()[0]);
+        let chain = fustft::Chain::new(&config, &denoisers()[0]).0;
+        let mut engine = fustft::Processor::new(&config, chain).unwrap();
         engine.process_clip(&mut clip);
         let is_noticed = engine.effect().sounds_like_music();
         engine.reset();

@@ -75,7 +75,7 @@ fn changing_the_route_does_not_click() {
         let mut engine = engine(&config(Mode::LowLatency, 2), &effect);
         let mut block = [sine(213.0, -20.0, samples(1.2)), sine(350.0, -26.0, samples(1.2))];
         for (step, route) in [0.0, 3.0, 2.0, 4.0, 1.0, 0.0].into_iter().enumerate() {
-            engine.effect_mut().set_settings(&effect.with(channels, route).unwrap());
+            engine.set_settings(&effect.with(channels, route).unwrap());
             engine.process(
                 &mut block.each_mut().map(|all| &mut all[step * samples(0.2)..][..samples(0.2)]),
             );

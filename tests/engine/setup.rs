@@ -1,8 +1,8 @@
 //! Short ways to build and run the engine.
 
 use fustft::{
-    Analyzer, Chain, Control, DenoiseMethod, Engine, EngineBuilder, FactoryPreset, Mode,
-    NoiseProfile, Preset, Processor, ProfileLearner, Settings, StreamConfig, TransformSettings,
+    Analyzer, Control, DenoiseMethod, Engine, EngineBuilder, FactoryPreset, Mode,
+    NoiseProfile, Preset, ProfileLearner, Settings, StreamConfig, TransformSettings,
     TransformType, Window,
 };
 use proptest::test_runner::{Config, RngSeed};
@@ -86,17 +86,13 @@ pub fn random_value(control: Control, random: &mut fastrand::Rng) -> f32 {
     [min, max, min + random.f32() * (max - min)][random.usize(..3)]
 }
 
-pub fn engine(config: &StreamConfig, settings: &Settings) -> Processor<Chain> {
-    Processor::new(config, Chain::new(config, settings).0).unwrap()
-}
-
 pub fn preset(mode: Mode, settings: &Settings) -> Preset {
     let mut preset = Preset::default();
     (preset.transform, preset.settings) = (mode.into(), *settings);
     preset
 }
 
-pub fn whole_engine(config: &StreamConfig, settings: &Settings) -> Engine {
+pub fn engine(config: &StreamConfig, settings: &Settings) -> Engine {
     EngineBuilder::new(&preset(Mode::Studio, settings), RATE_HZ, 1).stream(config).build().unwrap()
 }
 
@@ -107,10 +103,10 @@ pub fn render_with_profile<const CHANNELS: usize>(
     profile: Option<&NoiseProfile>,
     input: [&[f32]; CHANNELS],
 ) -> [Vec<f32>; CHANNELS] {
-    let (chain, mut handle) = Chain::new(config, settings);
-    handle.set_profile(profile);
+    let mut engine = engine(config, settings);
+    engine.take_handle().unwrap().set_profile(profile);
     let mut clip = input.map(<[f32]>::to_vec);
-    Processor::new(config, chain).unwrap().process_clip(&mut clip);
+    engine.process_clip(&mut clip);
     clip
 }
 
@@ -131,7 +127,7 @@ pub fn render_changes(
     let ends: Vec<_> =
         changes.iter().skip(1).map(|change| change.0).chain([output.len()]).collect();
     for ((start, settings), end) in changes.iter().zip(ends) {
-        engine.effect_mut().set_settings(settings);
+        engine.set_settings(settings);
         engine.process(&mut [&mut output[*start..end]]);
     }
     output.split_off(config.latency_samples())

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use fustft::{Analyzer, Chain, Mode, Processor, ProfileLearner, Settings};
+use fustft::{Analyzer, Mode, ProfileLearner, Settings};
 
 use crate::setup::{config, config_at, denoisers, render, render_with_profile};
 use crate::signals::{
@@ -154,8 +154,8 @@ fn learning_tells_noise_from_speech() {
 #[test]
 fn silence_shows_no_gain_reduction() {
     let config = config(Mode::Voice, 1);
-    let (chain, mut handle) = Chain::new(&config, &denoisers()[0]);
-    let mut engine = Processor::new(&config, chain).unwrap();
+    let mut engine = crate::setup::engine(&config, &denoisers()[0]);
+    let mut handle = engine.take_handle().unwrap();
     handle.watch_spectrum(true);
     engine.process(&mut [noise(75, -40.0, samples(0.5))]);
     assert!(handle.spectrum().gain_db()[50] < -15.0);

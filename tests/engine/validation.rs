@@ -1,7 +1,7 @@
 //! Invalid settings are refused with what would be valid.
 
 use fustft::{
-    Chain, ConfigError, Control, Frame, Mode, Processor, Settings, Solver, StreamConfig, Transform,
+    ConfigError, Control, Frame, Mode, Processor, Settings, Solver, StreamConfig, Transform,
     TransformType, Window,
 };
 
@@ -51,12 +51,6 @@ fn each_limit_is_named() {
 
 #[test]
 fn parts_of_different_streams_are_refused() {
-    let chain = Chain::new(&config(Mode::Voice, 1), &Settings::default()).0;
-    assert_eq!(
-        Processor::<_>::new(&config(Mode::Studio, 1), chain).err(),
-        Some(ConfigError::EffectMismatch)
-    );
-
     let alternating = typed_config(Mode::Voice, TransformType::III, 1);
     let (mut solver, mut frame) =
         (Solver::<f32>::new(&alternating).unwrap(), Frame::new(&alternating));

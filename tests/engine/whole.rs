@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 
 use fustft::{
-    Chain, ConfigError, Control, Effect, Engine, EngineBuilder, FactoryPreset, Frame, Mode, Preset,
+    ConfigError, Control, Effect, Engine, EngineBuilder, FactoryPreset, Frame, Mode, Preset,
     Processor, SampleContext, SampleEffect, Settings, StreamConfig, SynthesisWindow,
     TransformSettings, TransformType, Window,
 };
 
-use crate::setup::{config, every_effect, learn, preset, render, settings, whole_engine};
+use crate::setup::{config, every_effect, learn, preset, render, settings, engine};
 use crate::signals::{
     amplitude, assert_near, error_db, in_hiss, noise, reduction_db, samples, scaled, silence, sine,
     span, sum, syllables,
@@ -150,11 +150,11 @@ fn every_kind_and_size_of_block_gives_the_same_bits() {
 }
 
 #[test]
-fn an_engine_sounds_like_a_chain_and_silences_channels_that_it_lacks() {
+fn an_engine_silences_channels_that_it_lacks() {
     let input = sum(&noise(5, -30.0, samples(0.4)), &sine(200.0, -12.0, samples(0.4)));
     for &mode in Mode::ALL {
         let mut clip = [input.clone(), input.clone()];
-        whole_engine(&config(mode, 1), &every_effect()).process_clip(&mut clip);
+        engine(&config(mode, 1), &every_effect()).process_clip(&mut clip);
         assert!(error_db(&clip[0], &render(&config(mode, 1), &every_effect(), &input)) < -120.0);
         assert_eq!(clip[1], silence(0.4));
     }
@@ -168,7 +168,7 @@ fn equal_channels_that_part_are_treated_as_if_they_had_never_been_equal() {
     let text = "denoise.enabled denoise.method=neural denoise.link_percent=0 dereverb.enabled";
     for &mode in Mode::ALL {
         let mut clip = [left.clone(), right.clone()];
-        whole_engine(&config(mode, 2), &settings(text)).process_clip(&mut clip);
+        engine(&config(mode, 2), &settings(text)).process_clip(&mut clip);
         for (together, input) in clip.iter().zip([&left, &right]) {
             assert!(*together == render(&config(mode, 1), &settings(text), input), "{mode}");
         }
@@ -205,28 +205,20 @@ fn only_what_changes_the_latency_asks_for_a_new_engine() {
         ("level.enabled", "", true),
         ("level.enabled", "level.enabled level.low_latency", true),
     ] {
-        let engine = whole_engine(&config(Mode::Voice, 1), &settings(built));
+        let engine = engine(&config(Mode::Voice, 1), &settings(built));
         assert_eq!(engine.needs_rebuild_for(&settings(wanted)), is_needed, "{built} to {wanted}");
     }
 }
 
 #[test]
 fn nothing_comes_out_after_the_tail() {
-    let mut engine = whole_engine(&config(Mode::Studio, 1), &settings("tame.enabled"));
+    let mut engine = engine(&config(Mode::Studio, 1), &settings("tame.enabled"));
     let (burst, tail) = (noise(8, -10.0, 5000), engine.tail_samples().unwrap());
     let mut block = [[burst, vec![0.0; tail + 5000]].concat()];
     engine.process(&mut block);
     assert!(block[0][5000 + tail..].iter().all(|sample| sample.abs() < 1e-7));
     engine.set_settings(&settings("freeze.hold"));
     assert_eq!(engine.tail_samples(), None);
-}
-
-#[test]
-fn a_chain_refuses_another_synthesis_window() {
-    let matched = config(Mode::Voice, 1);
-    let other = matched.with_synthesis_window(SynthesisWindow::LeastSquares).unwrap();
-    let built = Processor::<_>::new(&other, Chain::new(&matched, &Settings::default()).0);
-    assert_eq!(built.err(), Some(ConfigError::EffectMismatch));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! From names and text to a preset.
 
-use fustft::{BandControl, Control, FactoryPreset, Preset, SettingError, Settings};
+use fustft::{Control, FactoryPreset, Preset, SettingError, Settings};
 
 use crate::Error;
 
@@ -20,12 +20,7 @@ pub fn apply_settings(
     pairs: &[(impl AsRef<str>, impl AsRef<str>)],
 ) -> Result<(), SettingError> {
     for control in pairs.iter().filter_map(|(id, _)| Control::from_id(id.as_ref())) {
-        let band_switch = match control {
-            Control::Eq(band, _) => Some(Control::Eq(band, BandControl::Enabled)),
-            _ => None,
-        };
-        let switches = control.info().group.switch().into_iter().chain(band_switch);
-        switches.filter(|it| !it.is_momentary()).for_each(|it| settings.switch(it, true));
+        settings.turn_on_effect_of(control);
     }
     for (id, text) in pairs {
         settings.set_from_text(id.as_ref(), text.as_ref())?;

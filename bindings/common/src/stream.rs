@@ -1,6 +1,6 @@
 //! An engine whose controls are set one at a time, by id.
 
-use fustft::{Control, Engine, Preset, Settings};
+use fustft::{Control, Engine, Preset, Settings, SignalPath};
 
 use crate::Error;
 
@@ -8,18 +8,24 @@ use crate::Error;
 ///
 /// # Realtime Safety
 ///
-/// Once it is built, only [`set_text`](Self::set_text) and errors allocate.
+/// Once it is built, only [`set_text`](Self::set_text), [`signal_path`](Self::signal_path) and errors allocate.
 pub struct Stream {
     /// For the sound and the readings.
     pub engine: Engine,
-    built_for: Settings,
+    preset: Preset,
 }
 
 impl Stream {
     /// As [`Engine::new`].
     pub fn new(preset: &Preset, sample_rate_hz: f64, channels: usize) -> Result<Self, Error> {
         let engine = Engine::new(preset, sample_rate_hz, channels)?;
-        Ok(Self { engine, built_for: preset.settings })
+        Ok(Self { engine, preset: preset.clone() })
+    }
+
+    /// What runs with the present settings. An effect that was switched off may still add its latency.
+    pub fn signal_path(&mut self) -> SignalPath {
+        self.preset.settings = *self.engine.settings();
+        SignalPath::on_stream(&self.preset, self.engine.config())
     }
 
     /// A quantity, 0 or 1 for a switch, or the index of a choice.
@@ -41,10 +47,7 @@ impl Stream {
     }
 
     fn change(&mut self, control: Control, settings: &Settings) -> Result<(), Error> {
-        let is_built_in =
-            control.info().group.switch() == Some(control) && self.built_for.is_on(control);
-        let differs = settings.get(control) != self.built_for.get(control);
-        if control.changes_latency() && differs && !is_built_in {
+        if !self.engine.can_follow(settings) {
             return Err(Error::Latency(control));
         }
         self.engine.set_settings(settings);

@@ -54,8 +54,8 @@ impl Edits {
     pub fn begin_frame(&self, is_playing: bool) {
         self.is_playing.set(is_playing);
         // While there are blocks, the audio thread asks.
-        let (wanted, session) = (self.shared.params.blueprint(), self.shared.session());
-        if !is_playing && session.running().is_some_and(|running| running.blueprint != wanted) {
+        let (wanted, session) = (self.shared.params.structure(), self.shared.session());
+        if !is_playing && session.running().is_some_and(|running| running.structure != wanted) {
             session.ask_for_engine();
         }
     }

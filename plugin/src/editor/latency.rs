@@ -6,7 +6,6 @@ use egui::{Align2, Id, Rect, Sense, Ui, vec2};
 
 use super::edits::Controls;
 use super::{theme, widgets};
-use crate::session::Running;
 use crate::shared::Shared;
 
 pub const WIDTH: f32 = CAPTION_WIDTH + 3.0 * BUTTON_PITCH + 62.0;
@@ -33,19 +32,19 @@ pub fn show(ui: &Ui, Controls { shared, params, edits }: Controls, rect: Rect) {
         }
     }
 
-    let Some(Running { outline, .. }) = shared.session().running() else { return };
-    let wanted = shared.plan().and_then(|plan| plan.outline());
-    let is_as_wanted = wanted.is_some_and(|it| it.latency_samples == outline.latency_samples);
+    let Some(running) = shared.session().running() else { return };
+    let wanted = shared.routing().and_then(|routing| routing.into_path());
+    let is_as_wanted = wanted.is_some_and(|it| it.latency_samples() == running.latency_samples);
     let ink = if is_as_wanted { theme::TEXT } else { theme::WARNING };
     let (at, text) =
-        (room.left_center() + vec2(4.0, 0.0), format!("{:.1} ms", outline.latency_ms()));
+        (room.left_center() + vec2(4.0, 0.0), format!("{:.1} ms", running.latency_ms()));
     painter.text(at, Align2::LEFT_CENTER, text, theme::BODY, ink);
     let help = match Shortfall::of(shared) {
         Some(Shortfall::Padded(text) | Shortfall::NotPlaying(text)) => text,
         None if is_as_wanted => format!(
             "{} samples at {} Hz. The host is told, so that it can keep the track in time.",
-            outline.latency_samples,
-            outline.config.sample_rate_hz()
+            running.latency_samples,
+            running.config.sample_rate_hz()
         ),
         None => "The new latency starts once the host plays, and restarts the plugin.".into(),
     };
@@ -62,10 +61,10 @@ pub enum Shortfall {
 
 impl Shortfall {
     pub fn of(shared: &Shared) -> Option<Self> {
-        let running = shared.session().running()?.outline;
-        let wanted = shared.plan()?.outline()?;
+        let running = shared.session().running()?;
+        let wanted = shared.routing()?.into_path()?;
         if !shared.status.is_restart_ignored.load(Relaxed)
-            || wanted.latency_samples == running.latency_samples
+            || wanted.latency_samples() == running.latency_samples
         {
             return None;
         }

@@ -5,18 +5,20 @@ use fustft::ConfigError;
 
 use super::latency::Shortfall;
 use super::theme;
-use crate::params::Plan;
+use crate::params::Routing;
 use crate::shared::Shared;
 
 /// Shows the session's notice until it is dismissed. Without one, it shows settings that are not in use
 /// or the `warning`, for as long as that lasts.
 pub fn show(ui: &Ui, shared: &Shared, warning: Option<&str>, over: Rect) {
-    let refusal = shared.plan().and_then(|plan| match plan {
-        Plan::AsChosen(_) => None,
-        Plan::ModeAlone(_, reason) => {
+    let refusal = shared.routing().and_then(|routing| match routing {
+        Routing::AsChosen(_) => None,
+        Routing::ModeAlone(_, reason) => {
             Some(format!("The advanced settings are not in use, because {}.", explain(&reason)))
         }
-        Plan::PassThrough(reason) => Some(format!("The sound passes through unchanged: {reason}.")),
+        Routing::PassThrough(reason) => {
+            Some(format!("The sound passes through unchanged: {reason}."))
+        }
     });
     let shortfall = Shortfall::of(shared);
     let mut session = shared.session();

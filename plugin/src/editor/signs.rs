@@ -1,7 +1,7 @@
 //! What the repairs, dereverb and the leveller are doing now, in a lamp and a few words.
 
 use egui::{Align2, Pos2, Ui, vec2};
-use fustft::{Control, DenoiseMethod, Group, Readings, Settings, StreamConfig};
+use fustft::{Group, Readings};
 
 use super::edits::Controls;
 use super::meters::Signal;
@@ -40,12 +40,6 @@ fn counts(readings: &Readings) -> [(Group, u64, &'static str); 3] {
     ]
 }
 
-pub fn can_run_network(config: &StreamConfig) -> bool {
-    let mut settings = Settings::default();
-    settings.set_clamped(Control::DenoiseMethod, DenoiseMethod::Neural.value());
-    DenoiseMethod::in_effect(config, &settings, false) == DenoiseMethod::Neural
-}
-
 impl Signs {
     pub fn update(&mut self, readings: Readings, signal: Signal, elapsed_s: f32) {
         let changes = counts(&self.readings).into_iter().zip(counts(&readings));
@@ -58,13 +52,15 @@ impl Signs {
     pub fn of(&self, Controls { shared, params, .. }: Controls, group: Group) -> Sign {
         let sign = |text: &str, lamp| Sign { text: text.into(), lamp };
         let working = |is_working| if is_working { Lamp::Working } else { Lamp::Dark };
-        if group == Group::Dereverb && shared.config().is_some_and(|it| !can_run_network(&it)) {
+        if group == Group::Dereverb
+            && shared.signal_path().is_some_and(|path| !path.allows_network())
+        {
             return sign("Cannot run: it needs Auto on the Advanced tab", Lamp::Warning);
         }
         let Some(switch) = group.switch().filter(|&switch| params.control(switch).is_on()) else {
             return sign("Off", Lamp::Dark);
         };
-        if !shared.session().running().is_some_and(|running| running.blueprint.has(switch)) {
+        if !shared.session().running().is_some_and(|running| running.structure.has(switch)) {
             return sign("Not running yet", Lamp::Warning);
         }
         let mut counted = counts(&self.readings).into_iter().zip(self.flashes_s);

@@ -5,21 +5,21 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
 
-use super::loudness::Listener;
+use super::matching::MatchedBypass;
 use super::rebuilder::Rebuilder;
-use super::running::{Engine, Latency};
-use crate::params::{Blueprint, Stream};
+use super::running::{HostedEngine, Latency};
+use crate::params::{Stream, Structure};
 use crate::shared::Shared;
 
 /// A host that restarts plugins has done so by then, and the sound is interrupted only once.
 const RESTART_PATIENCE_S: f64 = 0.5;
 
 pub struct Active {
-    engine: Box<Engine>,
+    engine: Box<HostedEngine>,
     /// `None` if the system has no thread to spare. A new engine then needs a restart.
     rebuilder: Option<Rebuilder>,
-    listener: Listener,
-    wanted: Blueprint,
+    bypass: MatchedBypass,
+    wanted: Structure,
     /// The rebuilder knows of `wanted`.
     has_asked: bool,
     renewal: Renewal,
@@ -43,9 +43,9 @@ impl Active {
         api: PluginApi,
     ) -> Option<Self> {
         shared.session().set_stream(stream);
-        let listener = Listener::new(stream.rate_hz, stream.channels)?;
-        let engine = Engine::build(shared, Latency::Free)?;
-        let wanted = *engine.blueprint();
+        let bypass = MatchedBypass::new(stream.rate_hz, stream.channels);
+        let engine = HostedEngine::build(shared, Latency::Free)?;
+        let wanted = *engine.structure();
         let is_clap = api == PluginApi::Clap;
         let latency =
             if is_clap { Latency::Fixed(engine.latency_samples()) } else { Latency::Free };
@@ -56,7 +56,7 @@ impl Active {
         } else {
             Renewal::Swap { may_wait: mode == ProcessMode::Offline }
         };
-        let active = Self { engine, rebuilder, listener, wanted, has_asked: true, renewal };
+        let active = Self { engine, rebuilder, bypass, wanted, has_asked: true, renewal };
         active.publish_tail(shared);
         Some(active)
     }
@@ -83,16 +83,17 @@ impl Active {
         shared: &Shared,
         host: &impl ProcessContext<P>,
     ) -> ProcessStatus {
-        self.follow_blueprint(block.first().map_or(0, |samples| samples.len()), shared, host);
-        let Self { engine, listener, .. } = self;
+        self.follow_structure(block.first().map_or(0, |samples| samples.len()), shared, host);
+        let Self { engine, bypass, .. } = self;
         engine.follow_transport(host.transport().playing);
-        if engine.follow_parameters(shared, |settings| listener.follow(settings, shared)) {
+        if engine.follow_parameters(shared, |settings| bypass.follow(settings, shared)) {
             #[cfg(patched)]
             host.mark_state_changed();
         }
-        listener.hear_input(block, shared);
+        bypass.hear_input(block);
         engine.process(block, key);
-        listener.hear_output(block, shared);
+        engine.report_learning(shared);
+        bypass.hear_output(block, shared);
 
         self.publish_tail(shared);
         // Unpatched, nice-plug would report no tail once the plugin may sleep.
@@ -108,7 +109,7 @@ impl Active {
         shared.status.tail_samples.store(self.engine.tail_samples().unwrap_or(u32::MAX), Relaxed);
     }
 
-    fn follow_blueprint<P: Plugin>(
+    fn follow_structure<P: Plugin>(
         &mut self,
         block_samples: usize,
         shared: &Shared,
@@ -116,8 +117,8 @@ impl Active {
     ) {
         let Self { engine, rebuilder, wanted, has_asked, renewal, .. } = self;
         if shared.params.transform.changed.take() {
-            *wanted = shared.params.blueprint();
-            *has_asked = wanted == engine.blueprint();
+            *wanted = shared.params.structure();
+            *has_asked = wanted == engine.structure();
             shared.params.effects_changed.raise();
         }
         let mut has_come = rebuilder.as_mut().is_some_and(|rebuilder| rebuilder.swap(engine));
@@ -136,11 +137,11 @@ impl Active {
             rebuilder.ask();
         }
         if let Renewal::Swap { may_wait } = renewal {
-            if *may_wait && wanted != engine.blueprint() {
+            if *may_wait && wanted != engine.structure() {
                 has_come = rebuilder.wait_for(engine, shared);
                 *may_wait = has_come;
             }
-            if has_come && wanted == engine.blueprint() {
+            if has_come && wanted == engine.structure() {
                 // Usually the host knows this value by now, and is not told again.
                 host.set_latency_samples(engine.latency_samples());
             }

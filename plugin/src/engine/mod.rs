@@ -1,8 +1,7 @@
-//! The library's engine, as the audio thread holds it, its replacement by another, and the meters beside it.
+//! The library's engine, as the audio thread holds it, its replacement by another, and the matched bypass.
 
 mod active;
-mod loudness;
-mod padding;
+mod matching;
 mod rebuilder;
 mod running;
 

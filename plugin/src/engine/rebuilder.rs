@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::running::{Engine, Latency};
-use crate::params::Blueprint;
+use super::running::{HostedEngine, Latency};
+use crate::params::Structure;
 use crate::shared::Shared;
 
 /// Far longer than any build takes.
@@ -19,15 +19,15 @@ const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 /// The audio thread's end. Dropping it joins the thread, so that happens on deactivation.
 pub struct Rebuilder {
-    built: Consumer<Box<Engine>>,
-    retired: Producer<Box<Engine>>,
+    built: Consumer<Box<HostedEngine>>,
+    retired: Producer<Box<HostedEngine>>,
     should_stop: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Rebuilder {
     /// `latest` is what the running engine was built for.
-    pub fn start(owner: &Arc<Shared>, mut latest: Blueprint, latency: Latency) -> io::Result<Self> {
+    pub fn start(owner: &Arc<Shared>, mut latest: Structure, latency: Latency) -> io::Result<Self> {
         let (mut built_sender, built) = RingBuffer::new(1);
         let (retired, mut retired_receiver) = RingBuffer::new(2);
         let should_stop = Arc::new(AtomicBool::new(false));
@@ -36,11 +36,11 @@ impl Rebuilder {
             thread::park();
             while !stop.load(Ordering::Acquire) {
                 while retired_receiver.pop().is_ok() {}
-                if shared.params.blueprint() != latest
+                if shared.params.structure() != latest
                     && !built_sender.is_full()
-                    && let Some(engine) = Engine::build(&shared, latency)
+                    && let Some(engine) = HostedEngine::build(&shared, latency)
                 {
-                    latest = *engine.blueprint();
+                    latest = *engine.structure();
                     drop(built_sender.push(engine));
                 }
                 thread::park();
@@ -56,7 +56,7 @@ impl Rebuilder {
     }
 
     /// Swaps in a new engine if one is ready, and says whether it did. Real-time safe.
-    pub fn swap(&mut self, engine: &mut Box<Engine>) -> bool {
+    pub fn swap(&mut self, engine: &mut Box<HostedEngine>) -> bool {
         let fresh = if self.retired.is_full() { None } else { self.built.pop().ok() };
         let Some(fresh) = fresh else { return false };
         // There is room, so the old engine is not dropped here.
@@ -68,9 +68,9 @@ impl Rebuilder {
 
     /// Waits for the engine that the parameters ask for, and says whether it came. Only for
     /// rendering offline, which would otherwise race through the audio with the old engine.
-    pub fn wait_for(&mut self, engine: &mut Box<Engine>, shared: &Shared) -> bool {
+    pub fn wait_for(&mut self, engine: &mut Box<HostedEngine>, shared: &Shared) -> bool {
         let deadline = Instant::now() + LONGEST_WAIT;
-        while *engine.blueprint() != shared.params.blueprint() {
+        while *engine.structure() != shared.params.structure() {
             if Instant::now() > deadline {
                 return false;
             }

@@ -5,8 +5,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use fustft::{Control, EngineBuilder, Settings};
 
-use super::padding::Padding;
-use crate::params::{Blueprint, Outline};
+use crate::params::Structure;
 use crate::session::Running;
 use crate::shared::{MOST_CHANNELS, Shared};
 
@@ -22,9 +21,9 @@ pub enum Latency {
 }
 
 /// Building and dropping an engine allocates. `process` and `reset` are real-time safe.
-pub struct Engine {
+pub struct HostedEngine {
     engine: fustft::Engine,
-    blueprint: Blueprint,
+    structure: Structure,
     /// No audio has passed since the last reset.
     is_at_rest: bool,
     /// How long the input has been silent.
@@ -34,26 +33,26 @@ pub struct Engine {
     awaits_sound: bool,
 }
 
-impl Engine {
+impl HostedEngine {
     /// Builds for the present parameters, and links the session to the result. `None` if the
-    /// session's plan is to pass the sound through, or needs more than a fixed latency.
+    /// session's routing is to pass the sound through, or needs more than a fixed latency.
     pub fn build(shared: &Shared, latency: Latency) -> Option<Box<Self>> {
-        let blueprint = shared.params.blueprint();
-        let Outline { config, latency_samples, .. } =
-            shared.session().plan(&blueprint)?.outline()?;
-        let preset = blueprint.preset(shared.params.settings());
+        let structure = shared.params.structure();
+        let path = shared.session().routing(&structure)?.clone().into_path()?;
+        let config = *path.config();
+        let preset = structure.preset(shared.params.settings());
         let mut builder =
             EngineBuilder::new(&preset, config.sample_rate_hz(), config.channels()).stream(&config);
         if let Latency::Fixed(known_samples) = latency {
-            let spare_samples = known_samples.checked_sub(latency_samples)?;
-            builder = builder.after(Padding::new(config.channels(), spare_samples as usize));
+            let spare_samples = (known_samples as usize).checked_sub(path.latency_samples())?;
+            builder = builder.delay(spare_samples);
         }
         let mut engine = builder.build().ok()?;
-        let running = Running { blueprint, outline: Outline::of(&engine) };
+        let running = Running { structure, config, latency_samples: engine.latency_samples() };
         shared.session().link(engine.take_handle()?, running);
         Some(Box::new(Self {
             engine,
-            blueprint,
+            structure,
             is_at_rest: true,
             silent_samples: 0,
             was_playing: false,
@@ -111,6 +110,15 @@ impl Engine {
         self.process_from(first, block, key);
     }
 
+    pub fn report_learning(&self, shared: &Shared) {
+        if self.engine.settings().is_on(Control::DenoiseLearn) {
+            shared
+                .status
+                .is_learning_unsteady
+                .store(self.engine.readings().is_noise_unsteady, SeqCst);
+        }
+    }
+
     fn start_afresh(&mut self) {
         self.engine.reset();
         self.silent_samples = u32::MAX;
@@ -142,8 +150,8 @@ impl Engine {
         shared.status.is_learning.store(false, SeqCst);
     }
 
-    pub fn blueprint(&self) -> &Blueprint {
-        &self.blueprint
+    pub fn structure(&self) -> &Structure {
+        &self.structure
     }
 
     /// Whether the input has been silent for longer than the tail.

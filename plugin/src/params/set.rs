@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use fustft::{Control, ControlKind, Group, Preset, Settings};
 
-use super::blueprint::Blueprint;
 use super::notation::Notation;
 use super::parameter::{ChangeFlag, Description, Domain, Parameter, Role};
+use super::structure::Structure;
 use super::transform::TransformParams;
 
 /// Plain values by parameter id.
@@ -81,8 +81,8 @@ impl PluginParams {
     }
 
     /// Real-time safe.
-    pub fn blueprint(&self) -> Blueprint {
-        Blueprint::new(self.transform.choice(), &self.settings())
+    pub fn structure(&self) -> Structure {
+        Structure::new(self.transform.choice(), &self.settings())
     }
 
     /// The present value of each lasting parameter.

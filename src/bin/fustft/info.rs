@@ -3,11 +3,12 @@
 use std::io::Write;
 
 use fustft::{
-    BandControl, Control, ControlKind, DenoiseMethod, Engine, Group, Mode, Preset, Settings,
+    BandControl, Control, ControlKind, DenoiseMethod, Group, Mode, Preset, Settings, SignalPath,
     StreamConfig, SynthesisWindow,
 };
 use serde_json::{Value, json};
 
+use crate::messages::say;
 use crate::options::{EngineOptions, Named};
 use crate::usage::{check_workload, usage_error};
 use crate::values::parse_rate;
@@ -27,6 +28,9 @@ pub struct Args {
     /// The sample rate to describe
     #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = parse_rate)]
     rate: u32,
+    /// The number of channels to describe
+    #[arg(long, value_name = "N", default_value_t = 2)]
+    channels: usize,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -41,30 +45,23 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let preset = args.engine.resolve(Mode::Studio, Named::default())?;
+    let preset = args.engine.preset(Mode::Studio, Named::default())?;
     let config = preset.transform.stream_config(args.rate.into(), 1).map_err(usage_error)?;
     check_workload(&config)?;
-    let engine = Engine::new(&preset, args.rate.into(), 1).map_err(usage_error)?;
+    let path = SignalPath::new(&preset, args.rate.into(), args.channels).map_err(usage_error)?;
+    path.notices().iter().for_each(|notice| say(&format!("fustft: {notice}")));
     args.engine.check_clashes([], &[])?;
     args.engine.save_preset(&preset, args.force)?;
 
     let out = &mut std::io::stdout().lock();
     if args.json {
-        writeln!(out, "{:#}", as_json(&preset, &engine, args.rate))?;
+        writeln!(out, "{:#}", as_json(&preset, &path, args.rate))?;
     } else if args.controls {
         write_controls(out, &preset.settings)?;
     } else {
-        write_summary(out, &preset, &engine)?;
+        write_summary(out, &preset, &path)?;
     }
     Ok(())
-}
-
-fn active_groups(settings: &Settings) -> impl Iterator<Item = Group> {
-    let is_mixed = settings.get(Control::MixPercent) < 100.0;
-    Group::ALL
-        .iter()
-        .copied()
-        .filter(move |&group| settings.is_active(group) || (group == Group::Output && is_mixed))
 }
 
 fn bin_spacing_hz(config: &StreamConfig) -> f64 {
@@ -76,15 +73,14 @@ fn synthesis_name(config: &StreamConfig) -> &'static str {
     if config.synthesis_window() == SynthesisWindow::Matched { "matched" } else { "least-squares" }
 }
 
-fn as_json(preset: &Preset, engine: &Engine, rate_hz: u32) -> Value {
-    let config = engine.config();
+fn as_json(preset: &Preset, path: &SignalPath, rate_hz: u32) -> Value {
+    let config = path.config();
     let transform = config.transform();
     let setting = |control: Control| {
         // Switches and numbers are JSON as they stand; the name of a choice becomes a string.
         let text = preset.settings.text(control);
         (control.info().id.to_owned(), text.parse().unwrap_or(Value::String(text)))
     };
-    let effects = active_groups(&preset.settings).filter(|&group| group != Group::Output);
     json!({
         "sample_rate": rate_hz,
         "mode": preset.transform.mode,
@@ -96,9 +92,10 @@ fn as_json(preset: &Preset, engine: &Engine, rate_hz: u32) -> Value {
         "look_ahead": config.look_ahead(),
         "bins": transform.bins(),
         "bin_spacing_hz": bin_spacing_hz(config),
-        "latency_samples": engine.latency_samples(),
-        "latency_ms": engine.latency_ms(),
-        "effects": effects.map(|group| group.name().to_lowercase()).collect::<Vec<_>>(),
+        "latency_samples": path.latency_samples(),
+        "latency_ms": path.latency_ms(),
+        "effects": path.stage_names(),
+        "notices": path.notices().iter().map(ToString::to_string).collect::<Vec<_>>(),
         "has_profile": preset.profile.is_some(),
         "settings": Control::all().filter(|control| !control.is_momentary()).map(setting).collect::<Value>(),
     })
@@ -111,17 +108,12 @@ fn shown(settings: &Settings, control: Control) -> String {
     }
 }
 
-fn write_summary(out: &mut impl Write, preset: &Preset, engine: &Engine) -> std::io::Result<()> {
-    let config = engine.config();
+fn write_summary(out: &mut impl Write, preset: &Preset, path: &SignalPath) -> std::io::Result<()> {
+    let config = path.config();
     let (transform, settings) = (config.transform(), &preset.settings);
     let mode = preset.transform.mode.unwrap_or(Mode::Studio);
     writeln!(out, "Mode        {mode}, at {} Hz", config.sample_rate_hz())?;
-    writeln!(
-        out,
-        "Latency     {:.1} ms ({} samples)",
-        engine.latency_ms(),
-        engine.latency_samples()
-    )?;
+    writeln!(out, "Latency     {:.1} ms ({} samples)", path.latency_ms(), path.latency_samples())?;
     writeln!(
         out,
         "Transform   type {}, look-ahead {}",
@@ -143,9 +135,10 @@ fn write_summary(out: &mut impl Write, preset: &Preset, engine: &Engine) -> std:
     if settings.is_neutral() {
         return writeln!(out, "Effects     none: the sound is unchanged");
     }
-    let method = DenoiseMethod::in_effect(config, settings, preset.profile.is_some());
+    let method = path.denoiser().unwrap_or(DenoiseMethod::Classic);
     let settings = &settings.with(Control::DenoiseMethod, method.value()).unwrap_or(*settings);
-    for group in active_groups(settings) {
+    let has_output = settings.is_active(Group::Output) || settings.get(Control::MixPercent) < 100.0;
+    for group in path.stages().iter().copied().chain(has_output.then_some(Group::Output)) {
         writeln!(out, "\n{}", group.name())?;
         let is_used = |control: &Control| match *control {
             Control::Eq(band, part) => {

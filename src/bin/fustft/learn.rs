@@ -6,8 +6,8 @@ use fustft::io::{OutputFile, Overwrite};
 
 use crate::messages::say;
 use crate::noise::learn_profile;
-use crate::options::TransformOptions;
 use crate::paths::{TrackOption, is_pipe, open_input, same_file};
+use crate::transform_options::TransformOptions;
 use crate::usage::{parse_seconds, usage_error};
 
 const EXAMPLES: &str = "\

@@ -6,6 +6,7 @@ mod completions;
 mod demo;
 #[cfg(feature = "live")]
 mod devices;
+mod effect_flags;
 mod effect_specs;
 mod guesses;
 mod info;
@@ -18,9 +19,9 @@ mod noise;
 mod options;
 mod paths;
 mod render;
-mod repair_options;
 mod spectrogram;
 mod synthesize;
+mod transform_options;
 mod usage;
 mod values;
 

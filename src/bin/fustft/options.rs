@@ -6,58 +6,18 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use fustft::io::{AudioReader, OutputFile, Overwrite};
 use fustft::{
-    BandControl, Control, DenoiseMethod, EqBandIndex, FactoryPreset, Group, LoadError, Mode,
-    NoiseProfile, Preset, Settings, StreamConfig, TransformSettings, TransformType, Unit, Window,
+    Control, DenoiseMethod, EqBandIndex, FactoryPreset, Group, LoadError, Mode, NoiseProfile,
+    Preset, Settings, TransformSettings, Unit,
 };
 
+use crate::effect_flags::EffectFlags;
 use crate::effect_specs::{Assignment, CompressSpec, EqSpec};
 use crate::messages::say;
 use crate::noise::learn_profile;
 use crate::paths::{is_pipe, same_file};
-use crate::repair_options::{RepairOptions, replaces_default};
+use crate::transform_options::TransformOptions;
 use crate::usage::usage_error;
 use crate::values::in_unit;
-
-#[derive(clap::Args, Clone, Default)]
-#[command(next_help_heading = "Transform")]
-pub struct TransformOptions {
-    /// low-latency (11 ms), voice (32 ms) or studio (128 ms, cleanest)
-    #[arg(long)]
-    mode: Option<Mode>,
-    /// Which bins are kept: 1, 2, 3, or stft for all of them
-    #[arg(long = "type", value_name = "TYPE")]
-    transform_type: Option<TransformType>,
-    /// hann, sine, hamming, blackman, rectangular, gaussian[:SIGMA] or kaiser:BETA
-    #[arg(long)]
-    window: Option<Window>,
-    /// In samples: a multiple of 4, from 8 to 65536
-    #[arg(long, value_name = "N")]
-    window_length: Option<usize>,
-    /// Samples from one frame to the next
-    #[arg(long, value_name = "N")]
-    hop: Option<usize>,
-    /// Half windows of extra latency, from 0 to 64, for less aliasing
-    #[arg(long, value_name = "K")]
-    look_ahead: Option<usize>,
-}
-
-impl TransformOptions {
-    pub fn settings(&self) -> TransformSettings {
-        self.refine(TransformSettings::default())
-    }
-
-    fn refine(&self, preset: TransformSettings) -> TransformSettings {
-        // A preset's refinements belong to its mode, and would spoil the latency that another mode promises.
-        let mut settings =
-            self.mode.filter(|&mode| Some(mode) != preset.mode).map_or(preset, Into::into);
-        settings.transform_type = self.transform_type.or(settings.transform_type);
-        settings.window = self.window.or(settings.window);
-        settings.window_length = self.window_length.or(settings.window_length);
-        settings.hop = self.hop.or(settings.hop);
-        settings.look_ahead = self.look_ahead.or(settings.look_ahead);
-        settings
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Denoiser {
@@ -82,10 +42,9 @@ pub struct EngineOptions {
     /// Write the resulting settings to a preset file
     #[arg(long, value_name = "FILE.toml")]
     save_preset: Option<PathBuf>,
-    /// Remove noise, by at most this much
-    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::Decibels))]
-    denoise: Option<f32>,
-    /// The voice preset is neural; all else, and any profile, is classic. Alone, it means the voice preset
+    #[command(flatten)]
+    flags: EffectFlags,
+    /// Overrides the preset's method. --denoise without a preset, and any profile, is classic. Alone, it means the voice preset
     #[arg(long, value_enum, value_name = "METHOD")]
     denoiser: Option<Denoiser>,
     /// Remove the noise in this recording of it alone, or in a profile from `fustft learn`
@@ -96,15 +55,9 @@ pub struct EngineOptions {
     /// @mid or @side acts on that alone
     #[arg(long, value_name = "BAND")]
     eq: Vec<EqSpec>,
-    /// Turn down each frequency while it is below this level in dBFS
-    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::DecibelsFullScale))]
-    gate: Option<f32>,
     /// Compress each frequency above this level in dBFS, as in -30:4
     #[arg(long, value_name = "DB:RATIO", allow_hyphen_values = true)]
     compress: Option<CompressSpec>,
-    /// Pull down resonances, by at most this much
-    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = in_unit(Unit::Decibels))]
-    tame: Option<f32>,
     /// Attack time of the gate, compressor and tamer
     #[arg(long, value_name = "MS", allow_hyphen_values = true, value_parser = in_unit(Unit::Milliseconds))]
     attack: Option<f32>,
@@ -127,23 +80,10 @@ pub struct EngineOptions {
     #[arg(long)]
     delta: bool,
     #[command(flatten)]
-    repairs: RepairOptions,
-    #[command(flatten)]
     transform: TransformOptions,
 }
 
 impl EngineOptions {
-    /// As [`Self::preset`], and says so if at a usual rate the classic denoiser would take over.
-    pub fn resolve(&self, default_mode: Mode, named: Named) -> anyhow::Result<Preset> {
-        const USUAL_RATE_HZ: f64 = 48_000.0;
-        let preset = self.preset(default_mode, named)?;
-        let config = preset.transform.stream_config(USUAL_RATE_HZ, 1).ok();
-        if let Some(notice) = config.and_then(|config| takeover_notice(&config, &preset)) {
-            say(&notice);
-        }
-        Ok(preset)
-    }
-
     /// The preset with the options laid over it. `default_mode` applies where neither names a mode.
     pub fn preset(&self, default_mode: Mode, named: Named) -> anyhow::Result<Preset> {
         if self.save_preset.as_deref().is_some_and(is_pipe) {
@@ -205,7 +145,7 @@ impl EngineOptions {
     }
 
     fn names_an_effect(&self) -> bool {
-        [self.denoise, self.gate, self.tame].iter().any(Option::is_some)
+        self.flags.0.iter().any(|(flag, _)| !flag.is_repair)
             || self.profile.is_some()
             || self.compress.is_some()
             || !self.eq.is_empty()
@@ -219,29 +159,28 @@ impl EngineOptions {
             (None, None) => None,
         };
         let values = [
-            ("--denoiser", Control::DenoiseMethod, method.map(DenoiseMethod::value)),
-            ("--denoise", Control::DenoiseReductionDb, self.denoise),
-            ("--profile", Control::DenoiseUseProfile, self.profile.as_ref().map(|_| 1.0)),
-            ("--gate", Control::GateThresholdDb, self.gate),
+            ("denoiser", Control::DenoiseMethod, method.map(DenoiseMethod::value)),
+            ("profile", Control::DenoiseUseProfile, self.profile.as_ref().map(|_| 1.0)),
             (
-                "--compress",
+                "compress",
                 Control::CompressorThresholdDb,
                 self.compress.map(|spec| spec.threshold_db),
             ),
-            ("--compress", Control::CompressorRatio, self.compress.and_then(|spec| spec.ratio)),
-            ("--tame", Control::TameDepthDb, self.tame),
-            ("--gain", Control::GainDb, self.gain),
-            ("--mix", Control::MixPercent, self.mix),
-            ("--delta", Control::Delta, self.delta.then_some(1.0)),
+            ("compress", Control::CompressorRatio, self.compress.and_then(|spec| spec.ratio)),
+            ("gain", Control::GainDb, self.gain),
+            ("mix", Control::MixPercent, self.mix),
+            ("delta", Control::Delta, self.delta.then_some(1.0)),
         ];
-        for (option, control, value) in values.into_iter().chain(self.repairs.values()) {
+        let flags =
+            self.flags.0.iter().map(|(flag, value)| (flag.name, flag.control, Some(*value)));
+        for (option, control, value) in values.into_iter().chain(flags) {
             if let Some(value) = value {
-                turn_on_effect_of(control, settings);
+                settings.turn_on_effect_of(control);
                 set(settings, option, control, value)?;
             }
         }
         self.apply_eq(settings)?;
-        self.set.iter().for_each(|assignment| turn_on_effect_of(assignment.control, settings));
+        self.set.iter().for_each(|assignment| settings.turn_on_effect_of(assignment.control));
         if named.sidechain {
             apply_sidechain(settings);
         }
@@ -268,7 +207,7 @@ impl EngineOptions {
         }
         for (band, spec) in bands.zip(&self.eq) {
             for &(control, value) in &spec.values {
-                set(settings, "--eq", Control::Eq(band, control), value)?;
+                set(settings, "eq", Control::Eq(band, control), value)?;
             }
         }
         Ok(())
@@ -277,10 +216,10 @@ impl EngineOptions {
     fn apply_shared_options(&self, settings: &mut Settings) -> anyhow::Result<()> {
         use Control::*;
         let shared: [(_, _, &[_]); 3] = [
-            ("--attack", self.attack, &[GateAttackMs, CompressorAttackMs, TameAttackMs]),
-            ("--release", self.release, &[GateReleaseMs, CompressorReleaseMs, TameReleaseMs]),
+            ("attack", self.attack, &[GateAttackMs, CompressorAttackMs, TameAttackMs]),
+            ("release", self.release, &[GateReleaseMs, CompressorReleaseMs, TameReleaseMs]),
             (
-                "--link",
+                "link",
                 self.link,
                 &[DenoiseLinkPercent, GateLinkPercent, CompressorLinkPercent, TameLinkPercent],
             ),
@@ -293,29 +232,13 @@ impl EngineOptions {
                 .collect();
             if active.is_empty() {
                 return Err(usage_error(format!(
-                    "{option} has nothing to act on: add --gate, --compress or --tame"
+                    "--{option} has nothing to act on: add --gate, --compress or --tame"
                 )));
             }
             active.into_iter().try_for_each(|&control| set(settings, option, control, value))?;
         }
         Ok(())
     }
-}
-
-/// What to say if the neural denoiser is asked for, and the classic one will run.
-pub fn takeover_notice(config: &StreamConfig, preset: &Preset) -> Option<String> {
-    let Preset { settings, profile, .. } = preset;
-    let running = |has_profile| DenoiseMethod::in_effect(config, settings, has_profile);
-    if !settings.is_active(Group::Denoise)
-        || running(profile.is_some()) == settings.denoise_method()
-    {
-        return None;
-    }
-    let reason = match running(false) {
-        DenoiseMethod::Classic => "works only with a mode's own streaming transform",
-        _ => "takes no noise profile",
-    };
-    Some(format!("fustft: the classic denoiser is used, because the neural one {reason}"))
 }
 
 /// A profile file, or the profile of a recording.
@@ -363,18 +286,19 @@ fn load_preset(name: &Path) -> anyhow::Result<Preset> {
 fn set(settings: &mut Settings, option: &str, control: Control, value: f32) -> anyhow::Result<()> {
     let info = control.info();
     let invalid = |_| {
-        format!("{option}: {value} is not a valid {}: use {}", info.name.to_lowercase(), info.kind)
+        format!(
+            "--{option}: {value} is not a valid {}: use {}",
+            info.name.to_lowercase(),
+            info.kind
+        )
     };
     settings.set(control, value).map_err(invalid).map_err(usage_error)
 }
 
-fn turn_on_effect_of(control: Control, settings: &mut Settings) {
-    if let Some(switch) = control.info().group.switch().filter(|switch| !switch.is_momentary()) {
-        settings.switch(switch, true);
-    }
-    if let Control::Eq(band, _) = control {
-        settings.switch(Control::Eq(band, BandControl::Enabled), true);
-    }
+/// Whether to name this control is to choose effects, in place of the `voice` preset.
+fn replaces_default(control: Control) -> bool {
+    let group = control.info().group;
+    group != Group::Output && !group.flag().is_some_and(|flag| flag.is_repair)
 }
 
 /// A sidechain drives what the preset says; otherwise the compressor, or the gate if that alone is on.
@@ -385,6 +309,6 @@ fn apply_sidechain(settings: &mut Settings) {
     }
     let is_gate_alone = settings.is_active(Group::Gate) && !settings.is_active(Group::Compressor);
     let key = if is_gate_alone { Control::GateSidechain } else { Control::CompressorSidechain };
-    turn_on_effect_of(key, settings);
+    settings.turn_on_effect_of(key);
     settings.switch(key, true);
 }

@@ -19,11 +19,11 @@ use crate::transform::Planes;
 use classic::Classic;
 use echo::Echo;
 use link::Link;
-pub(crate) use neural::Cue;
+pub(super) use neural::Encoder;
 use neural::Neural;
-pub(super) use neural::{Feed, Findings, Reader};
+pub(crate) use neural::{Activity, EncodedFrames};
 
-pub(super) struct Denoiser {
+pub(crate) struct Denoiser {
     classic: Classic,
     /// None with a transform that the network was not trained for.
     neural: Option<Neural>,
@@ -33,8 +33,6 @@ pub(super) struct Denoiser {
     neural_share: Option<f32>,
     link: Link,
     echo: Echo,
-    /// From 0 to 1: how far the sound is left alone, because it is music.
-    pub spared: f32,
 }
 
 impl Denoiser {
@@ -47,15 +45,14 @@ impl Denoiser {
             neural_share: None,
             link: Link::new(grid),
             echo: Echo::new(grid),
-            spared: 0.0,
         }
     }
 
-    /// From now on the first half of the network's work is done elsewhere.
-    pub fn set_feed(&mut self, feed: Feed) {
-        if let Some(neural) = &mut self.neural {
-            neural.set_feed(feed);
-        }
+    /// Where frames go that were encoded elsewhere. From now on none is encoded here.
+    pub fn supply(&mut self) -> Option<&mut EncodedFrames> {
+        let neural = self.neural.as_mut()?;
+        neural.is_supplied = true;
+        Some(&mut neural.encoded)
     }
 
     /// The noise power that each channel was taken to have in the last frame, if noise was removed.
@@ -67,8 +64,8 @@ impl Denoiser {
     }
 
     /// What the network heard in the last frame, if it ran.
-    pub fn cue(&self) -> Option<Cue> {
-        self.neural.as_ref().filter(|_| self.is_neural_running).map(|neural| neural.cue)
+    pub fn activity(&self) -> Option<Activity> {
+        self.neural.as_ref().filter(|_| self.is_neural_running).map(|neural| neural.activity)
     }
 
     /// Moves towards the method in effect, and gives the network's share.
@@ -157,7 +154,10 @@ impl Stage for Denoiser {
             self.link.apply(input.power, noise, link, open);
         }
 
-        let (denoise, heard) = (controls.get(Control::DenoiseEnabled), 1.0 - self.spared);
+        let (denoise, heard) = (
+            controls.get(Control::DenoiseEnabled),
+            1.0 - self.neural.as_ref().map_or(0.0, |it| it.bypass_share),
+        );
         let floor_of =
             |amount, control| lerp(db_to_gain(-controls.get(control)), 1.0, 1.0 - heard * amount);
         let floor = floor_of(denoise, Control::DenoiseReductionDb);

@@ -11,7 +11,7 @@ pub use response::EqResponse;
 use super::grid::Grid;
 use super::ramps::{Ramps, approach, ramp_frames};
 use crate::settings::Route;
-use crate::stream::Frame;
+use crate::stream::{Frame, NewestHop};
 use crate::transform::{Planes, Sample};
 use curve::{Bands, add_band_db, bands_of, to_gains};
 use recursive::Recursive;
@@ -62,18 +62,19 @@ impl Equalizer {
         self.recursive.iter_mut().for_each(Recursive::reset);
     }
 
-    /// Follows the settings, and filters the frame's newest samples less each channel's `offsets`.
+    pub fn hear<T: Sample>(&mut self, newest: &NewestHop<T>, controls: &Ramps) {
+        // New settings may bring a filter with this very frame.
+        let is_new = Some(controls.revision()) != self.revision;
+        if let Some(filters) = self.recursive.as_mut().filter(|it| is_new || it.is_running()) {
+            filters.hear(newest);
+        }
+    }
+
+    /// Follows the settings, and filters the samples that were heard last, less each channel's `offsets`.
     ///
     /// Recursive filters work on the stream's samples. So if the frame no longer follows from those, which
     /// `can_recurse` says, the curves stand in for them.
-    pub fn advance<T: Sample>(
-        &mut self,
-        grid: &Grid,
-        controls: &Ramps,
-        frame: &Frame<T>,
-        offsets: &[f32],
-        can_recurse: bool,
-    ) {
+    pub fn advance(&mut self, grid: &Grid, controls: &Ramps, offsets: &[f32], can_recurse: bool) {
         let is_busy = self.recursive.as_ref().is_some_and(Recursive::is_fading);
         let mut fade_frames = None;
         if Some(controls.revision()) != self.revision && !is_busy {
@@ -102,7 +103,7 @@ impl Equalizer {
         }
         self.fade();
         if let Some(filters) = &mut self.recursive {
-            filters.filter(frame.newest_samples(), offsets);
+            filters.filter(offsets);
         }
     }
 

@@ -10,7 +10,7 @@ use num_complex::Complex;
 use super::curve::{Band, Bands};
 use super::design::{Design, MAX_SECTIONS, Section};
 use crate::settings::EqBandIndex;
-use crate::stream::{Frame, StreamConfig, SynthesisWindow};
+use crate::stream::{Frame, NewestHop, StreamConfig, SynthesisWindow};
 use crate::transform::{Buffer, FrameCodec, Planes, Sample, zeroed};
 
 /// Smaller values become zero, so that none decays into the subnormal numbers.
@@ -232,7 +232,15 @@ impl Recursive {
         true
     }
 
-    pub fn filter<T: Sample>(&mut self, newest: &Planes<T>, offsets: &[f32]) {
+    pub fn hear<T: Sample>(&mut self, newest: &NewestHop<T>) {
+        for (channel, newest) in newest.channels().enumerate() {
+            let samples = self.input[channel / 2].iter_mut().zip(newest);
+            samples.for_each(|(pair, sample)| pair[channel % 2] = sample.as_f64());
+        }
+    }
+
+    /// Filters the hop that was heard last, less each channel's offset.
+    pub fn filter(&mut self, offsets: &[f32]) {
         let (length, hop) =
             (self.config.transform().window_length(), self.config.transform().hop());
         let has_filters =
@@ -243,10 +251,10 @@ impl Recursive {
         if !self.has_change {
             return;
         }
-        for (channel, (newest, &offset)) in newest.iter().zip(offsets).enumerate() {
-            let samples = self.input[channel / 2].iter_mut().zip(newest.iter());
-            samples
-                .for_each(|(pair, sample)| pair[channel % 2] = sample.as_f64() - f64::from(offset));
+        for (channel, &offset) in offsets.iter().enumerate().filter(|(_, offset)| **offset != 0.0) {
+            self.input[channel / 2]
+                .iter_mut()
+                .for_each(|pair| pair[channel % 2] -= f64::from(offset));
         }
         self.new.run(&self.input);
         if self.is_fading() {

@@ -10,9 +10,9 @@ use super::curve::{Band, REMOVED_DB, add_band_db, band_of, to_gains};
 use super::design::Design;
 use crate::effects::grid::{grid_layout, octaves_from_1_khz};
 use crate::effects::math::fourier_at;
-use crate::error::ConfigError;
 use crate::settings::{EqBandIndex, Settings};
 use crate::stream::{Frame, Solver, StreamConfig};
+use crate::transform::ConfigError;
 use crate::transform::{BinGrid, Transform};
 
 /// How far from a tone a bin still has a share in it, in bins of the window-length DFT.

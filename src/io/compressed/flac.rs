@@ -6,7 +6,7 @@ use symphonia::default::meta::embedded::vorbis::{
     VORBIS_COMMENT_METADATA_INFO, read_vorbis_comment,
 };
 
-use crate::io::decoder::{Decoder, Findings};
+use crate::io::decoder::{Decoder, Discovered};
 use crate::io::error::Result;
 use crate::io::input::Input;
 use crate::io::metadata::ByteOrder::Big;
@@ -26,14 +26,14 @@ impl Decoder for NoAudio {
         self.0
     }
 
-    fn decode(&mut self, interleaved: &mut Vec<f64>, _: &mut Findings) -> Result<()> {
+    fn decode(&mut self, interleaved: &mut Vec<f64>, _: &mut Discovered) -> Result<()> {
         interleaved.clear();
         Ok(())
     }
 }
 
 /// Collects the chapters without moving on. Returns a decoder if the file is rightly empty.
-pub fn inspect(input: &mut Input, findings: &mut Findings) -> Result<Option<NoAudio>> {
+pub fn inspect(input: &mut Input, discovered: &mut Discovered) -> Result<Option<NoAudio>> {
     let mut start = 4;
     let mut bytes = input.peek(8)?;
     for _ in 0..MAX_BLOCKS {
@@ -45,7 +45,7 @@ pub fn inspect(input: &mut Input, findings: &mut Findings) -> Result<Option<NoAu
         bytes = input.peek(end as u64 + 4)?;
         let Some(body) = bytes.get(start + 4..end) else { break };
         if (head >> 24) & 0x7f == COMMENT_BLOCK {
-            add_chapters(body, findings);
+            add_chapters(body, discovered);
         }
         if head >> 31 == 1 {
             let packed = Big.u64_at(&bytes, SPEC_OFFSET);
@@ -66,11 +66,11 @@ fn no_audio(packed: u64) -> Result<NoAudio> {
     Ok(NoAudio(AudioSpec { frames: Some(0), ..spec }))
 }
 
-fn add_chapters(comments: &[u8], findings: &mut Findings) {
+fn add_chapters(comments: &[u8], discovered: &mut Discovered) {
     let (mut tags, mut side_data) = (MetadataBuilder::new(VORBIS_COMMENT_METADATA_INFO), vec![]);
     // Symphonia reads this block again, and reports any damage then.
     let _ = read_vorbis_comment(&mut BufReader::new(comments), &mut tags, &mut side_data);
     if let [MetadataSideData::Chapters(chapters), ..] = side_data.as_slice() {
-        findings.metadata.add_chapters(chapters);
+        discovered.metadata.add_chapters(chapters);
     }
 }

@@ -8,7 +8,7 @@ use super::failure::{guarded, translate};
 use super::ogg::Loss;
 use super::packets::{Event, Packets};
 use super::track::TrackReader;
-use crate::io::decoder::{Decoder, Findings};
+use crate::io::decoder::{Decoder, Discovered};
 use crate::io::error::{ReadWarning, Result, unsupported};
 use crate::io::rate::RateConverter;
 use crate::io::spec::{AudioSpec, SampleFormat};
@@ -18,11 +18,11 @@ fn next_part(
     event: &Event,
     packets: &Packets,
     track: &TrackReader,
-    findings: &mut Findings,
+    discovered: &mut Discovered,
 ) -> Result<Option<TrackReader>> {
     match event {
         Event::MpegChange(kind) => track.continued_as(&kind.parameters()).map(Some),
-        Event::NewStream => TrackReader::new(packets.container.as_ref(), findings).map(Some),
+        Event::NewStream => TrackReader::new(packets.container.as_ref(), discovered).map(Some),
         Event::Packet(_) | Event::End => Ok(None),
     }
 }
@@ -31,14 +31,14 @@ fn next_part(
 pub fn widest_spec(
     packets: &mut Packets,
     mut track: TrackReader,
-    findings: &mut Findings,
+    discovered: &mut Discovered,
 ) -> Result<AudioSpec> {
     let mut widest = track.spec();
     // Damage is reported when the decoder comes to it.
     while let Ok(event) = packets.next(track.id(), track.is_mpeg_codec())
         && !matches!(event, Event::End)
     {
-        if let Some(part) = next_part(&event, packets, &track, findings)? {
+        if let Some(part) = next_part(&event, packets, &track, discovered)? {
             track = part;
             let spec = track.spec();
             widest = AudioSpec {
@@ -85,12 +85,12 @@ impl JoinedDecoder {
         })
     }
 
-    fn step(&mut self, output: &mut Vec<f64>, findings: &mut Findings) -> Result<()> {
+    fn step(&mut self, output: &mut Vec<f64>, discovered: &mut Discovered) -> Result<()> {
         self.decoded.clear();
-        if self.track.pop(&mut self.decoded, self.part_has_ended, findings)? {
+        if self.track.pop(&mut self.decoded, self.part_has_ended, discovered)? {
             self.convert(output);
         } else if self.part_has_ended {
-            self.track.finish(&mut self.decoded, findings)?;
+            self.track.finish(&mut self.decoded, discovered)?;
             self.convert(output);
             self.converter.finish(output);
             match self.next_part.take() {
@@ -101,24 +101,26 @@ impl JoinedDecoder {
                 None => self.ended = true,
             }
         } else {
-            self.read_packet(findings)?;
+            self.read_packet(discovered)?;
         }
         Ok(())
     }
 
-    fn read_packet(&mut self, findings: &mut Findings) -> Result<()> {
+    fn read_packet(&mut self, discovered: &mut Discovered) -> Result<()> {
         match self.packets.next(self.track.id(), self.track.is_mpeg_codec()) {
             Ok(Event::Packet(packet)) => {
                 let here = Loss { serial: packet.track_id, granule: packet.pts.get() as u64 };
-                return self.track.decode(packet, self.losses.contains(&here), findings);
+                return self.track.decode(packet, self.losses.contains(&here), discovered);
             }
-            Ok(event) => self.next_part = next_part(&event, &self.packets, &self.track, findings)?,
+            Ok(event) => {
+                self.next_part = next_part(&event, &self.packets, &self.track, discovered)?
+            }
             Err(Error::IoError(cause)) if cause.kind() == ErrorKind::UnexpectedEof => {
                 self.track.has_hit_end_of_file = true;
             }
             // The index points beyond what is left of the file.
             Err(Error::DecodeError(_))
-                if findings.warnings.as_slice().contains(&ReadWarning::CutShort) => {}
+                if discovered.warnings.as_slice().contains(&ReadWarning::CutShort) => {}
             Err(cause) => return Err(translate(cause)),
         }
         self.part_has_ended = true;
@@ -164,11 +166,11 @@ impl Decoder for JoinedDecoder {
         }
     }
 
-    fn decode(&mut self, interleaved: &mut Vec<f64>, findings: &mut Findings) -> Result<()> {
+    fn decode(&mut self, interleaved: &mut Vec<f64>, discovered: &mut Discovered) -> Result<()> {
         interleaved.clear();
         guarded(|| {
             while interleaved.is_empty() && !self.ended {
-                self.step(interleaved, findings)?;
+                self.step(interleaved, discovered)?;
             }
             Ok(())
         })

@@ -19,7 +19,7 @@ use symphonia::core::formats::FormatReader;
 use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_OGG};
 use symphonia::core::io::MediaSourceStream;
 
-use super::decoder::{Decoder, Doubt, Findings};
+use super::decoder::{Decoder, Discovered, Doubt};
 use super::error::{ReadWarning, Result, unsupported};
 use super::input::Input;
 use super::sniff::Container;
@@ -34,19 +34,19 @@ use track::{MPEG_FORMATS, TrackReader};
 pub(super) fn open(
     mut input: Input,
     kind: Container,
-    findings: &mut Findings,
+    discovered: &mut Discovered,
 ) -> Result<Box<dyn Decoder>> {
     guarded(|| {
         let mut edit = None;
         match kind {
-            Container::Aiff => input = repair::aiff(input.into_seekable()?, findings)?,
-            Container::Caf => input = repair::caf(input.into_seekable()?, findings)?,
+            Container::Aiff => input = repair::aiff(input.into_seekable()?, discovered)?,
+            Container::Caf => input = repair::caf(input.into_seekable()?, discovered)?,
             Container::Mp4 => {
-                input = repair::mp4(input.into_seekable()?, findings)?;
-                (input, edit) = mp4::choose_track(input, findings)?;
+                input = repair::mp4(input.into_seekable()?, discovered)?;
+                (input, edit) = mp4::choose_track(input, discovered)?;
             }
             Container::Flac => {
-                if let Some(decoder) = flac::inspect(&mut input, findings)? {
+                if let Some(decoder) = flac::inspect(&mut input, discovered)? {
                     return Ok(Box::new(decoder) as Box<dyn Decoder>);
                 }
             }
@@ -61,9 +61,9 @@ pub(super) fn open(
         let mut container =
             probe(MediaSourceStream::new(Box::new(input), Default::default()), kind)?;
         // First, because ffmpeg's decoder may take over and would not find all of it.
-        let itunes_trim = collect_metadata(container.as_mut(), findings);
-        let mut track = TrackReader::new(container.as_ref(), findings)?;
-        findings.metadata.set_speakers(&track.channels());
+        let itunes_trim = collect_metadata(container.as_mut(), discovered);
+        let mut track = TrackReader::new(container.as_ref(), discovered)?;
+        discovered.metadata.set_speakers(&track.channels());
         let edit_trim = edit.map(|edit| edit.trim(track.spec().sample_rate_hz));
         let itunes_trim = itunes_trim.filter(|_| kind == Container::Mp4 && track.is_aac());
         if let Some(trim) = itunes_trim.or(edit_trim) {
@@ -76,13 +76,13 @@ pub(super) fn open(
             MPEG_FORMATS.contains(&format) || [FORMAT_ID_OGG, FORMAT_ID_ADTS].contains(&format);
         if is_seekable && may_be_joined {
             let mut packets = Packets::new(container);
-            spec = widest_spec(&mut packets, track, findings)?;
+            spec = widest_spec(&mut packets, track, discovered)?;
             let mut stream = packets.container.into_inner();
             stream.rewind()?;
             if format == FORMAT_ID_ADTS {
                 match mpeg::survey_adts(&mut stream)? {
                     Adts::LowComplexity => {}
-                    Adts::OtherProfile => findings.doubt = Some(Doubt::Structure),
+                    Adts::OtherProfile => discovered.doubt = Some(Doubt::Structure),
                     Adts::Changing => {
                         return Err(unsupported(
                             "it is AAC that changes its rate or channels midway",
@@ -95,7 +95,7 @@ pub(super) fn open(
             }
             stream.rewind()?;
             container = probe(stream, kind)?;
-            track = TrackReader::new(container.as_ref(), findings)?;
+            track = TrackReader::new(container.as_ref(), discovered)?;
         }
         Ok(Box::new(JoinedDecoder::new(Packets::new(container), track, spec, losses)?))
     })
@@ -108,17 +108,17 @@ fn probe(stream: MediaSourceStream<'static>, kind: Container) -> Result<Box<dyn 
 }
 
 /// Returns the padding that an iTunes tag states, if there is one.
-fn collect_metadata(container: &mut dyn FormatReader, findings: &mut Findings) -> Option<Trim> {
+fn collect_metadata(container: &mut dyn FormatReader, discovered: &mut Discovered) -> Option<Trim> {
     if let Some(chapters) = container.chapters() {
-        findings.metadata.add_chapters(chapters);
+        discovered.metadata.add_chapters(chapters);
     }
     let mut trim = None;
     let mut log = container.metadata();
     let older: Vec<_> = std::iter::from_fn(|| log.pop()).collect();
     // The newest is the fullest: ID3v1, with its clipped texts, comes before ID3v2.
     for revision in log.current().into_iter().chain(older.iter().rev()) {
-        if !findings.metadata.add_revision(revision) {
-            findings.warnings.add(ReadWarning::MetadataDropped);
+        if !discovered.metadata.add_revision(revision) {
+            discovered.warnings.add(ReadWarning::MetadataDropped);
         }
         let tag = revision.media.tags.iter().find(|tag| tag.raw.key.ends_with("iTunSMPB"));
         trim = trim.or(tag.and_then(|tag| mp4::itunes_trim(&tag.raw.value.to_string())));

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::repair::patched;
 use super::timeline::Trim;
-use crate::io::decoder::{Doubt, Findings};
+use crate::io::decoder::{Discovered, Doubt};
 use crate::io::error::Result;
 use crate::io::input::Input;
 use crate::io::metadata::ByteOrder::Big;
@@ -36,7 +36,10 @@ pub fn itunes_trim(tag: &str) -> Option<Trim> {
 }
 
 /// Chooses the audio track, and returns its edit and a view of the file that symphonia reads rightly.
-pub fn choose_track(mut input: Input, findings: &mut Findings) -> Result<(Input, Option<Edit>)> {
+pub fn choose_track(
+    mut input: Input,
+    discovered: &mut Discovered,
+) -> Result<(Input, Option<Edit>)> {
     let file = 0..input.length().unwrap_or(0);
     let Some(movie) = find(&mut input, file, b"moov")? else { return Ok((input, None)) };
     let (mut tracks, mut sounds, mut first_enabled) = (Vec::new(), Vec::new(), None);
@@ -50,13 +53,13 @@ pub fn choose_track(mut input: Input, findings: &mut Findings) -> Result<(Input,
             first_enabled = first_enabled.or(flags.filter(|f| f & 1 == 1).map(|_| sounds.len()));
             sounds.push(track.clone());
         }
-        findings.has_unread_chapters |=
+        discovered.has_unread_chapters |=
             !fields(&mut input, track.clone(), &[b"tref", b"chap"])?.is_empty();
         tracks.push(track);
     }
-    findings.has_unread_chapters |=
+    discovered.has_unread_chapters |=
         !fields(&mut input, movie.clone(), &[b"udta", b"chpl"])?.is_empty();
-    let chosen = sounds.swap_remove(findings.track.choose(sounds.len(), first_enabled)?);
+    let chosen = sounds.swap_remove(discovered.track.choose(sounds.len(), first_enabled)?);
 
     let is_fragmented = find(&mut input, movie.clone(), b"mvex")?.is_some();
     let list = fields(&mut input, chosen.clone(), &[b"edts", b"elst"])?;
@@ -66,11 +69,11 @@ pub fn choose_track(mut input: Input, findings: &mut Findings) -> Result<(Input,
         .map(|edit| Edit { length_s: edit.length_s.filter(|_| !is_fragmented), ..edit });
     // Symphonia takes fragments to follow on without a gap, and plays what several edits leave out.
     if is_fragmented || edit.is_none() && Big.u32_at(&list, 4) > Some(1) {
-        findings.doubt = Some(Doubt::Structure);
+        discovered.doubt = Some(Doubt::Structure);
     }
 
     let description = fields(&mut input, chosen.clone(), &[b"mdia", b"minf", b"stbl", b"stsd"])?;
-    findings.is_big_endian_pcm = is_big_endian_pcm(&description);
+    discovered.is_big_endian_pcm = is_big_endian_pcm(&description);
     // Symphonia refuses a whole file for a picture that it cannot parse. Fragments refer to all tracks.
     for other in tracks.into_iter().filter(|track| *track != chosen && !is_fragmented) {
         input = patched(input, other.start - 4, b"free")?;

@@ -3,7 +3,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use crate::io::decoder::{Findings, MAX_STRAY_BYTES};
+use crate::io::decoder::{Discovered, MAX_STRAY_BYTES};
 use crate::io::error::Result;
 use crate::io::input::Input;
 use crate::io::metadata::ByteOrder::Big;
@@ -51,7 +51,7 @@ fn short(size: u64) -> [u8; 4] {
     u32::try_from(size).unwrap_or(u32::MAX - 1).to_be_bytes()
 }
 
-pub fn aiff(mut input: Input, findings: &mut Findings) -> Result<Input> {
+pub fn aiff(mut input: Input, discovered: &mut Discovered) -> Result<Input> {
     let length = input.length().unwrap_or(0);
     let form_end = Big.u32_at(&head_at(&mut input, 0)?, 4).map_or(0, u64::from) + 8;
     let mut start = 12;
@@ -73,7 +73,7 @@ pub fn aiff(mut input: Input, findings: &mut Findings) -> Result<Input> {
                     } else {
                         ReadWarning::CutShort
                     };
-                    findings.warnings.add(flaw);
+                    discovered.warnings.add(flaw);
                 }
                 // Even sizes, because a byte of padding is expected after an odd one.
                 let input = patched(input, start + 4, &short(present & !1))?;
@@ -81,7 +81,7 @@ pub fn aiff(mut input: Input, findings: &mut Findings) -> Result<Input> {
             }
         } else if size > present {
             // The file was cut in the metadata after its audio.
-            findings.warnings.add(ReadWarning::MetadataDropped);
+            discovered.warnings.add(ReadWarning::MetadataDropped);
             break;
         }
         start = next;
@@ -89,7 +89,7 @@ pub fn aiff(mut input: Input, findings: &mut Findings) -> Result<Input> {
     if form_end > length { patched(input, 4, &short(start.min(length) - 8)) } else { Ok(input) }
 }
 
-pub fn caf(mut input: Input, findings: &mut Findings) -> Result<Input> {
+pub fn caf(mut input: Input, discovered: &mut Discovered) -> Result<Input> {
     let length = input.length().unwrap_or(0);
     let mut start = 8;
     while start + 12 <= length {
@@ -100,7 +100,7 @@ pub fn caf(mut input: Input, findings: &mut Findings) -> Result<Input> {
         } else if head.starts_with(b"data") {
             // −1 is CAF's own way to say "up to the end".
             if size != u64::MAX {
-                findings.warnings.add(ReadWarning::CutShort);
+                discovered.warnings.add(ReadWarning::CutShort);
             }
             return patched(input, start + 4, &present.to_be_bytes());
         } else {
@@ -110,7 +110,7 @@ pub fn caf(mut input: Input, findings: &mut Findings) -> Result<Input> {
     Ok(input)
 }
 
-pub fn mp4(mut input: Input, findings: &mut Findings) -> Result<Input> {
+pub fn mp4(mut input: Input, discovered: &mut Discovered) -> Result<Input> {
     let length = input.length().unwrap_or(0);
     let mut start = 0;
     while start + 16 <= length {
@@ -121,7 +121,7 @@ pub fn mp4(mut input: Input, findings: &mut Findings) -> Result<Input> {
         if (8..=present).contains(&size) {
             start += size;
         } else if size > present && head.get(4..8) == Some(b"mdat") {
-            findings.warnings.add(ReadWarning::CutShort);
+            discovered.warnings.add(ReadWarning::CutShort);
             return match short_size {
                 1 => patched(input, start + 8, &present.to_be_bytes()),
                 _ => patched(input, start, &short(present)),

@@ -14,7 +14,7 @@ use symphonia::core::units::Duration;
 use super::codec::{Codec, big_endian};
 use super::mpeg::MPEG_CODECS;
 use super::timeline::{Timeline, Trim};
-use crate::io::decoder::{Doubt, Findings};
+use crate::io::decoder::{Discovered, Doubt};
 use crate::io::error::{FileErrorKind, ReadWarning, Result, damaged, unsupported};
 use crate::io::spec::AudioSpec;
 
@@ -49,25 +49,25 @@ pub struct TrackReader {
     pub has_hit_end_of_file: bool,
 }
 
-fn choose<'a>(container: &'a dyn FormatReader, findings: &mut Findings) -> Result<&'a Track> {
+fn choose<'a>(container: &'a dyn FormatReader, discovered: &mut Discovered) -> Result<&'a Track> {
     let tracks = container.tracks();
     let audio: Vec<_> =
         tracks.iter().filter(|track| track.track_type() == Some(TrackType::Audio)).collect();
     let index = if container.format_info().format == FORMAT_ID_ISOMP4 {
         // The choice was made on the file's own list, which also has the tracks in unknown codecs.
         match audio.len() {
-            count if count == findings.track.count => findings.track.number - 1,
+            count if count == discovered.track.count => discovered.track.number - 1,
             1 if tracks.len() == 1 => 0,
             _ => return Err(no_known_track()),
         }
     } else {
         // A track of unknown kind may be audio, and would then upset the count.
         if tracks.iter().any(|track| track.track_type().is_none()) {
-            findings.doubt = Some(Doubt::Structure);
+            discovered.doubt = Some(Doubt::Structure);
         }
         let main = container.default_track(TrackType::Audio).map(|track| track.id);
         let main = audio.iter().position(|track| Some(track.id) == main);
-        findings.track.choose(audio.len(), main)?
+        discovered.track.choose(audio.len(), main)?
     };
     audio.get(index).copied().ok_or_else(no_known_track)
 }
@@ -77,18 +77,18 @@ fn no_known_track() -> FileErrorKind {
 }
 
 impl TrackReader {
-    pub fn new(container: &dyn FormatReader, findings: &mut Findings) -> Result<Self> {
-        let track = choose(container, findings)?;
+    pub fn new(container: &dyn FormatReader, discovered: &mut Discovered) -> Result<Self> {
+        let track = choose(container, discovered)?;
         let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
         let mut parameters = parameters.ok_or_else(no_known_track)?.clone();
-        if findings.is_big_endian_pcm {
+        if discovered.is_big_endian_pcm {
             parameters.codec = big_endian(parameters.codec);
         }
         let format = container.format_info().format;
         let mut reader = Self::untrimmed(track.id, format, &parameters)?;
         let rate_hz = reader.codec.spec.sample_rate_hz;
         if reader.is_aac() && rate_hz <= MAX_CORE_RATE_HZ {
-            findings.doubt.get_or_insert(Doubt::HighEfficiency);
+            discovered.doubt.get_or_insert(Doubt::HighEfficiency);
         }
 
         reader.tick_s =
@@ -190,7 +190,7 @@ impl TrackReader {
         &mut self,
         mut packet: Packet,
         follows_a_loss: bool,
-        findings: &mut Findings,
+        discovered: &mut Discovered,
     ) -> Result<()> {
         let (is_ogg, is_mpeg) = (self.format == FORMAT_ID_OGG, MPEG_FORMATS.contains(&self.format));
         // These count frames exactly, so that any jump means lost packets.
@@ -199,7 +199,7 @@ impl TrackReader {
         if has_exact_times {
             let gap = self.next_timestamp.map_or(0, |expected| start.saturating_sub(expected));
             if gap > if is_ogg { self.tolerance_frames() as i64 } else { 0 } {
-                findings.warnings.add(ReadWarning::DamagedAudio);
+                discovered.warnings.add(ReadWarning::DamagedAudio);
                 self.timeline.push_gap(gap as u64)?;
             }
             if follows_a_loss {
@@ -223,7 +223,7 @@ impl TrackReader {
         }
         let mut samples = Vec::new();
         if !self.codec.decode(&packet, &mut samples)? {
-            findings.warnings.add(ReadWarning::DamagedAudio);
+            discovered.warnings.add(ReadWarning::DamagedAudio);
             // Other containers count time in their own units; their packets are all alike.
             let is_timed = has_exact_times || is_mpeg;
             return self.timeline.push_silence(if is_timed { frames } else { self.packet_frames });
@@ -252,11 +252,11 @@ impl TrackReader {
         &mut self,
         output: &mut Vec<f64>,
         has_ended: bool,
-        findings: &mut Findings,
+        discovered: &mut Discovered,
     ) -> Result<bool> {
         let has_popped = self.timeline.pop(&mut self.held_back, has_ended)?;
         if self.timeline.has_gaps() {
-            findings.warnings.add(ReadWarning::DamagedAudio);
+            discovered.warnings.add(ReadWarning::DamagedAudio);
         }
         let padding = self.padding_frames.saturating_mul(self.codec.spec.channels);
         output.extend(self.held_back.drain(..self.held_back.len().saturating_sub(padding)));
@@ -264,17 +264,17 @@ impl TrackReader {
     }
 
     /// Checks the length. What was held back is audio after all if the file was cut short.
-    pub fn finish(&mut self, output: &mut Vec<f64>, findings: &mut Findings) -> Result<()> {
+    pub fn finish(&mut self, output: &mut Vec<f64>, discovered: &mut Discovered) -> Result<()> {
         if !self.has_good_packet
             && self.wanted_from == 0
-            && findings.warnings.as_slice().contains(&ReadWarning::DamagedAudio)
+            && discovered.warnings.as_slice().contains(&ReadWarning::DamagedAudio)
         {
             return Err(damaged("none of its audio can be decoded"));
         }
         let frames = self.timeline.position().saturating_sub(self.timeline.trim.skip_frames);
         let is_short_by = |tolerance| Some(frames + tolerance) < self.expected_frames;
         if self.length_is_stated && is_short_by(self.tolerance_frames()) {
-            findings.warnings.add(ReadWarning::CutShort);
+            discovered.warnings.add(ReadWarning::CutShort);
             output.append(&mut self.held_back);
         }
         // A browser's Matroska file has no proper end, so only its duration, if any, shows a cut.
@@ -282,7 +282,7 @@ impl TrackReader {
         if self.has_hit_end_of_file
             && (self.format != FORMAT_ID_MKV || is_short_by(tenth_of_a_second))
         {
-            findings.warnings.add(ReadWarning::CutShort);
+            discovered.warnings.add(ReadWarning::CutShort);
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use super::probe::{Kind, Probe};
 use super::process::Process;
 use super::source::Source;
 use super::video::Video;
-use crate::io::decoder::{Decoder, Findings};
+use crate::io::decoder::{Decoder, Discovered};
 use crate::io::error::{FileErrorKind, ReadWarning, Result, unsupported};
 use crate::io::input::Input;
 use crate::io::spec::{AudioSpec, SampleFormat};
@@ -42,18 +42,18 @@ pub fn open(
     file: Arc<MediaFile>,
     mut probe: Probe,
     keeps_other_tracks: bool,
-    findings: &mut Findings,
+    discovered: &mut Discovered,
 ) -> Result<(Box<dyn Decoder>, Source)> {
     let is_video = keeps_other_tracks && probe.has_other_tracks();
     probe.is_joined = is_video && probe.format == "mpegts" && has_restarting_clock(file.path())?;
     let sounds: Vec<_> = probe.of_kind(Kind::Audio).collect();
     let main = sounds.iter().position(|stream| stream.is_known() && stream.is_marked("default)"));
     let main = main.or_else(|| sounds.iter().position(|stream| stream.is_known()));
-    let stream = sounds[findings.track.choose(sounds.len(), main)?];
+    let stream = sounds[discovered.track.choose(sounds.len(), main)?];
     if !stream.is_known() {
         return Err(unsupported("its audio is in a codec that ffmpeg does not know either"));
     }
-    probe.complete(&file, &mut findings.metadata)?;
+    probe.complete(&file, &mut discovered.metadata)?;
 
     let (index, format) = (stream.index, stream.format());
     let pcm = match format {
@@ -71,21 +71,21 @@ pub fn open(
         probe.pin_clock(0, "", &mut arguments);
     }
     let (mut process, output) = Process::with_output(&arguments)?;
-    let mut piped = Findings::default();
+    let mut piped = Discovered::default();
     let wav = match wav::open(Input::stream(output), &mut piped) {
         Ok(Wav::Readable(wav)) => wav,
         Err(limit @ FileErrorKind::Unsupported(_)) => return Err(limit),
         _ => return Err(process.wait()?.failure()),
     };
     if wav.spec().channels > 2 {
-        findings.metadata.layout = piped.metadata.layout;
+        discovered.metadata.layout = piped.metadata.layout;
     }
     let rate_hz = f64::from(wav.spec().sample_rate_hz);
     let frames = probe.duration_s.map(|seconds| (seconds * rate_hz) as u64);
     let spec = AudioSpec { format, frames, ..wav.spec() };
 
     if is_cut_short(file.path(), &probe.format)? {
-        findings.warnings.add(ReadWarning::CutShort);
+        discovered.warnings.add(ReadWarning::CutShort);
     }
     let has_clock = probe.has_clock();
     // With a clock, the sound may rightly start late or end before the picture.
@@ -119,8 +119,8 @@ impl Decoder for FfmpegDecoder {
         self.spec
     }
 
-    fn decode(&mut self, interleaved: &mut Vec<f64>, findings: &mut Findings) -> Result<()> {
-        self.wav.decode(interleaved, findings)?;
+    fn decode(&mut self, interleaved: &mut Vec<f64>, discovered: &mut Discovered) -> Result<()> {
+        self.wav.decode(interleaved, discovered)?;
         self.samples_due = self.samples_due.saturating_sub(interleaved.len() as u64);
         // The pipe also ends when ffmpeg dies.
         if let Some(mut process) = self.process.take_if(|_| interleaved.is_empty()) {
@@ -131,10 +131,10 @@ impl Decoder for FfmpegDecoder {
             let flaws = FLAWS.iter().filter(|(words, _)| exit.log.contains(words));
             for (_, flaw) in flaws {
                 let is_skipped = *flaw == ReadWarning::DamagedAudio && !self.has_clock;
-                findings.warnings.add(if is_skipped { ReadWarning::AudioSkipped } else { *flaw });
+                discovered.warnings.add(if is_skipped { ReadWarning::AudioSkipped } else { *flaw });
             }
             if self.samples_due > 0 {
-                findings.warnings.add(ReadWarning::CutShort);
+                discovered.warnings.add(ReadWarning::CutShort);
             }
         }
         Ok(())

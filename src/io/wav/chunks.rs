@@ -4,7 +4,7 @@ use std::io::{Seek, SeekFrom};
 
 use super::format::Format;
 use crate::io::ReadWarning;
-use crate::io::decoder::{Findings, MAX_STRAY_BYTES};
+use crate::io::decoder::{Discovered, MAX_STRAY_BYTES};
 use crate::io::error::{Result, damaged};
 use crate::io::input::Input;
 use crate::io::metadata::{ByteOrder, WavChunk, is_worth_keeping};
@@ -28,17 +28,17 @@ pub struct Header {
 struct Walker<'a> {
     input: &'a mut Input,
     order: ByteOrder,
-    findings: &'a mut Findings,
+    discovered: &'a mut Discovered,
     format: Option<Format>,
     /// RF64's sizes of the whole file and of the data.
     long_sizes: Option<(u64, u64)>,
 }
 
 /// Reads the header and metadata, and leaves `input` at the first sample.
-pub fn read_header(input: &mut Input, findings: &mut Findings) -> Result<Header> {
+pub fn read_header(input: &mut Input, discovered: &mut Discovered) -> Result<Header> {
     let start = input.read_up_to(12)?;
     let order = if start.starts_with(b"RIFX") { ByteOrder::Big } else { ByteOrder::Little };
-    let mut walker = Walker { input, order, findings, format: None, long_sizes: None };
+    let mut walker = Walker { input, order, discovered, format: None, long_sizes: None };
     let size = walker.walk_to_data()?.ok_or_else(|| damaged("it ends before its data chunk"))?;
 
     let (riff_bytes, stated_bytes) = match walker.long_sizes {
@@ -56,9 +56,9 @@ pub fn read_header(input: &mut Input, findings: &mut Findings) -> Result<Header>
 }
 
 /// Collects the metadata that follows the audio on a pipe.
-pub fn read_trailer(input: &mut Input, header: &Header, findings: &mut Findings) -> Result<()> {
+pub fn read_trailer(input: &mut Input, header: &Header, discovered: &mut Discovered) -> Result<()> {
     let format = Some(header.format);
-    let mut walker = Walker { input, order: header.order, findings, format, long_sizes: None };
+    let mut walker = Walker { input, order: header.order, discovered, format, long_sizes: None };
     walker.skip_padding(header.data_bytes.unwrap_or(0))?;
     walker.walk_to_data().map(drop)
 }
@@ -94,20 +94,20 @@ impl Walker<'_> {
         match &id {
             b"fmt " if self.format.is_none() => {
                 let body = self.input.read_up_to(size.min(MAX_HEADER_CHUNK_BYTES))?;
-                self.format = Some(Format::parse(&body, self.order, self.findings)?);
+                self.format = Some(Format::parse(&body, self.order, self.discovered)?);
             }
             b"ds64" => {
                 let body = self.input.read_up_to(size.min(MAX_HEADER_CHUNK_BYTES))?;
                 self.long_sizes = self.order.u64_at(&body, 0).zip(self.order.u64_at(&body, 8));
             }
             _ if is_chunk_id(&id) && is_worth_keeping(&id) => {
-                let fits = self.findings.metadata.make_room(size);
+                let fits = self.discovered.metadata.make_room(size);
                 let body = if fits { self.input.read_up_to(size)? } else { Vec::new() };
                 let kept = fits
                     && body.len() as u64 == size
-                    && self.findings.metadata.add_wav_chunk(WavChunk::new(id, body), self.order);
+                    && self.discovered.metadata.add_wav_chunk(WavChunk::new(id, body), self.order);
                 if !kept {
-                    self.findings.warnings.add(ReadWarning::MetadataDropped);
+                    self.discovered.warnings.add(ReadWarning::MetadataDropped);
                 }
             }
             _ => {}
@@ -153,7 +153,7 @@ impl Walker<'_> {
         let Some(stated) = stated else { return Ok(present) };
         if stated > present {
             if !self.means_unknown(stated) {
-                self.findings.warnings.add(ReadWarning::CutShort);
+                self.discovered.warnings.add(ReadWarning::CutShort);
             }
             return Ok(present);
         }
@@ -170,7 +170,7 @@ impl Walker<'_> {
                 || present > u64::from(u32::MAX) && self.long_sizes.is_none()
                 || is_last_chunk && self.audio_follows(present - stated)?);
         if is_stale {
-            self.findings.warnings.add(ReadWarning::UnfinishedHeader);
+            self.discovered.warnings.add(ReadWarning::UnfinishedHeader);
         } else if has_trailer || !is_last_chunk {
             self.walk_to_data()?;
         }

@@ -12,7 +12,7 @@ use symphonia::core::units::{Duration, Timestamp};
 use super::chunks::{Header, read_header, read_trailer};
 use super::format::{Encoding, Format, encoding_name};
 use super::pcm;
-use crate::io::decoder::{Decoder, Findings};
+use crate::io::decoder::{Decoder, Discovered};
 use crate::io::error::{Result, unsupported};
 use crate::io::input::Input;
 use crate::io::interleave::BATCH_SAMPLES;
@@ -41,8 +41,8 @@ pub enum Wav {
     Foreign(String),
 }
 
-pub fn open(mut input: Input, findings: &mut Findings) -> Result<Wav> {
-    let header = read_header(&mut input, findings)?;
+pub fn open(mut input: Input, discovered: &mut Discovered) -> Result<Wav> {
+    let header = read_header(&mut input, discovered)?;
     let format = header.format;
     let bytes_left = header.data_bytes.unwrap_or(u64::MAX);
     let batch_blocks = (BATCH_SAMPLES / (format.block_frames * format.spec.channels)).max(1);
@@ -51,7 +51,7 @@ pub fn open(mut input: Input, findings: &mut Findings) -> Result<Wav> {
         Encoding::Coded(codec) => Some(make_codec(codec, &format, batch_blocks)?),
         Encoding::Mpeg => {
             let frames = Input::stream(input.take(bytes_left));
-            return compressed::open(frames, Container::Mpeg, findings).map(Wav::Readable);
+            return compressed::open(frames, Container::Mpeg, discovered).map(Wav::Readable);
         }
         Encoding::Foreign(tag) => {
             let name = encoding_name(tag);
@@ -89,7 +89,7 @@ fn make_codec(
 
 impl WavDecoder {
     /// Reads until a whole block is buffered or the audio ends.
-    fn refill(&mut self, findings: &mut Findings) -> Result<()> {
+    fn refill(&mut self, discovered: &mut Discovered) -> Result<()> {
         self.buffer.copy_within(self.unread.clone(), 0);
         self.unread = 0..self.unread.len();
         while self.unread.end < self.header.format.block_bytes && self.bytes_left > 0 {
@@ -97,7 +97,7 @@ impl WavDecoder {
             match self.input.read(&mut self.buffer[self.unread.end..][..room]) {
                 Ok(0) => {
                     if self.header.data_bytes.is_some() {
-                        findings.warnings.add(ReadWarning::CutShort);
+                        discovered.warnings.add(ReadWarning::CutShort);
                     }
                     self.bytes_left = 0;
                 }
@@ -105,7 +105,7 @@ impl WavDecoder {
                     self.unread.end += count;
                     self.bytes_left -= count as u64;
                     if self.bytes_left == 0 && self.input.length().is_none() {
-                        read_trailer(&mut self.input, &self.header, findings)?;
+                        read_trailer(&mut self.input, &self.header, discovered)?;
                     }
                 }
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
@@ -129,10 +129,10 @@ impl Decoder for WavDecoder {
         self.input.length().and(self.spec().frames)
     }
 
-    fn decode(&mut self, interleaved: &mut Vec<f64>, findings: &mut Findings) -> Result<()> {
+    fn decode(&mut self, interleaved: &mut Vec<f64>, discovered: &mut Discovered) -> Result<()> {
         let format = self.header.format;
         if self.unread.len() < format.block_bytes {
-            self.refill(findings)?;
+            self.refill(discovered)?;
         }
         let count = match (self.unread.len() / format.block_bytes).min(self.batch_blocks) {
             0 => self.unread.len(),
@@ -154,7 +154,7 @@ impl Decoder for WavDecoder {
                     codec.decode(&packet).map(|audio| audio.copy_to_vec_interleaved(interleaved))
                 }));
                 if !matches!(decoded, Ok(Ok(()))) {
-                    findings.warnings.add(ReadWarning::DamagedAudio);
+                    discovered.warnings.add(ReadWarning::DamagedAudio);
                     interleaved.clear();
                 }
                 interleaved.resize(samples, 0.0);
@@ -167,7 +167,7 @@ impl Decoder for WavDecoder {
                 if format.encoding == (Encoding::Linear { padded: true })
                     && bytes.iter().step_by(width).any(|lowest| *lowest != 0)
                 {
-                    findings.warnings.add(ReadWarning::DataInPadding);
+                    discovered.warnings.add(ReadWarning::DataInPadding);
                 }
                 interleaved.resize(samples, 0.0);
                 match format.encoding {

@@ -5,7 +5,7 @@ use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS, CODEC_ID_PCM_ALAW, CODEC_ID_PCM_MULAW,
 };
 
-use crate::io::decoder::Findings;
+use crate::io::decoder::Discovered;
 use crate::io::error::{Result, damaged, unsupported};
 use crate::io::metadata::{ByteOrder, Layout};
 use crate::io::{AudioSpec, ReadWarning, SampleFormat};
@@ -47,7 +47,7 @@ pub struct Format {
 }
 
 impl Format {
-    pub fn parse(chunk: &[u8], order: ByteOrder, findings: &mut Findings) -> Result<Self> {
+    pub fn parse(chunk: &[u8], order: ByteOrder, discovered: &mut Discovered) -> Result<Self> {
         let too_short = || damaged("its fmt chunk is too short");
         let u16_at = |offset| order.u16_at(chunk, offset).ok_or_else(too_short);
         let u32_at = |offset| order.u32_at(chunk, offset).ok_or_else(too_short);
@@ -60,7 +60,7 @@ impl Format {
         if tag == EXTENSIBLE {
             valid_bits = u32::from(u16_at(18)?);
             let guid_end = chunk.get(32..40).ok_or_else(too_short)?;
-            findings.metadata.layout = if guid_end == &STANDARD_GUID[4..] {
+            discovered.metadata.layout = if guid_end == &STANDARD_GUID[4..] {
                 Layout::Speakers(u32_at(20)?)
             } else if guid_end == &AMBISONIC_GUID[4..] {
                 Layout::Ambisonic
@@ -77,7 +77,7 @@ impl Format {
         let opaque = |encoding| Ok(Self { spec, encoding, block_bytes: 1, block_frames: 1 });
         match tag {
             INTEGER if (33..=64).contains(&bits) => {
-                check_block_size(block_bytes, channels, bits, findings)?;
+                check_block_size(block_bytes, channels, bits, discovered)?;
                 Ok(Self {
                     spec: AudioSpec { format: SampleFormat::F64, ..spec },
                     encoding: Encoding::Wide,
@@ -87,7 +87,7 @@ impl Format {
             }
             INTEGER | FLOAT => {
                 let format = linear_format(tag, bits)?;
-                check_block_size(block_bytes, channels, bits, findings)?;
+                check_block_size(block_bytes, channels, bits, discovered)?;
                 Ok(Self {
                     spec: AudioSpec { format, ..spec },
                     encoding: Encoding::Linear {
@@ -144,7 +144,7 @@ fn check_block_size(
     block_bytes: usize,
     channels: usize,
     bits: u32,
-    findings: &mut Findings,
+    discovered: &mut Discovered,
 ) -> Result<()> {
     let needed_bytes = channels * bits.div_ceil(8) as usize;
     if block_bytes > needed_bytes && block_bytes.is_multiple_of(channels) {
@@ -156,7 +156,7 @@ fn check_block_size(
         )));
     }
     if block_bytes != needed_bytes {
-        findings.warnings.add(ReadWarning::WrongBlockSize);
+        discovered.warnings.add(ReadWarning::WrongBlockSize);
     }
     Ok(())
 }

@@ -7,7 +7,6 @@ use super::layout::{self, Buttons};
 use crate::editor::edits::Controls;
 use crate::editor::files::{Files, Task};
 use crate::editor::learning::Learning;
-use crate::editor::signs::can_run_network;
 use crate::editor::{theme, widgets};
 
 const NEEDS_PLAIN_MODE: &str =
@@ -67,7 +66,7 @@ pub fn choose_first_method(Controls { shared, params, edits }: Controls) {
         let mut session = shared.session();
         !session.has_denoised && session.origin.is_none() && session.profile().is_none()
     };
-    if is_untouched && is_open && shared.config().is_none_or(|config| can_run_network(&config)) {
+    if is_untouched && is_open && shared.signal_path().is_none_or(|path| path.allows_network()) {
         edits.set(params.control(Control::DenoiseMethod), DenoiseMethod::Neural.value());
     }
 }
@@ -94,7 +93,7 @@ fn show_methods(
         edits.set(parameter, method.value());
         edits.switch(power, true);
         if method == DenoiseMethod::Neural
-            && shared.config().is_some_and(|it| !can_run_network(&it))
+            && shared.signal_path().is_some_and(|path| !path.allows_network())
         {
             shared.session().notice = Some(NEEDS_PLAIN_MODE.into());
         } else if has_profile && !method.uses(Control::DenoiseUseProfile) {

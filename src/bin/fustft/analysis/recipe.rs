@@ -5,7 +5,7 @@ use fustft::offline::Plan;
 use fustft::{ConfigError, Transform, TransformSettings, TransformType, Window, limits};
 use serde::Serialize;
 
-use crate::options::TransformOptions;
+use crate::transform_options::TransformOptions;
 use crate::usage::usage_error;
 
 const WINDOW_LENGTH_HELP: &str =

@@ -1,7 +1,7 @@
 //! The settings as the keys change them, and which effects they really run.
 
 use fustft::live::StreamInfo;
-use fustft::{Control, DenoiseMethod, Group, NoiseProfile, Preset, Settings};
+use fustft::{Control, DenoiseMethod, Group, NoiseProfile, Notice, Preset, Settings, SignalPath};
 
 use super::keys::Action;
 use crate::usage::{check_workload, usage_error};
@@ -9,14 +9,12 @@ use crate::usage::{check_workload, usage_error};
 const STEP_DB: f32 = 2.0;
 /// Stands in until the input's own rate is known.
 const USUAL_RATE_HZ: f64 = 48_000.0;
-const NO_DEREVERB: &str = "dereverb does not run: it needs a mode's own window and hop";
 const NO_NEURAL: &str = "the neural denoiser needs a mode's own window and hop";
-const ALIASING: &str =
-    "this window, hop or look-ahead makes the effects alias more than the mode's own";
 
 pub struct Effects {
     preset: Preset,
     sample_rate_hz: f64,
+    channels: usize,
 }
 
 impl Effects {
@@ -28,7 +26,7 @@ impl Effects {
         };
         // A mode's window grows with the rate. The session checks again once it knows the input's.
         check_at(8000.0).or_else(|_| check_at(192_000.0)).or_else(|_| check_at(USUAL_RATE_HZ))?;
-        Ok(Self { preset, sample_rate_hz: USUAL_RATE_HZ })
+        Ok(Self { preset, sample_rate_hz: USUAL_RATE_HZ, channels: 2 })
     }
 
     pub fn settings(&self) -> &Settings {
@@ -37,6 +35,7 @@ impl Effects {
 
     pub fn note_input(&mut self, input: Option<&StreamInfo>) {
         self.sample_rate_hz = input.map_or(USUAL_RATE_HZ, |it| it.format.sample_rate_hz.into());
+        self.channels = input.map_or(2, |it| it.format.channels.min(2));
     }
 
     /// Takes in a learned profile, and says what comes of it.
@@ -48,20 +47,14 @@ impl Effects {
         }
     }
 
-    /// What the choice of transform costs.
-    pub fn warnings(&self) -> impl Iterator<Item = &'static str> {
-        let is_active = |group| self.settings().is_active(group);
-        let spectral = [Group::Denoise, Group::Gate, Group::Eq, Group::Tame, Group::Compressor];
-        let aliases = spectral.into_iter().any(is_active)
-            && self.preset.transform.aliases_more_than_mode(self.sample_rate_hz);
-        let lacks_dereverb = is_active(Group::Dereverb) && !self.can_run_network();
-        aliases.then_some(ALIASING).into_iter().chain(lacks_dereverb.then_some(NO_DEREVERB))
+    /// What was asked for, and does not run as asked.
+    pub fn warnings(&self) -> impl Iterator<Item = Notice> {
+        self.path().into_iter().flat_map(|path| path.notices().to_vec())
     }
 
     /// The denoiser that runs, if any.
     pub fn method(&self) -> Option<DenoiseMethod> {
-        let method = self.method_with(self.settings(), self.preset.profile.is_some());
-        self.settings().is_on(Control::DenoiseEnabled).then_some(method)
+        self.path()?.denoiser()
     }
 
     /// The most that noise is turned down by, which is 0 while the denoiser is off.
@@ -71,12 +64,12 @@ impl Effects {
 
     /// The most that room echo is turned down by, while dereverb runs.
     pub fn dereverb_db(&self) -> Option<f32> {
-        let runs = self.settings().is_on(Control::DereverbEnabled) && self.can_run_network();
+        let runs = self.path().is_some_and(|path| path.runs(Group::Dereverb));
         runs.then(|| self.settings().get(Control::DereverbReductionDb))
     }
 
     /// Changes the settings, and returns anything that has to be said about it.
-    pub fn obey(&mut self, action: Action) -> Option<&'static str> {
+    pub fn obey(&mut self, action: Action) -> Option<String> {
         let (denoise_db, dereverb_db) = (self.denoise_db(), self.dereverb_db().unwrap_or(0.0));
         let (method, can_run_network) = (self.method(), self.can_run_network());
         let settings = &mut self.preset.settings;
@@ -95,7 +88,7 @@ impl Effects {
             Action::ReduceLess => {
                 set_on(settings, Control::DenoiseReductionDb, denoise_db - STEP_DB)
             }
-            Action::Method if !can_run_network => return Some(NO_NEURAL),
+            Action::Method if !can_run_network => return Some(NO_NEURAL.into()),
             Action::Method => {
                 let (next, text) = match method {
                     Some(DenoiseMethod::Neural) => {
@@ -106,10 +99,10 @@ impl Effects {
                 set_on(settings, Control::DenoiseMethod, next.value());
                 // The profile is kept, for the way back.
                 settings.switch(Control::DenoiseUseProfile, next == DenoiseMethod::Classic);
-                return Some(text);
+                return Some(text.into());
             }
             Action::Dereverb | Action::DereverbMore | Action::DereverbLess if !can_run_network => {
-                return Some(NO_DEREVERB);
+                return Some(Notice::NoDereverb.to_string());
             }
             Action::Dereverb => toggle(Control::DereverbEnabled),
             Action::DereverbMore => {
@@ -124,21 +117,18 @@ impl Effects {
     }
 
     fn can_run_network(&self) -> bool {
-        let mut neural = *self.settings();
-        neural.set_clamped(Control::DenoiseMethod, DenoiseMethod::Neural.value());
-        self.method_with(&neural, false) == DenoiseMethod::Neural
+        self.path().is_some_and(|path| path.allows_network())
     }
 
-    fn method_with(&self, settings: &Settings, has_profile: bool) -> DenoiseMethod {
-        let config = self.preset.transform.stream_config(self.sample_rate_hz, 1);
-        config.map_or(DenoiseMethod::Classic, |it| {
-            DenoiseMethod::in_effect(&it, settings, has_profile)
-        })
+    fn path(&self) -> Option<SignalPath> {
+        let config =
+            self.preset.transform.stream_config(self.sample_rate_hz, self.channels).ok()?;
+        Some(SignalPath::on_stream(&self.preset, &config))
     }
 }
 
 /// Sets a control, and turns its effect on.
 fn set_on(settings: &mut Settings, control: Control, value: f32) {
     settings.set_clamped(control, value);
-    control.info().group.switch().into_iter().for_each(|switch| settings.switch(switch, true));
+    settings.turn_on_effect_of(control);
 }

@@ -35,7 +35,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         [&args.report, &args.save_profile].into_iter().flatten().map(PathBuf::as_path).collect();
     args.engine.check_clashes(args.record.as_deref(), &side_files)?;
     let outputs = Outputs::check(&args, overwrite)?;
-    let preset = args.engine.resolve(Mode::Voice, Named::default())?;
+    let preset = args.engine.preset(Mode::Voice, Named::default())?;
     let effects = Effects::check(preset.clone())?;
     if args.install_service {
         return service::install(&args);

@@ -88,6 +88,10 @@ pub struct Args {
     #[arg(long, overrides_with = "keep_music")]
     pub no_keep_music: bool,
 
+    /// Turn all looking ahead off, which gives the samples of the plugin and `live`
+    #[arg(long, conflicts_with_all = ["exact", "keep_music"])]
+    pub real_time: bool,
+
     /// Replace outputs that exist
     #[arg(long)]
     pub force: bool,

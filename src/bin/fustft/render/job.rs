@@ -2,14 +2,13 @@
 
 use fustft::io::Overwrite;
 use fustft::render::{Render, Report};
-use fustft::{DenoiseMethod, Group, Preset};
+use fustft::{DenoiseMethod, Group, Notice, Preset};
 
 use super::args::Args;
 use super::console::Console;
 use super::routes::Route;
 use crate::interrupt::is_interrupted;
 use crate::messages::warning;
-use crate::options::takeover_notice;
 use crate::paths::refuse_terminal_input;
 use crate::usage::render_error;
 
@@ -50,6 +49,7 @@ impl Job<'_> {
             .track(args.track.number)
             .freeze_at(args.freeze_at)
             .block_frames(args.block.map(|frames| frames as usize))
+            .real_time(args.real_time)
             .exact(args.exact)
             .compare_exact(args.compare_exact)
             .loudness_lufs(args.loudness)
@@ -72,8 +72,11 @@ impl Job<'_> {
         if args.out_dir.is_none() {
             self.save_preset()?;
         }
-        if let Some(notice) = takeover_notice(job.config(), preset) {
-            console.inform(&notice);
+        // The other notices come as warnings.
+        if let [notice @ (Notice::ClassicForProfile | Notice::ClassicForTransform), ..] =
+            job.signal_path().notices()
+        {
+            console.inform(&format!("fustft: {notice}"));
         }
         let report = job.run().map_err(render_error)?;
         report.warnings.iter().for_each(|it| console.alert(&warning(&it.path, &it.kind)));

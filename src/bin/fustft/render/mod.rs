@@ -22,7 +22,7 @@ use console::Console;
 use job::Job;
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let routes::Plan { routes, passed_over } = routes::plan(&args)?;
+    let routes::Routes { routes, passed_over } = routes::plan(&args)?;
     routes::check_clashes(&routes, args.sidechain.as_deref(), args.report.as_deref())?;
     let audio = routes.iter().flat_map(|route| [&*route.input, &*route.output]);
     args.engine

@@ -16,13 +16,13 @@ pub struct Route {
 }
 
 #[derive(Default)]
-pub struct Plan {
+pub struct Routes {
     pub routes: Vec<Route>,
     /// The files in the input folders that are not recordings.
     pub passed_over: usize,
 }
 
-pub fn plan(args: &Args) -> anyhow::Result<Plan> {
+pub fn plan(args: &Args) -> anyhow::Result<Routes> {
     let (input, output) = match (&args.out_dir, args.files.as_slice(), &args.output) {
         (Some(folder), inputs, _) => return plan_into(folder, inputs, args.extension.as_deref()),
         (None, [input, output], None) | (None, [input], Some(output)) => (input, output),
@@ -38,11 +38,15 @@ pub fn plan(args: &Args) -> anyhow::Result<Plan> {
         "{name} is a directory; --out-dir DIR renders all that it holds"
     );
     let routes = vec![Route { input: input.clone(), output: output.clone() }];
-    Ok(Plan { routes, passed_over: 0 })
+    Ok(Routes { routes, passed_over: 0 })
 }
 
-fn plan_into(out_dir: &Path, inputs: &[PathBuf], extension: Option<&str>) -> anyhow::Result<Plan> {
-    let mut plan = Plan::default();
+fn plan_into(
+    out_dir: &Path,
+    inputs: &[PathBuf],
+    extension: Option<&str>,
+) -> anyhow::Result<Routes> {
+    let mut plan = Routes::default();
     for input in inputs {
         if input.is_dir() {
             let listing = folders::list(input, out_dir)?;

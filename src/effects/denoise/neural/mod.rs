@@ -4,12 +4,12 @@
 //! the share of the bin that is voice, and once for the share of that voice that is late echo.
 
 mod bands;
+mod encoded;
+mod encoder;
 mod features;
-mod findings;
 mod layers;
 mod network;
 mod pace;
-mod reader;
 mod weights;
 
 use std::f32::consts::{LOG2_E, LOG10_2};
@@ -22,12 +22,11 @@ use crate::effects::stage::StageInput;
 use crate::settings::Control;
 use crate::transform::{Buffer, Planes};
 use bands::{Bands, PerBand};
+pub(crate) use encoded::{Activity, EncodedFrames};
+pub(in crate::effects) use encoder::Encoder;
 use features::power_of;
-pub(crate) use findings::Cue;
-pub(in crate::effects) use findings::{Feed, Findings};
 use network::{Activations, LateMemory, NEW_LATE_MEMORY};
 use pace::{Beat, Guarded};
-pub(in crate::effects) use reader::Reader;
 use weights::{NETWORK, Network};
 
 /// How far the sensitivity control lowers the logits, for each decibel.
@@ -40,15 +39,17 @@ const CURVES: usize = 6;
 
 pub(super) struct Neural {
     network: &'static Network,
-    reader: Reader,
-    /// Takes the reader's place.
-    feed: Option<Feed>,
-    findings: Findings,
+    encoder: Encoder,
+    /// The encoder runs elsewhere, and its frames are supplied.
+    pub is_supplied: bool,
+    pub encoded: EncodedFrames,
     bands: Bands,
     channels: Vec<(Guarded<LateMemory>, Planes<f32>)>,
     were_twins: bool,
     activations: Box<Activations>,
-    pub cue: Cue,
+    pub activity: Activity,
+    /// From 0 to 1: how far the last frame is to be left alone.
+    pub bypass_share: f32,
     /// The steady part of the noise, while it is being drawn.
     pub noise: Planes<f32>,
 }
@@ -56,29 +57,26 @@ pub(super) struct Neural {
 impl Neural {
     /// None for a transform that the network was not trained for.
     pub fn new(grid: &Grid) -> Option<Self> {
-        let (reader, bands) = (Reader::new(grid)?, Bands::new(grid));
+        let (encoder, bands) = (Encoder::new(grid)?, Bands::new(grid));
         let channel =
             |_| (Guarded::new(NEW_LATE_MEMORY), Planes::new(CURVES, bands.spread_length()));
         Some(Self {
             network: &NETWORK,
-            findings: reader.room_for(1),
-            reader,
-            feed: None,
+            encoded: encoder.room_for(1),
+            encoder,
+            is_supplied: false,
             channels: (0..grid.channels()).map(channel).collect(),
             were_twins: true,
             activations: Box::new(Activations::NEW),
-            cue: Cue::default(),
+            activity: Activity::default(),
+            bypass_share: 0.0,
             noise: grid.planes(),
             bands,
         })
     }
 
-    pub fn set_feed(&mut self, feed: Feed) {
-        self.feed = Some(feed);
-    }
-
     pub fn reset(&mut self) {
-        self.reader.reset();
+        self.encoder.reset();
         (self.channels[0].0, self.were_twins) = (Guarded::new(NEW_LATE_MEMORY), true);
         self.noise.fill(0.0);
     }
@@ -90,14 +88,15 @@ impl Neural {
         voice: &mut [Buffer<f32>],
         late: &mut [Buffer<f32>],
     ) {
-        if let Some(feed) = &self.feed {
-            self.findings.refill(feed);
-        } else {
-            self.findings.clear();
-            self.reader.read(input.bins, &input.power[..voice.len()], &mut self.findings);
+        if !self.is_supplied {
+            self.encoded.clear();
+            self.encoder.read(input.bins, &input.power[..voice.len()], &mut self.encoded);
         }
-        let Some((cue, beats, readings)) = self.findings.take_frame(voice.len()) else { return };
-        self.cue = cue;
+        let Some((activity, bypass_share, beats, steps)) = self.encoded.take_frame(voice.len())
+        else {
+            return;
+        };
+        (self.activity, self.bypass_share) = (activity, bypass_share);
         if self.were_twins && beats.len() > 1 && beats[1] != Beat::Twin {
             self.were_twins = false;
             let (first, others) = self.channels.split_at_mut(1);
@@ -107,7 +106,7 @@ impl Neural {
             }
         }
         let shift = LOGIT_PER_DB * input.controls.get(Control::DenoiseSensitivityDb);
-        let mut readings = readings.iter();
+        let mut steps = steps.iter();
         for (index, (&beat, (memory, curves))) in beats.iter().zip(&mut self.channels).enumerate() {
             if beat == Beat::Twin {
                 let noise = if input.is_watched { &mut self.noise[..] } else { &mut [] };
@@ -115,16 +114,16 @@ impl Neural {
                 continue;
             }
             if let Beat::Step(load) = beat
-                && let Some(reading) = readings.next()
+                && let Some(step) = steps.next()
             {
                 let [logit, slope, direct_logit, direct_slope] = self.network.finish_step(
-                    &reading.midpoint,
+                    &step.midpoint,
                     memory.for_step(load),
                     &mut self.activations,
                 );
                 spread(
                     &self.bands,
-                    [&reading.level, &reading.floor, &logit, &slope, &direct_logit, &direct_slope],
+                    [&step.level, &step.floor, &logit, &slope, &direct_logit, &direct_slope],
                     curves,
                 );
                 if input.is_watched {

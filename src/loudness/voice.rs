@@ -35,14 +35,14 @@ struct Channel {
     low: Sliding<f32>,
 }
 
-pub(super) struct Listener {
+pub(super) struct VoiceDetector {
     channels: Vec<Channel>,
     smooth_powers: Vec<f32>,
     floors: Sliding<f32>,
     steps: usize,
 }
 
-impl Listener {
+impl VoiceDetector {
     pub fn new(sample_rate_hz: f64, channels: usize) -> Self {
         let channel = |_| Channel {
             weighting: KWeighting::new(sample_rate_hz),

@@ -3,8 +3,8 @@
 use num_complex::Complex;
 
 use super::bands::Bands;
+use super::encoded::{Activity, EncodedFrames, EncodedStep};
 use super::features::{Recent, STEP_MS, Trackers, Workspace, features};
-use super::findings::{Cue, Findings, Reading};
 use super::network::{Activations, EarlyMemory};
 use super::pace::{Beat, Guarded, Pace};
 use super::weights::{NETWORK, Network};
@@ -16,17 +16,17 @@ use crate::transform::{Buffer, are_equal, flat};
 struct State {
     pace: Pace,
     known: Guarded<(Trackers, EarlyMemory)>,
-    cue: Cue,
+    activity: Activity,
 }
 
 impl State {
     fn new() -> Self {
         let known = Guarded::new((Trackers::NEW, EarlyMemory::NEW));
-        Self { pace: Pace::default(), known, cue: Cue::default() }
+        Self { pace: Pace::default(), known, activity: Activity::default() }
     }
 }
 
-pub(in crate::effects) struct Reader {
+pub(in crate::effects) struct Encoder {
     network: &'static Network,
     mode: usize,
     frames_per_step: usize,
@@ -39,7 +39,7 @@ pub(in crate::effects) struct Reader {
     activations: Box<Activations>,
 }
 
-impl Reader {
+impl Encoder {
     /// None for a transform that the network was not trained for.
     pub fn new(grid: &Grid) -> Option<Self> {
         let (mode, frames_per_step) = match Mode::with_frames_like(&grid.config)? {
@@ -69,18 +69,18 @@ impl Reader {
         self.channels[0].1 = State::new();
     }
 
-    /// Room for the findings of this many frames. For one frame it is always enough.
-    pub fn room_for(&self, frames: usize) -> Findings {
-        Findings::with_room(frames, frames / self.frames_per_step + 1, self.channels.len())
+    /// Room for this many frames. For one frame it is always enough.
+    pub fn room_for(&self, frames: usize) -> EncodedFrames {
+        EncodedFrames::with_room(frames, frames / self.frames_per_step + 1, self.channels.len())
     }
 
-    /// Adds a frame's findings, for as many channels as `power` has.
+    /// Adds a frame, for as many channels as `power` has.
     pub fn read(
         &mut self,
         bins: &[Buffer<Complex<f32>>],
         power: &[Buffer<f32>],
-        findings: &mut Findings,
-    ) -> Cue {
+        encoded: &mut EncodedFrames,
+    ) -> Activity {
         if self.are_twins
             && bins[1..power.len()].iter().any(|other| !are_equal(flat(other), flat(&bins[0])))
         {
@@ -91,20 +91,21 @@ impl Reader {
                 *state = first[0].1;
             }
         }
-        let mut cue = Cue::default();
+        let mut activity = Activity::default();
         for (index, ((recent, state), power)) in self.channels.iter_mut().zip(power).enumerate() {
             if self.are_twins && index > 0 {
-                findings.beats.push(Beat::Twin);
+                encoded.beats.push(Beat::Twin);
                 continue;
             }
             recent.push(&bins[index]);
             let beat = state.pace.advance(power, self.frames_per_step);
-            findings.beats.push(beat);
+            encoded.beats.push(beat);
             if let Beat::Step(load) = beat {
                 let (trackers, memory) = state.known.for_step(load);
                 let measures = recent.measure(&self.bands, self.power_scale, &mut self.workspace);
                 let features = features(&measures, trackers);
-                let Reading { midpoint, level, floor } = findings.readings.push_mut(Reading::NEW);
+                let EncodedStep { midpoint, level, floor } =
+                    encoded.steps.push_mut(EncodedStep::NEW);
                 let [voice, music] = self.network.begin_step(
                     self.mode,
                     &features,
@@ -112,17 +113,17 @@ impl Reader {
                     &mut self.activations,
                     midpoint,
                 );
-                (*level, *floor, state.cue) =
-                    (trackers.level, trackers.floor, Cue { voice, music });
+                (*level, *floor, state.activity) =
+                    (trackers.level, trackers.floor, Activity { voice, music });
             }
             if beat != Beat::Silence {
-                cue = Cue {
-                    voice: cue.voice.max(state.cue.voice),
-                    music: cue.music.max(state.cue.music),
+                activity = Activity {
+                    voice: activity.voice.max(state.activity.voice),
+                    music: activity.music.max(state.activity.music),
                 };
             }
         }
-        findings.cues.push(cue);
-        cue
+        encoded.activities.push(activity);
+        activity
     }
 }

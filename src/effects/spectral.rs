@@ -1,38 +1,31 @@
-//! All built-in effects as one [`Effect`].
+//! The built-in effects on frames, as one [`Effect`].
+//!
+//! An effect that is off costs nothing. Settings given before the first frame, or before a reset, apply at once;
+//! later changes take 40 ms.
 
-use super::bare::Bare;
-use super::denoise::{Cue, Denoiser};
+use super::denoise::{Activity, Denoiser, EncodedFrames};
 use super::gain_step::measure_sidechain;
 use super::grid::Grid;
-use super::handle::{ChainHandle, Port, connect};
+use super::handle::{Port, SpectralHandle, connect};
 use super::learn::ProfileLearner;
 use super::mixer::Mix;
+use super::offset::Offset;
 use super::ramps::Ramps;
-use super::scout::Scout;
 use super::spectrum::mean_over_channels;
-use super::step::{Context, Step, Work, steps};
-use crate::error::ConfigError;
+use super::step::Step;
+use super::work::{Context, Work};
 use crate::settings::{Control, Settings};
-use crate::stream::{Effect, Frame, StreamConfig};
+use crate::stream::{Effect, Frame, NewestHop, StreamConfig};
 use crate::transform::{Buffer, Planes, Sample};
 
-/// The spectral effects, as [`Settings`] say: denoise and dereverb, gate, freeze, equaliser, tame, compressor and
-/// output. The repairs and the leveller work on samples, so only an [`Engine`](crate::Engine) has them.
-///
-/// An effect that is off costs nothing. Settings given before the first frame, or before a reset, apply
-/// at once; later changes take 40 ms.
-///
-/// # Realtime Safety
-///
-/// Only [`new`](Self::new) allocates, and nothing locks or waits.
-pub struct Chain {
-    grid: Grid,
+pub(crate) struct SpectralEffects {
+    pub grid: Grid,
     port: Port,
     controls: Ramps,
     steps: Vec<Step>,
     work: Work,
-    /// None inside an engine.
-    bare: Option<Bare>,
+    /// The equaliser has heard the samples that completed the next frame.
+    has_newest: bool,
     learner: ProfileLearner,
     profile: Planes<f32>,
     has_profile: bool,
@@ -40,27 +33,21 @@ pub struct Chain {
     watched_power: Planes<f32>,
 }
 
-impl Chain {
-    /// A chain for this stream, and a handle to control it from another thread.
-    pub fn new(config: &StreamConfig, settings: &Settings) -> (Self, ChainHandle) {
-        let (mut chain, handle) = Self::without_output(config, settings);
-        chain.bare = Some(Bare::new(&chain.grid));
-        (chain, handle)
-    }
-
-    /// A chain that leaves gain, mix, delta and bypass to its owner.
-    pub(crate) fn without_output(
+impl SpectralEffects {
+    pub fn new(
         config: &StreamConfig,
         settings: &Settings,
-    ) -> (Self, ChainHandle) {
+        steps: impl Iterator<Item = fn(&Grid) -> Step>,
+    ) -> (Self, SpectralHandle) {
         let grid = Grid::new(config);
-        let (port, handle) = connect(&grid, settings);
-        let chain = Self {
+        let (port, handle) = connect(&grid);
+        let first = [Step::Offset(Offset::new(&grid)), Step::Bass];
+        let effects = Self {
             port,
             controls: Ramps::new(&grid, settings),
-            steps: steps(&grid),
+            steps: first.into_iter().chain(steps.map(|make| make(&grid))).collect(),
             work: Work::new(&grid),
-            bare: None,
+            has_newest: false,
             learner: ProfileLearner::new(config),
             profile: grid.planes(),
             has_profile: false,
@@ -68,15 +55,13 @@ impl Chain {
             watched_power: grid.planes(),
             grid,
         };
-        (chain, handle)
+        (effects, handle)
     }
 
-    /// The settings that the chain has received last.
     pub fn settings(&self) -> &Settings {
         self.controls.target()
     }
 
-    /// Changes the settings from the thread that runs the chain. Other threads use the [`ChainHandle`].
     pub fn set_settings(&mut self, settings: &Settings) {
         if self.settings().is_on(Control::DenoiseLearn) && !settings.is_on(Control::DenoiseLearn) {
             self.finish_learning();
@@ -91,43 +76,25 @@ impl Chain {
         self.steps.iter().any(is_running)
     }
 
-    /// Whether the neural denoiser has been given plenty of music without speech since the last reset.
-    /// [`FactoryPreset::Music`](crate::FactoryPreset::Music) would then serve better.
-    #[deprecated(note = "`render` leaves music alone, and its report lists it")]
-    pub fn sounds_like_music(&self) -> bool {
-        self.bare.as_ref().is_some_and(|bare| bare.sounds_like_music(&self.grid))
-    }
-
-    /// Hands half of the neural denoiser's work to a [`Scout`], if that denoiser is to run on all channels.
-    ///
-    /// For files only: the chain then frees memory as it runs. Call this before the first frame, and from then
-    /// on neither reset the chain nor change the denoiser's settings.
-    #[doc(hidden)]
-    #[deprecated(note = "`render` shares the work among cores")]
-    pub fn split_off_scout<T: Sample>(&mut self) -> Option<Scout<T>> {
-        self.scout()
-    }
-
-    pub(crate) fn scout<T: Sample>(&mut self) -> Option<Scout<T>> {
-        self.read_port();
-        let (scout, feed) = Scout::new(&self.grid, self.settings(), self.has_profile)?;
-        self.denoiser_mut()?.set_feed(feed);
-        Some(scout)
+    /// What gain, mix, delta and bypass come to in the last frame. They are the owner's to apply.
+    pub fn mix(&self) -> Mix {
+        Mix::new(|control| self.controls.get(control))
     }
 
     /// What the network heard in the last frame, if it ran.
-    pub(crate) fn cue(&self) -> Option<Cue> {
-        running_denoiser(&self.steps)?.cue()
+    pub fn activity(&self) -> Option<Activity> {
+        running_denoiser(&self.steps)?.activity()
     }
 
-    /// Keeps this share of the denoiser and of dereverb off the next frames.
-    pub(crate) fn spare(&mut self, share: f32) {
-        self.denoiser_mut().into_iter().for_each(|denoiser| denoiser.spared = share);
+    /// Whether the noise that is being learned holds speech or clatter.
+    pub fn is_noise_unsteady(&self) -> bool {
+        !self.learner.is_steady()
     }
 
-    fn denoiser_mut(&mut self) -> Option<&mut Denoiser> {
+    /// Where the next frames go, if [`NetworkAhead`](super::NetworkAhead) encodes them all.
+    pub fn supply(&mut self) -> Option<&mut EncodedFrames> {
         self.steps.iter_mut().find_map(|step| match step {
-            Step::Gain(step) => step.stage_mut(),
+            Step::Denoise(step) => step.stage.supply(),
             _ => None,
         })
     }
@@ -143,32 +110,28 @@ impl Chain {
         self.learner.restart();
     }
 
-    fn read_port(&mut self) {
+    /// Takes in a profile that is on its way, and says whether there is one.
+    pub fn receive_profile(&mut self) -> bool {
         if let Some(profile) = self.port.profile.receive() {
             self.has_profile = profile.is_some();
             profile.iter().for_each(|power| self.profile.copy_from(power));
         }
-        if let Some(&settings) = self.port.settings.receive() {
-            self.set_settings(&settings);
-        }
+        self.has_profile
     }
 
     fn edit<T: Sample>(&mut self, frame: &mut Frame<T>, is_watched: bool) {
-        let cue = self.bare.as_ref().and_then(|_| self.cue());
-        self.bare.iter_mut().for_each(|bare| bare.listen(&self.grid, frame, cue));
         let context = Context {
             grid: &self.grid,
             controls: &self.controls,
             profile: self.has_profile.then_some(&self.profile),
-            can_recurse: frame.is_as_analysed() && !self.is_frozen(),
+            can_recurse: self.has_newest && !self.is_frozen(),
             is_watched,
         };
-        self.bare.iter_mut().for_each(|bare| bare.mixer.keep_dry(&self.controls, frame));
         for step in &mut self.steps {
             step.run(&context, &mut self.work, frame);
         }
         self.work.settle(&self.grid, frame);
-        self.bare.iter().for_each(|bare| bare.mixer.mix(frame));
+        self.has_newest = false;
     }
 
     fn edit_and_report<T: Sample>(&mut self, frame: &mut Frame<T>) {
@@ -177,14 +140,12 @@ impl Chain {
         self.work.reactive_gain.fill(1.0);
         self.edit(frame, true);
         self.grid.measure_frame(frame, &mut self.watched_power);
+        let mix = self.mix();
         self.port.snapshot.send_with(|sent| {
             sent.input.copy_from_slice(&self.watched_input);
             sent.gain.copy_from_slice(&self.work.reactive_gain);
             mean_over_channels(&self.watched_power, &mut sent.output);
-            if self.bare.is_none() {
-                Mix::new(|control| self.controls.get(control))
-                    .foresee(&sent.input, &mut sent.output);
-            }
+            mix.apply_to_power(&sent.input, &mut sent.output);
             if frame.sidechain_channels() > 0 {
                 measure_sidechain(&self.grid, frame, &mut self.watched_power, &mut sent.sidechain);
                 mean_over_channels(&self.watched_power, &mut sent.sidechain);
@@ -200,33 +161,22 @@ impl Chain {
 
 fn running_denoiser(steps: &[Step]) -> Option<&Denoiser> {
     steps.iter().find_map(|step| match step {
-        Step::Gain(step) => step.running(),
+        Step::Denoise(step) => step.running(),
         _ => None,
     })
 }
 
-impl<T: Sample> Effect<T> for Chain {
-    fn prepare(&mut self, config: &StreamConfig) -> Result<(), ConfigError> {
-        let essentials = |config: &StreamConfig| {
-            (
-                config.sample_rate_hz(),
-                config.channels(),
-                config.transform(),
-                config.synthesis_window(),
-            )
-        };
-        if essentials(config) == essentials(&self.grid.config) {
-            Ok(())
-        } else {
-            Err(ConfigError::EffectMismatch)
-        }
+impl<T: Sample> Effect<T> for SpectralEffects {
+    fn hear_newest(&mut self, newest: &NewestHop<T>) {
+        self.work.equalizer.hear(newest, &self.controls);
+        self.has_newest = true;
     }
 
     fn process(&mut self, frame: &mut Frame<T>) {
         if !self.grid.fits(frame) {
             return;
         }
-        self.read_port();
+        self.receive_profile();
         self.controls.advance();
         if self.settings().is_on(Control::DenoiseLearn) {
             self.learner.add(frame);
@@ -239,12 +189,11 @@ impl<T: Sample> Effect<T> for Chain {
         self.controls.reset();
         self.steps.iter_mut().for_each(Step::reset);
         self.work.equalizer.reset();
-        self.bare.iter_mut().for_each(Bare::reset);
     }
 
     fn uses_sidechain(&self) -> bool {
         let is_on = |switch| self.controls.get(switch) > 0.0 || self.settings().is_on(switch);
-        // Settings from the handle arrive with a frame, and those of the first apply at once.
+        // Settings that come just before the first frame apply at once.
         self.controls.is_first_frame()
             || (is_on(Control::GateEnabled) && is_on(Control::GateSidechain))
             || (is_on(Control::CompressorEnabled) && is_on(Control::CompressorSidechain))

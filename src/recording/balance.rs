@@ -2,9 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::warning::WarningKind;
 use crate::Sample;
-use crate::io::AudioReader;
 
 /// A dead channel's loudest moment has less than this share of the power of the loudest channel's.
 const DEAD_SHARE: f64 = 0.01;
@@ -26,6 +24,13 @@ struct Channel {
     quietest: f64,
     /// The loudest moment at which no other channel was louder.
     loudest_alone: f64,
+}
+
+/// What is wrong with a stereo recording.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wiring {
+    OneSided { live_channel: usize },
+    OppositePolarity,
 }
 
 pub struct Balance {
@@ -90,23 +95,22 @@ impl Balance {
         indices.zip(&self.channels).map(sign).collect()
     }
 
-    /// What is wrong with a stereo recording.
-    pub fn warning(&self) -> Option<WarningKind> {
+    pub fn wiring(&self) -> Option<Wiring> {
         match self.signs()[..] {
-            [0.0, _] => Some(WarningKind::OneSided { live_channel: 1 }),
-            [_, 0.0] => Some(WarningKind::OneSided { live_channel: 0 }),
-            [left, right] if left != right => Some(WarningKind::OppositePolarity),
+            [0.0, _] => Some(Wiring::OneSided { live_channel: 1 }),
+            [_, 0.0] => Some(Wiring::OneSided { live_channel: 0 }),
+            [left, right] if left != right => Some(Wiring::OppositePolarity),
             _ => None,
         }
     }
 
-    /// The gain of each channel in the mix.
-    pub fn mono_gains(&self, input: &AudioReader) -> Vec<f32> {
-        if input.is_ambisonic() {
+    /// The gain of each channel in the mix. `speakers` is a WAV channel mask.
+    pub fn mono_gains(&self, speakers: Option<u32>, is_ambisonic: bool) -> Vec<f32> {
+        if is_ambisonic {
             // Its first channel hears all directions alike.
             return (0..self.channels.len()).map(|index| f32::from(index == 0)).collect();
         }
-        let mask = input.speakers().filter(|_| self.channels.len() > 2).unwrap_or(0);
+        let mask = speakers.filter(|_| self.channels.len() > 2).unwrap_or(0);
         let mut speakers = (0..u32::BITS).map(|bit| 1 << bit).filter(|bit| mask & bit != 0);
         // ITU-R BS.775's downmix.
         let weight = |sign: f64| match speakers.next() {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::effects::Cue;
+use crate::effects::Activity;
 
 /// No decision reaches further back than this.
 pub(super) const HINDSIGHT_S: f64 = 3.0;
@@ -107,10 +107,10 @@ impl MusicFinder {
         }
     }
 
-    pub fn hear(&mut self, cue: Cue, power: f32) {
+    pub fn hear(&mut self, activity: Activity, power: f32) {
         let weight = 1.0 / self.frames_per_tick as f64;
-        self.tick.voice += weight * f64::from(cue.voice);
-        self.tick.music += weight * f64::from(cue.music);
+        self.tick.voice += weight * f64::from(activity.voice);
+        self.tick.music += weight * f64::from(activity.music);
         self.tick.power += weight * f64::from(power);
         self.frames += 1;
         if self.frames.is_multiple_of(self.frames_per_tick) {
@@ -186,7 +186,7 @@ mod tests {
         let (mut finder, mut released) = (MusicFinder::new(HOP_S), Vec::new());
         for (seconds, voice, music, power) in parts {
             for _ in 0..f64::round(seconds / HOP_S) as usize {
-                finder.hear(Cue { voice, music }, power);
+                finder.hear(Activity { voice, music }, power);
                 let time_s = finder.frames as f64 * HOP_S - HINDSIGHT_S;
                 released.push((time_s, finder.share_at(time_s)));
             }

@@ -1,0 +1,135 @@
+//! The K-weighting of ITU-R BS.1770, its weights for the channels, and a sound's levels in short ticks.
+
+use std::f64::consts::PI;
+
+use crate::dsp::peak;
+use crate::effects::math::sum_of;
+
+pub(crate) const TICK_S: f64 = 0.005;
+/// Bits of a WAV channel mask.
+const LOW_FREQUENCY: u32 = 0x8;
+const BACK_PAIR: u32 = 0x30;
+const SIDE_PAIR: u32 = 0x600;
+const SURROUND_WEIGHT: f32 = 1.41;
+/// Keeps the filter's states, and the output's square, from becoming subnormal in silence.
+const OFFSET: f64 = 1e-15;
+
+/// Each channel's weight, by a WAV channel mask. Without one, and up to two channels, all count the same.
+pub(super) fn channel_weights(channels: usize, mask: Option<u32>) -> Vec<f32> {
+    let mask = mask.filter(|_| channels > 2).unwrap_or(0);
+    // Only speakers from 60° to 120° weigh more. The back pair is there if there are no sides.
+    let surrounds = if mask & SIDE_PAIR == 0 { BACK_PAIR } else { SIDE_PAIR };
+    let mut speakers = (0..u32::BITS).map(|bit| 1 << bit).filter(|bit| mask & bit != 0);
+    let weight = |_| match speakers.next().unwrap_or(0) {
+        LOW_FREQUENCY => 0.0,
+        speaker if speaker & surrounds != 0 => SURROUND_WEIGHT,
+        _ => 1.0,
+    };
+    (0..channels).map(weight).collect()
+}
+
+/// A high shelf, then a low cut, at any rate.
+#[derive(Clone)]
+pub(super) struct KWeighting {
+    shelf_zeros: [f64; 3],
+    poles: [[f64; 2]; 2],
+    /// The last two inputs, outputs of the shelf and outputs.
+    past: [[f64; 2]; 3],
+}
+
+impl KWeighting {
+    pub fn new(sample_rate_hz: f64) -> Self {
+        let section = |hz: f64, q: f64| {
+            let k = (PI * hz / sample_rate_hz).tan();
+            let scale = (1.0 + k / q + k * k).recip();
+            (k / q, k * k, scale, [2.0 * (k * k - 1.0) * scale, (1.0 - k / q + k * k) * scale])
+        };
+        let (slope, square, scale, shelf_poles) = section(1_681.974_451, 0.707_175_237);
+        let (high, middle) = (1.584_864_701, 1.258_720_930 * slope);
+        let zeros = [high + middle + square, 2.0 * (square - high), high - middle + square];
+        let poles = [shelf_poles, section(38.135_470_876, 0.500_327_037).3];
+        Self { shelf_zeros: zeros.map(|it| it * scale), poles, past: Default::default() }
+    }
+
+    pub fn reset(&mut self) {
+        self.past = Default::default();
+    }
+
+    /// In direct form I, where each sample waits for only one product.
+    pub fn run(&mut self, input: &[f32], mut on_output: impl FnMut(f64)) {
+        let ([b0, b1, b2], [[a1, a2], [c1, c2]]) = (self.shelf_zeros, self.poles);
+        let [mut x, mut s, mut y] = self.past;
+        for &sample in input {
+            let sample = f64::from(sample);
+            let shelved = (b0 * sample + b1 * x[0] + (b2 * x[1] + OFFSET) - a2 * s[1]) - a1 * s[0];
+            let cut = (shelved - (2.0 * s[0] - s[1] - OFFSET) - c2 * y[1]) - c1 * y[0];
+            (x, s, y) = ([sample, x[0]], [shelved, s[0]], [cut, y[0]]);
+            on_output(cut);
+        }
+        self.past = [x, s, y];
+    }
+}
+
+/// The levels of [`TICK_S`] of all channels.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tick {
+    /// The mean square after K-weighting, summed over the channels by their weights.
+    pub weighted: f32,
+    /// The plain mean square.
+    pub power: f32,
+    pub peak: f32,
+}
+
+/// Never allocates once it is made.
+pub(super) struct Ticker {
+    pub weights: Vec<f32>,
+    filters: Vec<KWeighting>,
+    sample_rate_hz: f64,
+    ticks: u64,
+    frames_into_tick: usize,
+    sums: Tick,
+}
+
+impl Ticker {
+    pub fn new(sample_rate_hz: f64, channels: usize) -> Self {
+        let (weights, filters) =
+            (vec![1.0; channels], vec![KWeighting::new(sample_rate_hz); channels]);
+        Self {
+            weights,
+            filters,
+            sample_rate_hz,
+            ticks: 0,
+            frames_into_tick: 0,
+            sums: Tick::default(),
+        }
+    }
+
+    /// Takes finite samples, and gives each tick that ends among them.
+    pub fn add(&mut self, block: &[impl AsRef<[f32]>], mut on_tick: impl FnMut(Tick)) {
+        let frames = block.iter().map(|samples| samples.as_ref().len()).min().unwrap_or(0);
+        let mut start = 0;
+        while start < frames {
+            let [first, next] = [0, 1]
+                .map(|later| ((self.ticks + later) as f64 * TICK_S * self.sample_rate_hz).round());
+            let length = ((next - first) as usize).max(1);
+            let end = frames.min(start + length - self.frames_into_tick);
+            for ((samples, filter), weight) in
+                block.iter().zip(&mut self.filters).zip(&self.weights)
+            {
+                let (samples, mut energy) = (&samples.as_ref()[start..end], 0.0);
+                filter.run(samples, |output| energy += output * output);
+                self.sums.weighted += weight * energy as f32;
+                self.sums.power += sum_of([samples], |[x]| x * x);
+                self.sums.peak = self.sums.peak.max(peak(samples));
+            }
+            self.frames_into_tick += end - start;
+            start = end;
+            if self.frames_into_tick == length {
+                let Tick { weighted, power, peak } = std::mem::take(&mut self.sums);
+                let power = power / (length * self.filters.len()) as f32;
+                on_tick(Tick { weighted: weighted / length as f32, power, peak });
+                (self.ticks, self.frames_into_tick) = (self.ticks + 1, 0);
+            }
+        }
+    }
+}
