@@ -14,7 +14,7 @@ use crate::params::{PluginParams, Role};
 use crate::session::Session;
 use crate::view::View;
 
-const FORMAT_VERSION: u32 = 3;
+const FORMAT_VERSION: u32 = 4;
 const VERSION_FIELD: &str = "format_version";
 const PROFILE_FIELD: &str = "noise_profile";
 const PRESET_FIELD: &str = "preset";

@@ -32,7 +32,10 @@ impl<S: Stage + ?Sized> GainStep<S> {
             stage,
             fade: RouteFade::default(),
             is_running: false,
-            bins: Planes::new(grid.channels(), grid.config.transform().bins()),
+            bins: Planes::new(
+                grid.channels() + grid.config.sidechain_channels(),
+                grid.config.transform().bins(),
+            ),
             part_power: grid.planes(),
             sidechain_power: grid.planes(),
             gain: grid.planes(),
@@ -42,6 +45,11 @@ impl<S: Stage + ?Sized> GainStep<S> {
 
     pub fn reset(&mut self) {
         self.is_running = false;
+    }
+
+    /// As [`Stage::keep_as_start`].
+    pub fn keep_as_start(&mut self) -> bool {
+        !self.is_running || self.stage.keep_as_start()
     }
 
     /// The stage, if it ran in the last frame.
@@ -69,9 +77,9 @@ impl<S: Stage + ?Sized> GainStep<S> {
             &self.part_power
         } else {
             if self.stage.needs_bins(controls) {
-                for (channel, bins) in self.bins.iter_mut().enumerate() {
-                    narrow(frame.channel(channel), bins);
-                }
+                let sidechain = (0..frame.sidechain_channels()).map(|it| frame.sidechain(it));
+                let all = (0..frame.channels()).map(|it| frame.channel(it)).chain(sidechain);
+                all.zip(self.bins.iter_mut()).for_each(|(bins, narrowed)| narrow(bins, narrowed));
             }
             work.pending.power(grid, frame)
         };
@@ -86,12 +94,16 @@ impl<S: Stage + ?Sized> GainStep<S> {
             controls,
             route,
             bins: &self.bins,
+            frame_grid: frame.bin_grid(),
+            readings: &work.readings,
+            bypass_share: work.bypass_share,
             power,
             sidechain_power,
             profile,
             is_watched,
         };
         self.stage.compute_gain(&input, &mut self.gain);
+        self.stage.report(grid.channels(), &mut work.readings);
 
         if amount < 1.0 {
             self.gain.iter_mut().for_each(|gain| fade(gain, amount));

@@ -4,8 +4,11 @@
 //! frame's power into a gain for each bin. The gains are multiplied together, and the frame is touched once.
 //! [`SampleEffect`] is the trait of the effects on samples, which live in `repair` and `loudness`.
 
+mod auto_eq;
 mod ballistics;
 mod beat;
+mod coupling;
+mod debleed;
 mod denoise;
 mod dynamics;
 mod eq;
@@ -29,9 +32,13 @@ mod step;
 mod tame;
 mod work;
 
+pub(crate) use auto_eq::auto_eq;
 pub(crate) use beat::BeatListener;
+pub(crate) use coupling::{Couplings, MOST_MICROPHONES};
+pub(crate) use debleed::debleed;
 pub(crate) use denoise::{Activity, EncodedFrames};
 pub(crate) use dynamics::{compressor, gate};
+pub(crate) use eq::DryPhase;
 pub use eq::EqResponse;
 pub(crate) use grid::Grid;
 pub(crate) use handle::SpectralHandle;

@@ -1,5 +1,6 @@
 //! Effects on samples, which an engine runs before and after its spectral stage.
 
+use super::coupling::MOST_MICROPHONES;
 use crate::settings::{Group, Settings};
 use crate::stream::StreamConfig;
 use crate::transform::ConfigError;
@@ -42,7 +43,7 @@ pub(crate) struct SampleStage {
 pub struct SampleContext<'a> {
     /// The engine's settings, which change in steps.
     pub settings: &'a Settings,
-    /// As [`Readings::voice_activity`], a little ahead of the samples. `None` before the spectral stage.
+    /// As [`Readings::voice_activity`] and no more than the microphones are open, a little ahead of the samples. `None` before the spectral stage.
     pub voice_activity: Option<f32>,
     /// For the effect to report to.
     pub readings: &'a mut Readings,
@@ -69,13 +70,30 @@ pub struct Readings {
     pub level_range_db: Option<[f32; 2]>,
     /// Whether the noise that is being learned rises and falls, as speech or clatter does.
     pub is_noise_unsteady: bool,
+    /// While debleed runs, for each channel and from 0 to 1: how far it holds its owner's voice, and not another's.
+    pub open_microphones: Option<[f32; MOST_MICROPHONES]>,
+    /// While auto EQ runs: its gain at each of [`AUTO_EQ_HZ`](Self::AUTO_EQ_HZ), for the most open microphone.
+    pub auto_eq_db: Option<[f32; 14]>,
 }
 
 impl Readings {
+    /// The middles of the auto EQ's bands.
+    pub const AUTO_EQ_HZ: [f32; 14] = [
+        125.0, 177.0, 250.0, 354.0, 500.0, 707.0, 1000.0, 1414.0, 2000.0, 2828.0, 4000.0, 5657.0,
+        8000.0, 11_314.0,
+    ];
+
+    /// The voice activity, without what is only bleed.
+    pub(crate) fn own_voice_activity(&self) -> Option<f32> {
+        let open = self.open_microphones.map(|all| all.into_iter().fold(0.0, f32::max));
+        self.voice_activity.into_iter().chain(open).reduce(f32::min)
+    }
+
     /// Takes in what other effects have done, or these to a later stretch of sound.
     pub(crate) fn add(&mut self, next: &Self) {
         self.hum_hz = next.hum_hz.or(self.hum_hz);
-        self.level_range_db = next.level_range_db.or(self.level_range_db);
+        let ranges = self.level_range_db.into_iter().chain(next.level_range_db);
+        self.level_range_db = ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         self.declipped_samples += next.declipped_samples;
         self.clicks += next.clicks;
         self.pops += next.pops;

@@ -11,6 +11,7 @@ use super::learn::ProfileLearner;
 use super::mixer::Mix;
 use super::offset::Offset;
 use super::ramps::Ramps;
+use super::sample_effect::Readings;
 use super::spectrum::mean_over_channels;
 use super::step::Step;
 use super::work::{Context, Work};
@@ -86,6 +87,23 @@ impl SpectralEffects {
         running_denoiser(&self.steps)?.activity()
     }
 
+    /// Writes what the effects heard in the last frame.
+    pub fn report(&self, readings: &mut Readings) {
+        let Readings { voice_activity, open_microphones, auto_eq_db, .. } = self.work.readings;
+        *readings = Readings { voice_activity, open_microphones, auto_eq_db, ..*readings };
+    }
+
+    /// Makes what the effects have learned of the sound the state to which a reset returns. True if that is all.
+    pub fn keep_as_start(&mut self) -> bool {
+        let mut knows_all = true;
+        for step in &mut self.steps {
+            if let Step::Gain(step) = step {
+                knows_all &= step.keep_as_start();
+            }
+        }
+        knows_all
+    }
+
     /// Whether the noise that is being learned holds speech or clatter.
     pub fn is_noise_unsteady(&self) -> bool {
         !self.learner.is_steady()
@@ -127,6 +145,7 @@ impl SpectralEffects {
             can_recurse: self.has_newest && !self.is_frozen(),
             is_watched,
         };
+        self.work.readings = Readings::default();
         for step in &mut self.steps {
             step.run(&context, &mut self.work, frame);
         }
@@ -189,12 +208,14 @@ impl<T: Sample> Effect<T> for SpectralEffects {
         self.controls.reset();
         self.steps.iter_mut().for_each(Step::reset);
         self.work.equalizer.reset();
+        self.work.readings = Readings::default();
     }
 
     fn uses_sidechain(&self) -> bool {
         let is_on = |switch| self.controls.get(switch) > 0.0 || self.settings().is_on(switch);
         // Settings that come just before the first frame apply at once.
         self.controls.is_first_frame()
+            || is_on(Control::DebleedEnabled)
             || (is_on(Control::GateEnabled) && is_on(Control::GateSidechain))
             || (is_on(Control::CompressorEnabled) && is_on(Control::CompressorSidechain))
     }

@@ -4,8 +4,9 @@ use num_complex::Complex;
 
 use super::grid::Grid;
 use super::ramps::Ramps;
+use super::sample_effect::Readings;
 use crate::settings::{Control, Group, Route};
-use crate::transform::Planes;
+use crate::transform::{BinGrid, Planes};
 
 /// What a stage sees of one frame.
 pub(crate) struct StageInput<'a> {
@@ -13,14 +14,19 @@ pub(crate) struct StageInput<'a> {
     pub controls: &'a Ramps,
     /// With any route but [`Route::All`], every channel of `power` holds that part, and only one gain is used.
     pub route: Route,
-    /// The frame's bins, if the stage [needs](Stage::needs_bins) them.
+    /// The frame's bins and then the sidechain's, without earlier stages' gains, if the stage [needs](Stage::needs_bins) them.
     pub bins: &'a Planes<Complex<f32>>,
+    pub frame_grid: BinGrid,
     /// Each channel's power after the stages before this one.
     pub power: &'a Planes<f32>,
     /// The sidechain's power for each main channel, if there is a sidechain and a stage listens to it.
     pub sidechain_power: Option<&'a Planes<f32>>,
     /// Each channel's learned noise power, if there is a profile.
     pub profile: Option<&'a Planes<f32>>,
+    /// What earlier stages have heard in this frame.
+    pub readings: &'a Readings,
+    /// From 0 to 1: how far the frame is music that is to be left alone.
+    pub bypass_share: f32,
     /// Whether the spectrum is being drawn.
     pub is_watched: bool,
 }
@@ -46,10 +52,18 @@ pub(crate) trait Stage: Send {
     /// Called before the first frame, and before the first after the stage was off.
     fn reset(&mut self);
 
-    /// Whether powers are not enough. Only the first stage may ask, because the bins lack earlier stages' gains.
+    /// Whether powers are not enough.
     fn needs_bins(&self, _controls: &Ramps) -> bool {
         false
     }
+
+    /// Makes what has been learned the state to which a reset returns, and says whether that is all there is to learn.
+    fn keep_as_start(&mut self) -> bool {
+        true
+    }
+
+    /// Tells later stages, and the user, what was heard in the last frame.
+    fn report(&self, _channels: usize, _readings: &mut Readings) {}
 
     /// The switch that makes the stage listen to the sidechain.
     fn sidechain_switch(&self) -> Option<Control> {

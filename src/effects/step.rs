@@ -51,7 +51,10 @@ impl Step {
                 work.offsets.copy_from_slice(offset.removed());
             }
             Self::Bass => work.equalizer.advance(grid, controls, &work.offsets, can_recurse),
-            Self::Denoise(step) => step.run(context, work, frame),
+            Self::Denoise(step) => {
+                step.run(context, work, frame);
+                work.bypass_share = step.running().map_or(0.0, Denoiser::bypass_share);
+            }
             Self::Gain(step) => step.run(context, work, frame),
             Self::Freeze(freeze) if freeze.is_running(controls) => {
                 work.settle(grid, frame);

@@ -4,6 +4,7 @@ use super::eq::Equalizer;
 use super::gains::PendingGains;
 use super::grid::Grid;
 use super::ramps::Ramps;
+use super::sample_effect::Readings;
 use crate::stream::Frame;
 use crate::transform::{Buffer, Planes, Sample};
 
@@ -22,6 +23,9 @@ pub(super) struct Work {
     pub pending: PendingGains,
     pub equalizer: Equalizer,
     pub offsets: Vec<f32>,
+    /// What the steps have reported of this frame.
+    pub readings: Readings,
+    pub bypass_share: f32,
     /// While the spectrum is watched: the product of the gain steps' gains, averaged over the channels.
     pub reactive_gain: Buffer<f32>,
 }
@@ -32,6 +36,8 @@ impl Work {
             pending: PendingGains::new(grid),
             equalizer: Equalizer::new(grid),
             offsets: vec![0.0; grid.channels()],
+            readings: Readings::default(),
+            bypass_share: 0.0,
             reactive_gain: grid.buffer(),
         }
     }

@@ -2,8 +2,8 @@
 
 use super::delay::Delay;
 use super::fade::Fade;
-use super::span::{Span, new_span};
-use crate::effects::Mix;
+use super::span::{SPAN_SAMPLES, Span, new_span};
+use crate::effects::{DryPhase, Mix};
 use crate::settings::{Control, Settings};
 use crate::stream::StreamConfig;
 use crate::transform::Sample;
@@ -16,6 +16,8 @@ const SETTLING_LAGS: f64 = 36.0;
 pub(crate) struct Output<T> {
     dry: Delay<T>,
     delayed: Span<T>,
+    phase: DryPhase,
+    turned: Span<T>,
     wanted: Mix,
     /// The dry and the wet gain wait here, to be heard together with changes to the spectral effects.
     coming: Delay<f64>,
@@ -42,6 +44,8 @@ impl<T: Sample> Output<T> {
         let mut output = Self {
             dry: Delay::new(config.channels(), latency_samples),
             delayed: new_span(config.channels()),
+            phase: DryPhase::new(config, SPAN_SAMPLES),
+            turned: new_span(config.channels()),
             wanted: Mix::WET,
             coming: Delay::new(2, wait_samples),
             gains: new_span(2),
@@ -60,6 +64,7 @@ impl<T: Sample> Output<T> {
     pub fn set(&mut self, settings: &Settings) {
         // A host expects its bypass at once and bit for bit, so that has a fade of its own.
         self.is_bypassed = settings.is_on(Control::Bypass);
+        self.phase.set(settings);
         let wanted = Mix::new(|it| if it == Control::Bypass { 0.0 } else { settings.get(it) });
         if std::mem::replace(&mut self.wanted, wanted) != wanted {
             self.unsettled_samples = self.settling_samples;
@@ -71,6 +76,7 @@ impl<T: Sample> Output<T> {
         self.dry.reset_to(|_| T::zero());
         self.coming.reset_to(|index| wanted[index]);
         (self.lags, self.unsettled_samples) = (wanted.map(|gain| [gain; 2]), 0);
+        self.phase.reset();
         self.bypass.jump(self.is_bypassed);
     }
 
@@ -86,12 +92,19 @@ impl<T: Sample> Output<T> {
         }
         self.delayed.iter_mut().for_each(|samples| samples.resize(span[0].len(), T::zero()));
         self.dry.read(&mut self.delayed);
+        for (turned, dry) in self.turned.iter_mut().zip(&self.delayed) {
+            turned.clear();
+            turned.extend(dry.iter().map(|sample| sample.sanitized()));
+        }
+        self.phase.run(&mut self.turned);
         self.glide(span[0].len());
         let start = self.bypass;
-        for (samples, dry) in span.iter_mut().zip(&self.delayed) {
+        for ((samples, dry), turned) in span.iter_mut().zip(&self.delayed).zip(&self.turned) {
             let gains = self.gains[0].iter().zip(&self.gains[1]);
-            for ((sample, dry), (&dry_gain, &wet_gain)) in samples.iter_mut().zip(dry).zip(gains) {
-                let mixed = T::cast(dry_gain) * dry.sanitized() + T::cast(wet_gain) * *sample;
+            for ((sample, &dry), (&dry_gain, &wet_gain)) in
+                samples.iter_mut().zip(turned).zip(gains)
+            {
+                let mixed = T::cast(dry_gain) * dry + T::cast(wet_gain) * *sample;
                 *sample = mixed.normal_or_zero();
             }
             if !has_bypass {

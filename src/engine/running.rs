@@ -240,11 +240,11 @@ impl<T: Sample> Engine<T> {
         let Self { span, key_span, settings, readings, processor, .. } = self;
         self.output.keep_dry(span);
         self.key_delay.run(key_span);
-        let voice_activity = readings.voice_activity;
+        let voice_activity = readings.own_voice_activity();
         self.before.run(span, &mut SampleContext { settings, voice_activity: None, readings });
         processor.process_with_sidechain(span, key_span);
         self.after.run(span, &mut SampleContext { settings, voice_activity, readings });
         self.output.mix(span);
-        readings.voice_activity = processor.effect().built_in.activity().map(|it| it.voice);
+        processor.effect().built_in.report(readings);
     }
 }

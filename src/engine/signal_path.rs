@@ -1,6 +1,7 @@
 //! The one place that works out what a preset really runs.
 
 use super::stages::{Place, held, place_of};
+use crate::effects::MOST_MICROPHONES;
 use crate::settings::{
     BandControl, Control, DenoiseMethod, EqBandIndex, Group, Mode, Preset, Settings,
 };
@@ -24,6 +25,10 @@ pub enum Notice {
     Aliasing,
     #[error("{} does not run: it is set to act on a channel that mono sound lacks", .0.name().to_lowercase())]
     NeedsMoreChannels(Group),
+    #[error(
+        "debleed does not run: it needs 2 to {MOST_MICROPHONES} microphones, each on a channel"
+    )]
+    NoDebleed,
 }
 
 /// What a [`Preset`] comes to on one stream: the stages that really run, their latency, and notices about the rest.
@@ -72,6 +77,8 @@ impl SignalPath {
         {
             if group == Group::Dereverb && !has_network {
                 notices.push(Notice::NoDereverb);
+            } else if group == Group::Debleed && !has_microphones(settings, config) {
+                notices.push(Notice::NoDebleed);
             } else if !has_channels_for(group, settings, config) {
                 notices.push(Notice::NeedsMoreChannels(group));
             } else {
@@ -156,6 +163,11 @@ impl SignalPath {
 /// An edit spreads a sample over a window, and the inverse rings for up to three more.
 pub(super) fn ringing_samples(config: &StreamConfig) -> usize {
     4 * config.transform().window_length()
+}
+
+fn has_microphones(settings: &Settings, config: &StreamConfig) -> bool {
+    let has_others = settings.is_on(Control::DebleedSidechain) && config.sidechain_channels() > 0;
+    (2 - usize::from(has_others)..=MOST_MICROPHONES).contains(&config.channels())
 }
 
 fn has_channels_for(group: Group, settings: &Settings, config: &StreamConfig) -> bool {

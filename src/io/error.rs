@@ -44,6 +44,9 @@ pub enum ReadWarning {
         "parts of the audio are damaged and were left out, so what follows them may come early"
     )]
     AudioSkipped,
+    /// A file of floats holds infinities or NaN.
+    #[error("some samples are infinite or not numbers, and count as silence")]
+    NotNumbers,
 }
 
 /// The warnings so far, each once.

@@ -233,6 +233,9 @@ impl AudioReader {
                 self.interleaved.clear();
                 return Err(FileError::reading(self.path.as_deref(), kind));
             }
+            if self.interleaved.iter().fold(false, |any, it| any | !it.is_finite()) {
+                self.discovered.warnings.add(ReadWarning::NotNumbers);
+            }
             self.decoded_samples += self.interleaved.len() as u64;
             self.ended = self.interleaved.is_empty();
         }

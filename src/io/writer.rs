@@ -73,6 +73,14 @@ impl WriterOptions {
         Self { metadata: Arc::new(self.metadata.after(&changes)), changes, ..self }
     }
 
+    /// For sound that may last longer than its source.
+    pub(crate) fn lengthened(mut self, may_be_longer: bool) -> Self {
+        if may_be_longer {
+            self.spec.frames = None;
+        }
+        self
+    }
+
     /// The bit rate of a lossy file, in kbit/s. `None` chooses one that suits the codec and channels.
     pub fn bitrate_kbps(mut self, kbps: Option<u32>) -> Self {
         self.bitrate_kbps = kbps;

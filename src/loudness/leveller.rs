@@ -14,13 +14,15 @@ use crate::settings::{Control, Settings};
 const LOOK_AHEAD_S: f64 = 0.02;
 const SHORT_LOOK_AHEAD_S: f64 = 0.012;
 const LIMITER_ATTACK_S: f64 = 0.002;
-const CEILING_DB: f64 = -1.0;
+pub(crate) const CEILING_DB: f64 = -1.0;
 
 const STEP_S: f32 = 0.005;
 /// How far the power of speech's voiced steps lies above its gated loudness, which counts short gaps too.
-const VOICED_OVER_LOUDNESS_DB: f32 = 3.5;
+pub(crate) const VOICED_OVER_LOUDNESS_DB: f32 = 3.5;
 const MOST_OVERSHOOT_DB: f32 = 7.5;
 const RISE_DB_PER_S: f32 = 60.0;
+/// Until the gain has reached the first speaker, or the one who was interrupted.
+const CATCH_UP_DB_PER_S: f32 = 240.0;
 const FALL_DB_PER_S: f32 = 1200.0;
 /// A longer silence may be a change of speaker.
 const PAUSE_STEPS: u32 = 70;
@@ -59,7 +61,11 @@ impl Leveller {
             inputs: (0..channels).map(|_| Sliding::new(delay + steps.length)).collect(),
             steps,
             delay,
-            detector: VoiceDetector::new(sample_rate_hz, channels),
+            detector: VoiceDetector::new(
+                sample_rate_hz,
+                channels,
+                settings.is_on(Control::DebleedEnabled).then_some(0),
+            ),
             speaker: Speaker::new(),
             idle_steps: 0,
             gain_db: 0.0,
@@ -74,6 +80,7 @@ impl Leveller {
         let heard =
             self.detector.listen(self.inputs.iter().map(|input| input.newest(self.steps.length)));
         let is_voice = self.is_voice(&heard, context.voice_activity);
+        let gap_steps = self.idle_steps;
         self.idle_steps = if is_voice { 0 } else { self.idle_steps.saturating_add(1) };
         if self.idle_steps == PAUSE_STEPS {
             self.speaker.pause();
@@ -83,15 +90,20 @@ impl Leveller {
         };
         let mut wanted_db = self.gain_db;
         if is_voice {
-            self.speaker.hear(heard.power, speed);
-            let rise_db =
-                if self.speaker.is_known() { RISE_DB_PER_S * speed * STEP_S } else { 0.0 };
+            self.speaker.hear(heard.power, gap_steps, speed);
+            let db_per_s =
+                if self.speaker.is_awaited() { CATCH_UP_DB_PER_S } else { RISE_DB_PER_S };
+            let rise_db = if self.speaker.is_known() { db_per_s * speed * STEP_S } else { 0.0 };
             wanted_db = to_target_db(self.speaker.power()).min(self.gain_db + rise_db);
         }
         // No sound is boosted far beyond the target: not a loud entry before its pitch is known, nor a tune, nor a door.
         wanted_db = wanted_db.min((to_target_db(heard.smooth_power) + MOST_OVERSHOOT_DB).max(0.0));
         wanted_db =
             wanted_db.clamp(-setting(Control::LevelMaxCutDb), setting(Control::LevelMaxBoostDb));
+        // Delta plays what was removed, and a gain removes nothing.
+        if context.settings.is_on(Control::Delta) {
+            wanted_db = 0.0;
+        }
         let most_db = FALL_DB_PER_S * STEP_S;
         self.gain_db += (wanted_db - self.gain_db).clamp(-most_db, most_db);
         self.gains = [self.gains[1], self.gains[2], db_to_gain(self.gain_db)];

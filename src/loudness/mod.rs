@@ -3,6 +3,7 @@
 //! `weighting` cuts a sound into ticks of K-weighted power, which the [`LoudnessMeter`] gates. The leveller follows
 //! the loudness of whoever speaks, and the limiter holds the true peaks below a ceiling.
 
+mod floor;
 mod leveller;
 mod limiter;
 mod matching;
@@ -12,9 +13,12 @@ mod true_peak;
 mod voice;
 mod weighting;
 
-pub(crate) use leveller::LEVELLER;
+pub(crate) use floor::FloorMeter;
+pub(crate) use leveller::{CEILING_DB, LEVELLER, VOICED_OVER_LOUDNESS_DB};
 pub(crate) use limiter::{RELEASE_S, StreamLimiter};
 pub use matching::LoudnessMatch;
 pub(crate) use meter::Gate;
 pub use meter::{Loudness, LoudnessMeter};
+pub(crate) use speaker::FAR;
+pub(crate) use voice::VoiceDetector;
 pub(crate) use weighting::{TICK_S, Tick};

@@ -11,6 +11,15 @@ const SYLLABLE_STEPS: usize = 10;
 const PHRASE_STEPS: usize = 70;
 const PHRASE: f32 = PHRASE_STEPS as f32;
 const KNOWN_STEPS: f32 = 50.0;
+const FIRST_KNOWN_STEPS: f32 = 20.0;
+/// A louder voice that ends sooner was a laugh or a shout. It is over if a gap, and then a syllable or two, are weak.
+const ESTABLISHED_STEPS: f32 = 300.0;
+const GAP_STEPS: u32 = 16;
+const RETURN_STEPS: usize = 16;
+/// As a power: a voice that is 24.5 dB weaker than the nearest is in another room.
+pub(crate) const FAR: f32 = 3.5e-3;
+/// For each step of voice, so that a microphone that was turned down is followed in the end.
+const NEAREST_FADE: f32 = 0.999_95;
 /// As powers: how far one syllable above a speaker, or all of a phrase below, is someone else's; and a turn after a pause.
 const OUT_OF_REACH: f32 = 8.0;
 const OTHER_TURN: f32 = 2.5;
@@ -25,6 +34,13 @@ pub(super) struct Speaker {
     turn_sum: f32,
     turn_steps: f32,
     power_before_turn: Option<f32>,
+    /// The power and the weight of the speaker who was interrupted, and the steps since the last gap.
+    interrupted: Option<(f32, f32)>,
+    steps_since_gap: usize,
+    /// The steps since the start, or since an interruption ended.
+    fresh_steps: f32,
+    /// The power of the loudest established speaker.
+    nearest: f32,
 }
 
 impl Speaker {
@@ -37,12 +53,18 @@ impl Speaker {
             turn_sum: 0.0,
             turn_steps: 0.0,
             power_before_turn: None,
+            interrupted: None,
+            steps_since_gap: 0,
+            fresh_steps: 0.0,
+            nearest: 0.0,
         }
     }
 
     pub fn reset(&mut self) {
         (self.power, self.weight) = (0.0, 0.0);
         (self.turn_sum, self.turn_steps, self.power_before_turn) = (0.0, 0.0, None);
+        (self.interrupted, self.steps_since_gap, self.fresh_steps, self.nearest) =
+            (None, 0, 0.0, 0.0);
         self.recent.clear();
         self.syllables.clear();
     }
@@ -54,7 +76,13 @@ impl Speaker {
 
     /// Whether enough has been heard to turn the speaker up.
     pub fn is_known(&self) -> bool {
-        self.weight >= KNOWN_STEPS
+        let least = if self.is_awaited() { FIRST_KNOWN_STEPS } else { KNOWN_STEPS };
+        self.weight >= least && self.power > FAR * self.nearest
+    }
+
+    /// Whether the gain has yet to reach the first speaker, or one who was interrupted.
+    pub fn is_awaited(&self) -> bool {
+        self.fresh_steps < PHRASE
     }
 
     /// Someone else may speak next, so the past counts for less. A turn that is too short to judge goes on.
@@ -65,8 +93,8 @@ impl Speaker {
         }
     }
 
-    /// Takes the power of a step of voice. `speed` is 1 for the usual memory.
-    pub fn hear(&mut self, power: f32, speed: f32) {
+    /// Takes the power of a step of voice, after so many without. `speed` is 1 for the usual memory.
+    pub fn hear(&mut self, power: f32, gap_steps: u32, speed: f32) {
         self.recent.push(power);
         let syllable = total(self.recent.newest(SYLLABLE_STEPS)) / SYLLABLE_STEPS as f32;
         self.syllables.push(syllable);
@@ -74,7 +102,24 @@ impl Speaker {
         self.power += (power - self.power) / self.weight;
         self.turn_sum += power;
         self.turn_steps += 1.0;
-        if let Some((power, weight)) = self.newcomer(syllable) {
+        self.fresh_steps += 1.0;
+        self.steps_since_gap =
+            if gap_steps >= GAP_STEPS { 1 } else { self.steps_since_gap.saturating_add(1) };
+        self.nearest *= NEAREST_FADE;
+        if self.weight >= ESTABLISHED_STEPS.min(0.9 * MEMORY_STEPS / speed) {
+            (self.nearest, self.interrupted) = (self.nearest.max(self.power), None);
+        }
+        let is_weak =
+            self.recent.newest(RETURN_STEPS).iter().all(|it| it * OUT_OF_REACH < self.power);
+        if let Some(earlier) =
+            self.interrupted.take_if(|_| is_weak && self.steps_since_gap == RETURN_STEPS)
+        {
+            ((self.power, self.weight), self.fresh_steps, self.power_before_turn) =
+                (earlier, 0.0, None);
+        } else if let Some((power, weight)) = self.newcomer(syllable) {
+            if power > self.power && self.weight >= 2.0 * PHRASE && self.interrupted.is_none() {
+                self.interrupted = Some((self.power, 2.0 * PHRASE));
+            }
             (self.power, self.weight, self.power_before_turn) = (power, weight, None);
         }
     }

@@ -1,9 +1,8 @@
 //! Measures each step of a sound for the leveller, and tells a voice from pauses and breaths.
 
-use std::f64::consts::PI;
-
 use multiversion::multiversion;
 
+use super::weighting::{KWeighting, channel_weights, usual_speakers};
 use crate::dsp::{Decimator, Sliding};
 use crate::effects::math::{sum_of, total};
 
@@ -20,7 +19,7 @@ const STRETCH_STEPS: usize = 40;
 const ABOVE_FLOOR: f32 = 6.0;
 const WEAKEST: f32 = 1e-7;
 
-pub(super) struct Heard {
+pub(crate) struct Heard {
     /// K-weighted, and summed over the channels.
     pub power: f32,
     /// The same over about 20 ms.
@@ -29,13 +28,14 @@ pub(super) struct Heard {
 }
 
 struct Channel {
+    weight: f32,
     weighting: KWeighting,
     weighted: Vec<f32>,
     decimator: Decimator,
     low: Sliding<f32>,
 }
 
-pub(super) struct VoiceDetector {
+pub(crate) struct VoiceDetector {
     channels: Vec<Channel>,
     smooth_powers: Vec<f32>,
     floors: Sliding<f32>,
@@ -43,15 +43,19 @@ pub(super) struct VoiceDetector {
 }
 
 impl VoiceDetector {
-    pub fn new(sample_rate_hz: f64, channels: usize) -> Self {
-        let channel = |_| Channel {
+    pub fn new(sample_rate_hz: f64, channels: usize, speakers: Option<u32>) -> Self {
+        let channel = |weight| Channel {
+            weight,
             weighting: KWeighting::new(sample_rate_hz),
             weighted: vec![0.0; Self::step_samples(sample_rate_hz)],
             decimator: Decimator::new(stride(sample_rate_hz)),
             low: Sliding::new(PITCH_WINDOW + PERIODS.end()),
         };
         Self {
-            channels: (0..channels).map(channel).collect(),
+            channels: channel_weights(channels, speakers.or(usual_speakers(channels)))
+                .into_iter()
+                .map(channel)
+                .collect(),
             smooth_powers: vec![0.0; channels],
             floors: Sliding::new(FLOOR_STRETCHES),
             steps: 0,
@@ -65,7 +69,7 @@ impl VoiceDetector {
 
     pub fn reset(&mut self) {
         for channel in &mut self.channels {
-            channel.weighting.state = [0.0; 4];
+            channel.weighting.reset();
             channel.decimator.reset();
             channel.low.clear();
         }
@@ -80,10 +84,13 @@ impl VoiceDetector {
         for ((channel, smooth), step) in
             self.channels.iter_mut().zip(&mut self.smooth_powers).zip(steps)
         {
-            channel.weighting.run(step, &mut channel.weighted);
+            channel.weighted.clear();
+            // The offset keeps squares from becoming subnormal in silence.
+            channel.weighting.run(step, |it| channel.weighted.push((it + 1e-12) as f32));
             channel.decimator.run(&channel.weighted, &mut channel.low);
-            let own =
-                (sum_of([&channel.weighted], |[x]| x * x) / step.len() as f32).clamp(1e-14, 10.0);
+            let own = (channel.weight * sum_of([&channel.weighted], |[x]| x * x)
+                / step.len() as f32)
+                .clamp(1e-14, 10.0);
             *smooth += (own - *smooth) * if *smooth == 0.0 { 1.0 } else { 0.25 };
             power += own;
         }
@@ -134,47 +141,4 @@ fn is_periodic(low: &[f32], least_power: f32) -> bool {
         }
     }
     false
-}
-
-/// The filter of ITU-R BS.1770 at any rate: a high shelf, then a low cut.
-struct KWeighting {
-    shelf: [f64; 5],
-    pole: f64,
-    state: [f64; 4],
-}
-
-impl KWeighting {
-    fn new(sample_rate_hz: f64) -> Self {
-        let (k, high, q) = ((PI * 1681.97 / sample_rate_hz).tan(), 1.584_86_f64, 0.707_18);
-        let (middle, square) = (high.sqrt() * k / q, k * k);
-        let shelf = [
-            high + middle + square,
-            2.0 * (square - high),
-            high - middle + square,
-            2.0 * (square - 1.0),
-            1.0 - k / q + square,
-        ];
-        Self {
-            shelf: shelf.map(|it| it / (1.0 + k / q + square)),
-            pole: (-2.0 * PI * 38.1 / sample_rate_hz).exp(),
-            state: [0.0; 4],
-        }
-    }
-
-    fn run(&mut self, input: &[f32], output: &mut [f32]) {
-        let ([b0, b1, b2, a1, a2], [mut s0, mut s1, mut s2, mut s3]) = (self.shelf, self.state);
-        /// Keeps the states and the output's square from becoming subnormal in silence.
-        const OFFSET: f64 = 1e-12;
-        let leak = 1.0 - self.pole;
-        for (output, &input) in output.iter_mut().zip(input) {
-            let x = f64::from(input) + OFFSET;
-            let shelved = b0 * x + s0;
-            (s0, s1) = (b1 * x + s1 - a1 * shelved, b2 * x - a2 * shelved);
-            let once = shelved - s2;
-            s2 = self.pole * s2 + leak * shelved;
-            *output = (once - s3 + OFFSET) as f32;
-            s3 = self.pole * s3 + leak * (once + 0.5 * OFFSET);
-        }
-        self.state = [s0, s1, s2, s3];
-    }
 }

@@ -28,6 +28,13 @@ pub(super) fn channel_weights(channels: usize, mask: Option<u32>) -> Vec<f32> {
     (0..channels).map(weight).collect()
 }
 
+/// The mask of 5.1 or 7.1, for a host that does not say what its channels are.
+pub(super) fn usual_speakers(channels: usize) -> Option<u32> {
+    [(6, 0x3f), (8, 0x63f)]
+        .into_iter()
+        .find_map(|(count, mask)| (count == channels).then_some(mask))
+}
+
 /// A high shelf, then a low cut, at any rate.
 #[derive(Clone)]
 pub(super) struct KWeighting {

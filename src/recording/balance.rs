@@ -3,16 +3,20 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use crate::Sample;
+use crate::effects::{Couplings, MOST_MICROPHONES};
 
 /// A dead channel's loudest moment has less than this share of the power of the loudest channel's.
 const DEAD_SHARE: f64 = 0.01;
-/// But it has a source of its own if it rises this far above its floor, at a time when it is the louder.
-const OWN_RISE: f64 = 30.0;
+/// But it has a source of its own if it rises this far above its floor, at a time when it has more of the loudest
+/// than crosstalk would give it.
+const OWN_RISE: f64 = 3.0;
+const CROSSTALK: f64 = 0.1;
 /// Or it is faint whatever it does.
 const NEGLIGIBLE_SHARE: f64 = 1e-5;
 /// Below this correlation, a pair loses over 6 dB in mono.
 const OPPOSED: f64 = -0.5;
 const MOMENT_FRAMES: usize = 8192;
+const GLANCE_FRAMES: usize = 1024;
 /// Bits of a WAV channel mask.
 const CENTRE: u32 = 0x4;
 const FRONT_PAIR: u32 = 0x3;
@@ -22,27 +26,38 @@ const LOW_FREQUENCY: u32 = 0x8;
 struct Channel {
     loudest: f64,
     quietest: f64,
-    /// The loudest moment at which no other channel was louder.
+    /// The loudest moment at which no other channel was much louder.
     loudest_alone: f64,
 }
 
 /// What is wrong with a stereo recording.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Wiring {
-    OneSided { live_channel: usize },
+    OneSided {
+        live_channel: usize,
+    },
     OppositePolarity,
+    /// Nothing is wrong, but each channel is another person's microphone.
+    Microphones,
 }
 
 pub struct Balance {
     channels: Vec<Channel>,
     /// The summed products of each pair of channels, in the lower triangle.
     products: Vec<Vec<f64>>,
+    couplings: Couplings,
 }
 
 impl Balance {
-    pub fn new(count: usize) -> Self {
+    pub fn new(count: usize, sample_rate_hz: f64) -> Self {
+        let microphones = if count > MOST_MICROPHONES { 0 } else { count };
+        let couplings = Couplings::new(
+            microphones,
+            microphones,
+            (GLANCE_FRAMES as f64 / sample_rate_hz) as f32,
+        );
         let channel = Channel { loudest: 0.0, quietest: f64::INFINITY, loudest_alone: 0.0 };
-        Self { channels: vec![channel; count], products: vec![vec![0.0; count]; count] }
+        Self { channels: vec![channel; count], products: vec![vec![0.0; count]; count], couplings }
     }
 
     pub fn add<T: Sample>(&mut self, block: &[Vec<T>]) {
@@ -53,6 +68,15 @@ impl Balance {
     }
 
     fn add_moment(&mut self, sound: &[Vec<f32>]) {
+        for start in (0..sound[0].len()).step_by(GLANCE_FRAMES) {
+            let glance =
+                |index: usize| &sound[index][start..sound[0].len().min(start + GLANCE_FRAMES)];
+            let product =
+                |a: usize, b: usize| dot(glance(a), glance(b)) as f32 / GLANCE_FRAMES as f32;
+            let powers: Vec<_> = (0..sound.len()).map(|it| product(it, it)).collect();
+            self.couplings
+                .hear(&powers, |[a, b]| product(a, b) / ((powers[a] * powers[b]).sqrt() + 1e-15));
+        }
         let mut powers = Vec::new();
         for (index, row) in self.products.iter_mut().enumerate() {
             let products: Vec<_> =
@@ -67,7 +91,7 @@ impl Balance {
             if is_whole && highest > 0.0 {
                 channel.quietest = channel.quietest.min(power);
             }
-            if power == highest {
+            if power >= CROSSTALK * highest {
                 channel.loudest_alone = channel.loudest_alone.max(power);
             }
         }
@@ -100,8 +124,17 @@ impl Balance {
             [0.0, _] => Some(Wiring::OneSided { live_channel: 1 }),
             [_, 0.0] => Some(Wiring::OneSided { live_channel: 0 }),
             [left, right] if left != right => Some(Wiring::OppositePolarity),
-            _ => None,
+            _ => self.couplings.has_two_owners().then_some(Wiring::Microphones),
         }
+    }
+
+    /// The channels that hold no sound of their own, and that a mix leaves out.
+    pub fn dead_channels(&self) -> impl Iterator<Item = usize> {
+        self.signs()
+            .into_iter()
+            .enumerate()
+            .filter(|(_, sign)| *sign == 0.0)
+            .map(|(index, _)| index)
     }
 
     /// The gain of each channel in the mix. `speakers` is a WAV channel mask.
@@ -128,10 +161,12 @@ impl Balance {
     }
 }
 
-pub fn mix(block: &[Vec<f32>], gains: &[f32]) -> Vec<f32> {
-    let mut mono = vec![0.0; block[0].len()];
+pub fn mix<T: Sample>(block: &[Vec<T>], gains: &[f32]) -> Vec<T> {
+    let mut mono = vec![T::zero(); block[0].len()];
     for (channel, gain) in block.iter().zip(gains) {
-        mono.iter_mut().zip(channel).for_each(|(sum, sample)| *sum += gain * sample);
+        mono.iter_mut()
+            .zip(channel)
+            .for_each(|(sum, &sample)| *sum += T::cast((*gain).into()) * sample);
     }
     mono
 }

@@ -10,7 +10,11 @@ pub(crate) struct Chunk<T> {
     pub start: u64,
     pub input: Span<T>,
     pub sound: Span<T>,
+    /// The sound without the repairs, if that may be needed.
+    pub unrepaired: Span<T>,
     pub sidechain: Span<T>,
+    /// Whether it is music that was left alone.
+    pub is_music: bool,
     /// The first half of the network's work on the frames that it completes.
     pub encoded: Option<EncodedFrames>,
     /// What the effects did to it, and not to earlier ones.
@@ -91,6 +95,8 @@ impl<T: Sample> Cutter<T> {
             sound: input.clone(),
             input,
             sidechain,
+            unrepaired: Span::new(),
+            is_music: false,
             encoded: None,
             readings,
         })

@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 
 use super::chunk::{Chunk, Cutter};
+use super::hum::TwoWayDehum;
 use super::music::{HINDSIGHT_S, MusicFinder};
 use super::observations::Loss;
 use crate::effects::math::total;
 use crate::effects::{BeatListener, NetworkAhead, Readings, SampleContext};
-use crate::engine::{Delay, Rack, Span};
+use crate::engine::{Delay, Rack};
 use crate::settings::Settings;
 use crate::stream::StreamConfig;
 use crate::transform::Sample;
@@ -22,13 +23,12 @@ pub(crate) struct LookAhead<T: Sample> {
     /// The silence that brings the end of the sound out of this part and the later ones.
     pub(super) tail_samples: usize,
     repairs: Rack,
-    hum_hz: Option<f32>,
+    dehum: Option<TwoWayDehum<T>>,
     /// They keep the sidechain and the unrepaired sound in time with the repaired one.
     delays: [Delay<T>; 2],
     listener: Option<Listener<T>>,
     keeps_music: bool,
-    /// Each chunk with its unrepaired sound, if that may be needed.
-    held: VecDeque<(Chunk<T>, Span<T>)>,
+    held: VecDeque<Chunk<T>>,
 }
 
 struct Listener<T: Sample> {
@@ -43,6 +43,7 @@ impl<T: Sample> LookAhead<T> {
         settings: &Settings,
         cutter: Cutter<T>,
         mut repairs: Rack,
+        dehum: Option<TwoWayDehum<T>>,
         network: Option<NetworkAhead<T>>,
         keeps_music: bool,
     ) -> Self {
@@ -56,7 +57,7 @@ impl<T: Sample> LookAhead<T> {
             delays: [config.sidechain_channels(), config.channels()]
                 .map(|it| Delay::new(it, repairs.latency_samples())),
             repairs,
-            hum_hz: None,
+            dehum,
             keeps_music: keeps_music && network.is_some(),
             listener: network.map(|network| Listener {
                 beat: BeatListener::new(&network.grid),
@@ -76,15 +77,23 @@ impl<T: Sample> LookAhead<T> {
         let block: Vec<_> = block.iter().map(AsRef::as_ref).collect();
         let sidechain: Vec<_> = sidechain.iter().map(AsRef::as_ref).collect();
         let frames = block.iter().map(|samples| samples.len()).min().unwrap_or(0);
-        self.cutter.cut(frames, &block, &sidechain).into_iter().for_each(|chunk| self.hear(chunk));
+        self.cutter
+            .cut(frames, &block, &sidechain)
+            .into_iter()
+            .for_each(|chunk| self.repair(chunk));
         let lead_s = if self.keeps_music { HINDSIGHT_S } else { 0.0 };
-        let heard = self.held.back().map_or(0, |(chunk, _)| chunk.end());
+        let heard = self.held.back().map_or(0, Chunk::end);
         self.release(heard.saturating_sub((lead_s * self.config.sample_rate_hz()).ceil() as u64))
     }
 
     pub fn finish(&mut self) -> Vec<Chunk<T>> {
         let tail = self.cutter.cut(self.tail_samples, &[], &[]);
-        tail.into_iter().chain(self.cutter.take()).for_each(|chunk| self.hear(chunk));
+        tail.into_iter().chain(self.cutter.take()).for_each(|chunk| self.repair(chunk));
+        self.dehum
+            .take()
+            .into_iter()
+            .flat_map(|mut it| it.finish())
+            .for_each(|chunk| self.hear(chunk));
         self.release(u64::MAX)
     }
 
@@ -110,45 +119,47 @@ impl<T: Sample> LookAhead<T> {
         (kept_s, losses)
     }
 
-    fn hear(&mut self, mut chunk: Chunk<T>) {
-        let mut unrepaired = Span::new();
+    fn repair(&mut self, mut chunk: Chunk<T>) {
+        if self.keeps_music && (self.dehum.is_some() || !self.repairs.is_empty()) {
+            chunk.unrepaired = chunk.input.clone();
+            self.delays[1].run(&mut chunk.unrepaired);
+        }
         if !self.repairs.is_empty() {
             self.delays[0].run(&mut chunk.sidechain);
-            if self.keeps_music {
-                unrepaired = chunk.input.clone();
-                self.delays[1].run(&mut unrepaired);
-            }
-            chunk.readings.hum_hz = self.hum_hz;
             let (settings, readings) = (&self.settings, &mut chunk.readings);
             self.repairs.run(
                 &mut chunk.sound,
                 &mut SampleContext { settings, voice_activity: None, readings },
             );
-            self.hum_hz = chunk.readings.hum_hz;
         }
+        match &mut self.dehum {
+            Some(dehum) => dehum.push(chunk).into_iter().for_each(|chunk| self.hear(chunk)),
+            None => self.hear(chunk),
+        }
+    }
+
+    fn hear(&mut self, mut chunk: Chunk<T>) {
         if let Some(Listener { network, music, beat }) = &mut self.listener {
             chunk.encoded = Some(network.encode(&chunk.sound, |index, activity, power| {
                 beat.listen(index, power, activity.voice);
                 music.hear(activity, power.iter().map(|it| total(it)).sum());
             }));
         }
-        self.held.push_back((chunk, unrepaired));
+        self.held.push_back(chunk);
     }
 
     fn release(&mut self, until: u64) -> Vec<Chunk<T>> {
         let mut chunks = Vec::new();
-        while let Some((mut chunk, unrepaired)) =
-            self.held.pop_front_if(|(chunk, _)| chunk.end() <= until)
-        {
+        while let Some(mut chunk) = self.held.pop_front_if(|chunk| chunk.end() <= until) {
             if self.keeps_music {
-                self.leave_music_alone(&mut chunk, &unrepaired);
+                self.leave_music_alone(&mut chunk);
             }
             chunks.push(chunk);
         }
         chunks
     }
 
-    fn leave_music_alone(&self, chunk: &mut Chunk<T>, unrepaired: &Span<T>) {
+    fn leave_music_alone(&self, chunk: &mut Chunk<T>) {
         let (start, end, hop) = (chunk.start, chunk.end(), self.config.transform().hop() as u64);
         let (Some(Listener { music, .. }), Some(encoded)) = (&self.listener, &mut chunk.encoded)
         else {
@@ -165,13 +176,15 @@ impl<T: Sample> LookAhead<T> {
         {
             return;
         }
-        for (samples, unrepaired) in chunk.sound.iter_mut().zip(unrepaired) {
-            for ((sample, &unrepaired), place) in samples.iter_mut().zip(unrepaired).zip(start..) {
+        for (samples, unrepaired) in
+            chunk.sound.iter_mut().zip(std::mem::take(&mut chunk.unrepaired))
+        {
+            for ((sample, unrepaired), place) in samples.iter_mut().zip(unrepaired).zip(start..) {
                 *sample += T::cast(share_at(place).into()) * (unrepaired - *sample);
             }
         }
         if share_at(end) >= 0.5 {
-            chunk.readings = Readings::default();
+            (chunk.readings, chunk.is_music) = (Readings::default(), true);
         }
     }
 }

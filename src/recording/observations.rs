@@ -27,4 +27,9 @@ pub enum Loss {
     MusicUnderVoice { duration_s: f64 },
     #[error("a steady beat, which may be music, was removed as noise")]
     Beat,
+    #[error(
+        "{duration_s:.0} s of loud sound with no voice, first at {from_s:.0} s, were removed as noise"
+    )]
+    #[non_exhaustive]
+    LoudSound { from_s: f64, duration_s: f64 },
 }

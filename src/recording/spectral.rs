@@ -23,6 +23,14 @@ impl<T: Sample> Spectral<T> {
         chunks
     }
 
+    /// Lets the effects learn from a block that will come again. True once they have heard enough.
+    pub fn preview(&mut self, block: &[impl AsRef<[T]>], sidechain: &[impl AsRef<[T]>]) -> bool {
+        let Self::Stream(engine, _) = self else { return true };
+        let mut copy: Vec<_> = block.iter().map(|samples| samples.as_ref().to_vec()).collect();
+        engine.process_with_sidechain(&mut copy, sidechain);
+        engine.spectral_effects().keep_as_start()
+    }
+
     pub fn finish(self) -> Result<Vec<Chunk<T>>, OfflineError> {
         let Self::Exact(builder, mut chunks) = self else { return Ok(Vec::new()) };
         let (mut sound, mut sidechain) = (Vec::new(), Vec::new());
@@ -30,9 +38,10 @@ impl<T: Sample> Spectral<T> {
             append(&mut sound, &chunk.sound);
             append(&mut sidechain, &chunk.sidechain);
         }
-        let Some(last) = chunks.last_mut() else { return Ok(chunks) };
-        let (sound, readings) = builder.process_exact(&sound, &sidechain)?;
-        last.readings.level_range_db = readings.level_range_db;
+        if chunks.is_empty() {
+            return Ok(chunks);
+        }
+        let (sound, _) = builder.process_exact(&sound, &sidechain)?;
         for chunk in &mut chunks {
             let place = chunk.start as usize..chunk.end() as usize;
             chunk
@@ -46,6 +55,9 @@ impl<T: Sample> Spectral<T> {
 }
 
 fn stream<T: Sample>(engine: &mut Engine<T>, blocks: &mut Steps, chunk: &mut Chunk<T>) {
+    if chunk.start == 0 {
+        engine.reset();
+    }
     if let Some(encoded) = chunk.encoded.take()
         && let Some(place) = engine.spectral_effects().supply()
     {
@@ -59,4 +71,5 @@ fn stream<T: Sample>(engine: &mut Engine<T>, blocks: &mut Steps, chunk: &mut Chu
         engine.process_with_sidechain(&mut sound, &sidechain);
     }
     chunk.readings.add(&engine.take_readings());
+    engine.spectral_effects().report(&mut chunk.readings);
 }

@@ -2,15 +2,17 @@
 
 use std::borrow::Borrow;
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::error::RenderError;
 use super::job::Job;
+use super::microphones::leading;
 use super::options::Options;
 use super::progress::{Progress, Watch};
 use super::report::Report;
-use crate::Preset;
-use crate::io::{Overwrite, SampleFormat};
+use crate::io::{Overwrite, ReaderOptions, SampleFormat};
+use crate::recording::Standard;
+use crate::{Control, Preset};
 
 /// Renders one file, as `fustft render` does. The output is in time with the input and as long, and keeps its tags,
 /// markers and picture. It appears whole or not at all. Memory does not grow with the length.
@@ -44,6 +46,19 @@ impl<'a> Render<'a> {
     /// Keeps the true peak at or below this, from −40 to 0.
     pub fn true_peak_dbtp(self, dbtp: impl Into<Option<f64>>) -> Self {
         self.with(|options| options.true_peak_dbtp = dbtp.into())
+    }
+
+    /// Takes the level, the peak, the rate and the bit rate from a standard, where they are not given. A rule that is
+    /// not met becomes a warning. [`Standard::Acx`] may lengthen the sound by room tone.
+    pub fn standard(self, standard: impl Into<Option<Standard>>) -> Self {
+        self.with(|options| options.standard = standard.into())
+    }
+
+    /// Takes every channel of these files for one person's microphone, and a file whose channels are equal for one.
+    /// Each is processed on its own, with debleed on. Then [`run`](Self::run) cleans one of the files, and
+    /// [`prepare_mix`](Self::prepare_mix) mixes them all. There is no sidechain then, and no whole-signal inverse.
+    pub fn multitrack(self, files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        self.with(|options| options.microphones = files.into_iter().map(Into::into).collect())
     }
 
     /// Measures mono as it sounds on two loudspeakers, so that it comes out 3 dB lower.
@@ -152,11 +167,26 @@ impl<'a> Render<'a> {
 
     /// The first half of [`run`](Self::run): opens both files, and refuses whatever can be refused before the work.
     pub fn prepare(
-        self,
+        mut self,
         input: impl AsRef<Path>,
         output: impl AsRef<Path>,
     ) -> Result<Job<'a>, RenderError> {
-        self.options.check()?;
+        let options = &mut self.options;
+        options.check()?;
+        if !options.microphones.is_empty() {
+            (options.is_exact, options.compares_exact, options.sidechain) = (false, false, None);
+            options.preset.settings.switch(Control::DebleedEnabled, true);
+            options.preset.settings.switch(Control::DebleedSidechain, true);
+        }
         Job::new(self.options, self.watch, input.as_ref(), output.as_ref())
+    }
+
+    /// As [`prepare`](Self::prepare), for the mono mix of a [multitrack](Self::multitrack) recording. It is as long as
+    /// the longest file, and has the rate and the tags of the first among those with the highest rate.
+    pub fn prepare_mix(self, output: impl AsRef<Path>) -> Result<Job<'a>, RenderError> {
+        let input =
+            leading(&self.options.microphones, &ReaderOptions::new().track(self.options.track))?
+                .to_owned();
+        self.with(|options| options.is_mix = true).prepare(input, output)
     }
 }

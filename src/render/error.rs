@@ -34,6 +34,11 @@ pub enum RenderError {
     #[error("cannot use {} as the sidechain", path.display())]
     #[non_exhaustive]
     Sidechain { path: PathBuf, source: FileError },
+    #[error("a multitrack recording takes up to 8 microphones, and these files hold {count}")]
+    #[non_exhaustive]
+    Microphones { count: usize },
+    #[error("a multitrack recording must be files, because it is read more than once")]
+    MultitrackPipe,
     #[error("cannot create {}", path.display())]
     #[non_exhaustive]
     Folder { path: PathBuf, source: io::Error },

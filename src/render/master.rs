@@ -6,7 +6,7 @@ use super::pipeline::Sink;
 use super::progress::{Stage, Watch};
 use crate::io::AudioReader;
 use crate::loudness::{Loudness, LoudnessMeter, Tick};
-use crate::recording::{Limiter, Setting, Target, plan_gain};
+use crate::recording::{Limiter, RoomTone, Setting, Target, plan_gain};
 
 /// True-peak meters disagree by about this much.
 const METER_MARGIN_DB: f64 = 0.1;
@@ -45,6 +45,7 @@ pub struct Master<'a, 'b> {
     pub input: &'a AudioReader,
     pub replay: Replay<'a>,
     pub shape: Shape,
+    pub room_tone: Option<RoomTone>,
     pub watch: &'a mut Watch<'b>,
 }
 
@@ -68,19 +69,28 @@ impl Master<'_, '_> {
     ) -> Result<(Written, Mastering)> {
         let (target, trace) = (self.target, processed.trace.as_deref().unwrap_or_default());
         let (processed, is_encoded) = (processed.reading(), output.writer.codec().is_some());
-        let (mut aim_lufs, mut ceiling_db) = (target.lufs, target.ceiling_dbtp - METER_MARGIN_DB);
-        let plain_gain_db = aim_lufs.map_or(0.0, |aim| aim - processed.lufs);
+        let (mut aim_db, mut ceiling_db) = (target.level_db, target.ceiling_dbtp - METER_MARGIN_DB);
+        let plain_gain_db = aim_db.map_or(0.0, |aim| aim - target.level_of(processed));
         if is_encoded && processed.true_peak_dbtp + plain_gain_db > ceiling_db {
             ceiling_db -= ENCODER_MARGIN_DB;
         }
         let mut encodings = 0;
         loop {
-            let setting = self.plan(trace, aim_lufs, ceiling_db, frames)?;
+            let setting = self.plan(trace, aim_db, ceiling_db, frames)?;
             let mut meter = self.shape.meter()?;
-            self.pass(Stage::Writing, setting, frames, &mut |block| {
+            let (mut room_tone, channels) = (self.room_tone.clone(), self.shape.channels);
+            let mut write = |block: &[Vec<f32>]| {
                 meter.add(block);
                 output.write(block)
+            };
+            room_tone.iter_mut().try_for_each(|it| write(&it.end(0, channels)))?;
+            self.pass(Stage::Writing, setting, frames, &mut |block| {
+                let Some(room_tone) = &mut room_tone else { return write(block) };
+                let mut block = block.to_vec();
+                room_tone.process(&mut block);
+                write(&block)
             })?;
+            room_tone.iter_mut().try_for_each(|it| write(&it.end(1, channels)))?;
             let (written, sent) = (output.close(self.input)?, meter.reading());
             encodings += 1;
             let reader = if is_encoded { written.file.read_back()? } else { None };
@@ -89,12 +99,11 @@ impl Master<'_, '_> {
 
             // What the encoder did to the loudness and the peak, it will do again.
             let wanted_aim = target
-                .lufs
-                .map(|lufs| lufs + sent.lufs - reading.lufs)
+                .level_db
+                .map(|db| db + target.level_of(sent) - target.level_of(reading))
                 .filter(|aim| aim.is_finite());
-            let is_off = aim_lufs
-                .zip(wanted_aim)
-                .is_some_and(|(old, new)| (new - old).abs() > ENCODED_AIM_LU);
+            let is_off =
+                aim_db.zip(wanted_aim).is_some_and(|(old, new)| (new - old).abs() > ENCODED_AIM_LU);
             let is_over = reading.true_peak_dbtp > target.ceiling_dbtp - METER_MARGIN_DB;
             if heard.is_none() || !(is_off || is_over) || encodings == MAX_ENCODINGS {
                 let gain_db = setting.gain_db;
@@ -105,7 +114,7 @@ impl Master<'_, '_> {
             let overshoot_db = reading.true_peak_dbtp - sent.true_peak_dbtp;
             let margin_db = 2.0 * METER_MARGIN_DB * encodings as f64;
             ceiling_db = setting.ceiling_db.min(target.ceiling_dbtp - overshoot_db - margin_db);
-            aim_lufs = wanted_aim;
+            aim_db = wanted_aim;
             drop(written);
             output = destination.start()?;
         }
@@ -115,14 +124,15 @@ impl Master<'_, '_> {
     fn plan(
         &mut self,
         trace: &[Tick],
-        aim_lufs: Option<f64>,
+        aim_db: Option<f64>,
         mut ceiling_db: f64,
         frames: u64,
     ) -> Result<Setting> {
         let (mut error_lu, mut trials) = (0.0, 0);
         loop {
-            let gain_db =
-                aim_lufs.and_then(|aim| plan_gain(trace, ceiling_db, aim - error_lu, |it| it.lufs));
+            let gain_db = aim_db.and_then(|aim| {
+                plan_gain(trace, ceiling_db, aim - error_lu, |it| self.target.level_of(it))
+            });
             let setting = Setting { gain_db: gain_db.unwrap_or(0.0), ceiling_db };
             let predicted = setting.predict(trace);
             let unlimited = Setting { ceiling_db: f64::INFINITY, ..setting }.predict(trace);
@@ -132,7 +142,9 @@ impl Master<'_, '_> {
             }
             let reading = self.trial(setting, frames)?;
             let excess_db = reading.true_peak_dbtp - self.target.ceiling_dbtp;
-            let miss_lu = gain_db.map_or(0.0, |_| reading.lufs - predicted.lufs - error_lu);
+            let miss_lu = gain_db.map_or(0.0, |_| {
+                self.target.level_of(reading) - self.target.level_of(predicted) - error_lu
+            });
             if miss_lu.abs() < AIM_LU && excess_db <= 0.0 {
                 return Ok(setting);
             }

@@ -2,7 +2,8 @@
 //!
 //! [`Render`] gathers the options, and a [`Job`] opens the files. The sound passes through a
 //! [`Recording`](crate::recording::Recording), on the threads of `pipeline`. Where a gain or a mix depends on the whole,
-//! it waits in a `spool`, and `master` writes it.
+//! it waits in a `spool`, and `master` writes it. A multitrack recording has one for each of its `microphones`, with
+//! the others as its sidechain.
 //!
 //! ```no_run
 //! use fustft::{FactoryPreset, render::Render};
@@ -16,12 +17,15 @@
 //! ```
 
 mod builder;
+mod check;
+mod conclusion;
 mod destination;
 mod error;
 mod inputs;
 mod job;
 mod levels;
 mod master;
+mod microphones;
 mod options;
 mod paths;
 mod pipeline;
@@ -30,11 +34,13 @@ mod progress;
 mod report;
 mod spool;
 mod warning;
+mod work;
 
 pub use builder::Render;
+pub use check::check;
 pub use error::RenderError;
 pub use job::Job;
 pub use levels::{ExactError, Levels};
 pub use progress::{Progress, Stage};
-pub use report::{LoudnessReport, Repairs, Report};
+pub use report::{LoudnessReport, MicrophoneReport, Repairs, Report};
 pub use warning::{Warning, WarningKind};

@@ -7,7 +7,7 @@ use super::error::RenderError;
 use crate::Preset;
 use crate::io::{Overwrite, SampleFormat};
 use crate::limits::SAMPLE_RATE_HZ;
-use crate::recording::Target;
+use crate::recording::{Standard, Target};
 
 #[derive(Default)]
 pub(super) struct Options {
@@ -30,11 +30,24 @@ pub(super) struct Options {
     pub creates_folders: bool,
     pub measures_levels: bool,
     pub removes_music: bool,
+    pub standard: Option<Standard>,
+    /// The files of a multitrack recording, and whether they are mixed.
+    pub microphones: Vec<PathBuf>,
+    pub is_mix: bool,
 }
 
 impl Options {
     pub fn target(&self) -> Option<Target> {
-        Target::new(self.loudness_lufs, self.true_peak_dbtp)
+        let usual = self.standard.map(Standard::target);
+        let asked = Target::new(
+            self.loudness_lufs,
+            self.true_peak_dbtp.or(usual.map(|it| it.ceiling_dbtp)),
+        )?;
+        Some(
+            usual
+                .filter(|_| asked.level_db.is_none())
+                .map_or(asked, |it| Target { ceiling_dbtp: asked.ceiling_dbtp, ..it }),
+        )
     }
 
     pub fn check(&self) -> Result<(), RenderError> {

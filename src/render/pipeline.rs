@@ -19,30 +19,58 @@ const ENCODED_BLOCKS: usize = 6;
 /// Takes the result, a block at a time and one vector per channel.
 pub type Sink<'a, T> = &'a mut (dyn FnMut(&[Vec<T>]) -> Result<()> + Send);
 
-/// Gives `sink` as many frames as `inputs` has.
+/// Lets the recordings learn from as much of the input as they want.
+pub fn preview<T: Sample>(inputs: &mut Inputs<T>, recordings: &mut [Parts<T>]) -> Result<()> {
+    let count = recordings.len();
+    while recordings.iter().any(|it| it.preview_frames > 0) {
+        let block = inputs.read(BLOCK_FRAMES)?;
+        if block.frames() == 0 {
+            break;
+        }
+        for (index, recording) in recordings.iter_mut().enumerate() {
+            let (audio, sidechain) = block.part(index, count);
+            recording.preview(&audio, &sidechain);
+        }
+    }
+    Ok(())
+}
+
+/// Gives `sink` as many frames as `inputs` has, with the channels of all the recordings.
 pub fn run<T: Sample>(
     inputs: &mut Inputs<T>,
-    mut parts: Parts<T>,
+    mut recordings: Vec<Parts<T>>,
     sink: Sink<T>,
-) -> Result<Observations> {
-    let depth = (QUEUE_SAMPLES / (BLOCK_FRAMES * inputs.channels())).max(1);
-    let Parts { look_ahead, spectral, finish } = &mut parts;
+) -> Result<Vec<Observations>> {
+    let (depth, count) =
+        ((QUEUE_SAMPLES / (BLOCK_FRAMES * inputs.channels())).max(1), recordings.len());
+    let (mut firsts, (mut middles, mut lasts)): (Vec<_>, (Vec<_>, Vec<_>)) = recordings
+        .iter_mut()
+        .map(|it| (&mut it.look_ahead, (&mut it.spectral, &mut it.finish)))
+        .unzip();
+    let look_ahead = |block: Block<T>| -> Vec<_> {
+        let parts = firsts.iter_mut().zip((0..).map(|index| block.part(index, count)));
+        parts.map(|(part, (audio, sidechain))| part.push(&audio, &sidechain)).collect()
+    };
+    let spectral = |all: Vec<_>| -> Vec<_> {
+        middles.iter_mut().zip(all).map(|(part, chunks)| part.push(chunks)).collect()
+    };
+    let mut finish = |all: Vec<_>| -> Vec<_> {
+        lasts.iter_mut().zip(all).flat_map(|(part, chunks)| part.push(chunks)).collect()
+    };
     thread::scope(|scope| {
         // Owned here, so that a failure to start a thread closes the queues and frees the others.
         let (decoded, blocks) = sync_channel(depth);
         let (heard, chunks) = sync_channel(depth.min(ENCODED_BLOCKS));
         let (processed, results) = sync_channel(depth);
         let decoder = spawn(scope, || decode(inputs, decoded))?;
-        spawn(scope, || {
-            pass_on(blocks, heard, |it: Block<T>| look_ahead.push(&it.audio, &it.sidechain))
-        })?;
-        let encoder =
-            spawn(scope, || results.into_iter().try_for_each(|chunks| sink(&finish.push(chunks))))?;
-        pass_on(chunks, processed, |chunks| spectral.push(chunks));
+        spawn(scope, || pass_on(blocks, heard, look_ahead))?;
+        let encoder = spawn(scope, || results.into_iter().try_for_each(|all| sink(&finish(all))))?;
+        pass_on(chunks, processed, spectral);
         join(decoder).and(join(encoder))
     })?;
-    let (rest, observations) = parts.finish()?;
-    sink(&rest).map(|()| observations)
+    let (rests, observations): (Vec<_>, _) =
+        recordings.into_iter().map(Parts::finish).collect::<std::result::Result<_, _>>()?;
+    sink(&rests.concat()).map(|()| observations)
 }
 
 fn spawn<'a, R: Send + 'a>(

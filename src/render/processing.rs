@@ -10,7 +10,7 @@ use super::pipeline::{self, Sink};
 use super::report::Repairs;
 use super::warning::WarningKind;
 use crate::io::{Resampler, SampleFormat};
-use crate::recording::{Method, Observations, RecordingBuilder, append};
+use crate::recording::{Method, Observations, RecordingBuilder, append, mix};
 use crate::repair::Inspector;
 use crate::workload::{check_memory, check_stream};
 use crate::{
@@ -24,7 +24,8 @@ const EXACT_COPIES: usize = 7;
 
 /// What a run found out on the way.
 pub struct Outcome {
-    pub observations: Observations,
+    /// One for each recording.
+    pub observations: Vec<Observations>,
     pub exact_error: Option<ExactError>,
     pub warnings: Vec<WarningKind>,
 }
@@ -32,31 +33,32 @@ pub struct Outcome {
 pub struct Processing {
     pub options: Options,
     pub path: SignalPath,
+    speakers: Option<u32>,
 }
 
 impl Processing {
     pub fn new(options: Options, input: &Path, files: &Files) -> Result<Self> {
-        let (spec, transform) = (files.audio.spec(), options.preset.transform);
+        let (spec, transform) = (files.spec(), options.preset.transform);
+        let [_, channels, sidechain_channels] = files.layout();
         let mut rate_hz = f64::from(spec.sample_rate_hz);
         if is_neutral(&options) {
             // Without an effect the rate plays no part, and any file can be converted.
             rate_hz = rate_hz.clamp(*limits::SAMPLE_RATE_HZ.start(), *limits::SAMPLE_RATE_HZ.end());
         }
         let configure = || -> std::result::Result<_, ConfigError> {
-            let stream = transform.stream_config(rate_hz, spec.channels)?;
+            let stream = transform.stream_config(rate_hz, channels)?;
             if !options.is_exact {
                 return Ok(stream);
             }
             // The stream may use a matched pair of windows, which the paper's inverse does not have.
-            StreamConfig::new(rate_hz, spec.channels, transform.transform(rate_hz)?)?
+            StreamConfig::new(rate_hz, channels, transform.transform(rate_hz)?)?
                 .with_look_ahead(stream.look_ahead())
         };
         let config = configure().map_err(|cause| RenderError::configuring(input, cause))?;
         let mut preset = options.preset.clone();
         preset.settings.switch(Control::FreezeHold, options.freeze_at_s.is_some());
-        let path =
-            SignalPath::on_stream(&preset, &config.with_sidechain(files.sidechain_channels())?);
-        Ok(Self { options, path })
+        let path = SignalPath::on_stream(&preset, &config.with_sidechain(sidechain_channels)?);
+        Ok(Self { options, path, speakers: files.audio.speakers().or(Some(0)) })
     }
 
     pub fn is_neutral(&self) -> bool {
@@ -79,14 +81,13 @@ impl Processing {
     }
 
     /// Looks for the faults whose repair is off, in a recording that is being cleaned.
-    pub fn inspector(&self) -> Option<Inspector> {
+    pub fn inspector(&self, channels: usize) -> Option<Inspector> {
         let is_cleaned =
             !self.is_neutral() && (self.is_for_a_voice() || self.path.runs(Group::Denoise));
         let repairs_all =
             [Group::Declip, Group::Declick, Group::Dehum].map(|it| self.path.runs(it)) == [true; 3];
-        (is_cleaned && !repairs_all).then(|| {
-            Inspector::new(self.path.config().sample_rate_hz(), self.path.config().channels())
-        })
+        (is_cleaned && !repairs_all)
+            .then(|| Inspector::new(self.path.config().sample_rate_hz(), channels))
     }
 
     pub fn unrepaired(&self, inspector: &Inspector) -> impl Iterator<Item = WarningKind> {
@@ -142,9 +143,10 @@ impl Processing {
 
     /// `None` unless the rate is to change.
     pub fn resampler(&self, files: &Files) -> Result<Option<Resampler>> {
-        let spec = files.audio.spec();
+        let (spec, channels) =
+            (files.spec(), if self.options.is_mix { 1 } else { files.audio.spec().channels });
         let rate_hz = self.options.sample_rate_hz.filter(|it| *it != spec.sample_rate_hz);
-        Ok(rate_hz.map(|it| Resampler::new(spec.sample_rate_hz, it, spec.channels)).transpose()?)
+        Ok(rate_hz.map(|it| Resampler::new(spec.sample_rate_hz, it, channels)).transpose()?)
     }
 
     /// Gives `sink` the processed sound at the output's rate.
@@ -169,23 +171,38 @@ impl Processing {
         sink: Sink<T>,
     ) -> Result<Outcome> {
         let Options { is_exact, is_real_time, compares_exact, .. } = self.options;
-        let mut inputs = Inputs { files, watchers, recording: compares_exact.then(Block::default) };
+        let ([count, ..], file_channels) = (files.layout(), files.audio.spec().channels);
         if is_exact {
+            let mut inputs = Inputs { files, watchers, recording: None };
             let input = inputs.read_all()?;
             let (output, observations) = self.exact(&input)?;
             sink(&output)?;
             let warnings = amplification_warning(&input.audio, &output).into_iter().collect();
-            return Ok(Outcome { observations, exact_error: None, warnings });
+            return Ok(Outcome { observations: vec![observations], exact_error: None, warnings });
         }
-        let parts = self
-            .builder(if is_real_time { Method::RealTime } else { Method::LookAhead })
-            .parts()?;
+        let builder = self.builder(if is_real_time { Method::RealTime } else { Method::LookAhead });
+        let mut recordings =
+            (0..count).map(|_| builder.parts()).collect::<std::result::Result<Vec<_>, _>>()?;
+        if recordings[0].preview_frames > 0
+            && !compares_exact
+            && let Some(files) = &mut files.open_again(&self.options)?
+        {
+            pipeline::preview(
+                &mut Inputs { files, watchers: &mut Watchers::default(), recording: None },
+                &mut recordings,
+            )?;
+        }
+        let mut inputs = Inputs { files, watchers, recording: compares_exact.then(Block::default) };
         let mut streamed = Vec::new();
-        let observations = pipeline::run(&mut inputs, parts, &mut |block| {
+        let observations = pipeline::run(&mut inputs, recordings, &mut |block| {
             if compares_exact {
                 append(&mut streamed, block);
             }
-            sink(block)
+            match block {
+                _ if self.options.is_mix => sink(&[mix(block, &vec![1.0; count])]),
+                [once] if file_channels > 1 => sink(&vec![once.clone(); file_channels]),
+                _ => sink(block),
+            }
         })?;
         let exact = inputs.recording.map(|input| self.exact(&input)).transpose()?;
         let window_length = self.path.config().transform().window_length();
@@ -201,6 +218,7 @@ impl Processing {
             .keep_music(!options.removes_music && !options.compares_exact);
         (builder.method, builder.freeze_at_s, builder.host_frames) =
             (method, options.freeze_at_s, options.block_frames);
+        builder.speakers = self.speakers;
         builder
     }
 

@@ -10,6 +10,7 @@ use super::master::Mastering;
 use super::warning::Warning;
 use crate::io::SampleFormat;
 use crate::loudness::Loudness;
+use crate::recording::Rule;
 use crate::{DenoiseMethod, TransformType, Window};
 
 /// What a render did. It serialises to the keys of `fustft render --report`.
@@ -72,6 +73,16 @@ pub struct Report {
     pub repairs: Repairs,
     /// The start and the end of each stretch of music that was [kept](super::Render::keep_music).
     pub kept_music_s: Vec<[f64; 2]>,
+    /// The RMS of the input's pauses, without digital silence. In a multitrack recording it is the highest.
+    pub input_noise_floor_dbfs: Option<f64>,
+    /// The same of the output.
+    pub output_noise_floor_dbfs: Option<f64>,
+    /// If there was a [standard](super::Render::standard).
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<Rule>,
+    /// Of a [multitrack](super::Render::multitrack) recording.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub microphones: Vec<MicrophoneReport>,
     /// Samples beyond full scale that an integer output had to saturate.
     pub clipped_samples: u64,
     /// If it was [asked for](super::Render::compare_exact).
@@ -83,6 +94,22 @@ pub struct Report {
     pub times_real_time: f64,
     /// What the user should know.
     pub warnings: Vec<Warning>,
+}
+
+/// What was done to one microphone of a multitrack recording.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MicrophoneReport {
+    /// Its file.
+    #[serde(serialize_with = "path_as_text")]
+    pub input: PathBuf,
+    /// Its channel there, counted from 1.
+    pub channel: usize,
+    /// The RMS of its pauses.
+    pub input_noise_floor_dbfs: Option<f64>,
+    /// What the repairs and the leveller found.
+    #[serde(flatten)]
+    pub repairs: Repairs,
 }
 
 fn as_text<S: Serializer>(value: &impl Display, serializer: S) -> Result<S::Ok, S::Error> {

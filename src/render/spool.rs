@@ -36,6 +36,11 @@ impl Spool {
         self.file.is_some()
     }
 
+    /// Frees the disk, and says whether that leaves another way to the sound.
+    pub fn give_up(&mut self) -> bool {
+        self.is_dispensable && self.file.take().is_some()
+    }
+
     pub fn write(&mut self, block: &[Vec<f32>]) -> Result<()> {
         let Some(file) = &mut self.file else { return Ok(()) };
         self.channels = block.len();

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::Notice;
 use crate::io::{AudioReader, ReadWarning};
 use crate::loudness::Loudness;
-use crate::recording::{Loss, Target, Wiring};
+use crate::recording::{Loss, Rule, Scale, Target, Wiring};
 
 /// What is promised. The search aims closer.
 const TOLERANCE_LU: f64 = 0.5;
@@ -58,12 +58,33 @@ pub enum WarningKind {
     #[non_exhaustive]
     MusicRemoved { duration_s: f64 },
     #[error(
-        "{duration_s:.0} s of music under a voice were removed as noise; --preset music keeps it"
+        "{duration_s:.0} s of music under a voice were removed as noise; --denoiser classic keeps it"
     )]
     #[non_exhaustive]
     MusicUnderVoiceRemoved { duration_s: f64 },
     #[error("a steady beat was removed as noise; if that is music, --preset music keeps it")]
     BeatRemoved,
+    #[error(
+        "{duration_s:.0} s of loud sound with no voice, first at {from_s:.0} s, were removed as noise; \
+         if that is music, --denoiser classic keeps it"
+    )]
+    #[non_exhaustive]
+    LoudSoundRemoved { from_s: f64, duration_s: f64 },
+    #[error("channel {channel} holds no sound of its own, and was left out of the mix")]
+    #[non_exhaustive]
+    ChannelLeftOut { channel: usize },
+    #[error(
+        "its channels seem to be different people's microphones; --multitrack cleans and levels each on its own"
+    )]
+    SeveralMicrophones,
+    #[error(
+        "its channel {channel} is {:.0} ms {} than {}; line the tracks up first, or their bleed stays in",
+        1000.0 * offset_s.abs(), if *offset_s > 0.0 { "later" } else { "earlier" }, other.display()
+    )]
+    #[non_exhaustive]
+    TracksApart { channel: usize, offset_s: f64, other: PathBuf },
+    #[error("a rule of the standard is not met: {0}")]
+    RuleNotMet(Rule),
     #[error("the recording is clipped; --declip rebuilds its peaks")]
     InputClipped,
     #[error("the recording has clicks; --declick removes them")]
@@ -128,14 +149,14 @@ impl WarningKind {
             Notice::ClassicForProfile | Notice::ClassicForTransform => None,
             Notice::Aliasing => Some(Self::Aliasing),
             Notice::NoDereverb => Some(Self::DereverbUnavailable),
-            Notice::NeedsMoreChannels(_) => Some(Self::Notice(*notice)),
+            Notice::NeedsMoreChannels(_) | Notice::NoDebleed => Some(Self::Notice(*notice)),
         }
     }
 
     /// `None` if `result` is what was asked for.
     pub(super) fn of_shortfall(target: Target, result: Loudness) -> Option<Self> {
         let Loudness { lufs, true_peak_dbtp, .. } = result;
-        match target.lufs {
+        match target.level_db.filter(|_| target.scale == Scale::Lufs) {
             Some(_) if !lufs.is_finite() => Some(Self::NoLoudness),
             Some(wanted_lufs) if (lufs - wanted_lufs).abs() > TOLERANCE_LU => {
                 Some(Self::LoudnessMissed { reached_lufs: lufs, wanted_lufs })
@@ -151,6 +172,7 @@ impl From<Loss> for WarningKind {
         match loss {
             Loss::Music { duration_s } => Self::MusicRemoved { duration_s },
             Loss::MusicUnderVoice { duration_s } => Self::MusicUnderVoiceRemoved { duration_s },
+            Loss::LoudSound { from_s, duration_s } => Self::LoudSoundRemoved { from_s, duration_s },
             Loss::Beat => Self::BeatRemoved,
         }
     }
@@ -160,6 +182,7 @@ impl From<Wiring> for WarningKind {
     fn from(wiring: Wiring) -> Self {
         match wiring {
             Wiring::OneSided { live_channel } => Self::OneSided { live_channel },
+            Wiring::Microphones => Self::SeveralMicrophones,
             Wiring::OppositePolarity => Self::OppositePolarity,
         }
     }

@@ -38,6 +38,8 @@ pub(crate) struct Inspector {
     chunks: usize,
     highest: f32,
     looks: Looks,
+    /// Whether it looks at all of the recording.
+    pub is_thorough: bool,
 }
 
 /// What the chunks that were looked at have shown. Powers are summed over them.
@@ -45,7 +47,8 @@ pub(crate) struct Inspector {
 struct Looks {
     chunks: usize,
     power: f64,
-    click_peaks: Vec<f32>,
+    /// The time and the height of each.
+    clicks: Vec<(f64, f32)>,
     hum_hz: f32,
     hum_power: f64,
     humming_chunks: usize,
@@ -88,6 +91,7 @@ impl Inspector {
             chunks: 0,
             highest: 0.0,
             looks: Looks::default(),
+            is_thorough: false,
         }
     }
 
@@ -112,13 +116,24 @@ impl Inspector {
         let hum_power = self.looks.hum_power / humming_chunks.max(1) as f64;
         // A held note can pass for hum, but not for long.
         let is_lasting = 5 * humming_chunks >= 2 * chunks && bare_hum_chunks >= 10;
-        let loud_clicks =
-            self.looks.click_peaks.iter().filter(|&&peak| f64::from(peak) > 0.4 * power.sqrt());
+        let least_per_s = if self.is_thorough { 0.2 } else { 1.0 };
         Faults {
             hum_hz: (is_lasting && hum_power > (3e-3 * power).max(3e-7)).then_some(hum_hz),
             is_clipped: self.is_clipped(),
-            has_clicks: loud_clicks.count() as f64 >= (chunks as f64 * CHUNK_S).max(6.0),
+            has_clicks: self.clicks_s().count() as f64
+                >= (least_per_s * chunks as f64 * CHUNK_S).max(6.0),
         }
+    }
+
+    /// The times of the clicks that stand out.
+    pub fn clicks_s(&self) -> impl Iterator<Item = f64> {
+        let least = 0.4 * (self.looks.power / self.looks.chunks.max(1) as f64).sqrt();
+        self.looks.clicks.iter().filter(move |it| f64::from(it.1) > least).map(|it| it.0)
+    }
+
+    /// Counted only until it is plain, unless the inspector is thorough.
+    pub fn clipped_samples(&self) -> u64 {
+        self.trial.readings.declipped_samples
     }
 
     fn is_clipped(&self) -> bool {
@@ -127,12 +142,14 @@ impl Inspector {
     }
 
     fn inspect_chunk(&mut self) {
-        let place = self.chunks % BETWEEN_LOOKS;
-        let is_looking = self.chunks < FIRST_LOOK || place < LOOK;
+        let place = if self.is_thorough { self.chunks } else { self.chunks % BETWEEN_LOOKS };
+        let is_looking = self.is_thorough || self.chunks < FIRST_LOOK || place < LOOK;
         self.chunks += 1;
         let peak = self.inputs.iter().map(|input| peak(input)).fold(0.0, f32::max);
         self.highest = self.highest.max(peak);
-        if !self.is_clipped() && (is_looking || peak > NEAR_HIGHEST * self.highest) {
+        if self.is_thorough
+            || !self.is_clipped() && (is_looking || peak > NEAR_HIGHEST * self.highest)
+        {
             self.trial.run(&mut self.declip, &self.inputs);
         }
         if place == 0 {
@@ -153,10 +170,10 @@ impl Inspector {
             .iter()
             .zip(&self.inputs)
             .flat_map(|(output, input)| output.iter().zip(input.iter()));
-        if std::mem::take(&mut self.trial.readings.clicks) > 0 && !is_first {
-            self.looks
-                .click_peaks
-                .push(pairs.fold(0.0, |peak, (output, input)| (output - input).abs().max(peak)));
+        let clicks = std::mem::take(&mut self.trial.readings.clicks);
+        if clicks > 0 && !is_first {
+            let peak = pairs.fold(0.0, |peak, (output, input)| (output - input).abs().max(peak));
+            self.looks.clicks.push(((self.chunks - 1) as f64 * CHUNK_S, peak));
         }
     }
 

@@ -71,6 +71,27 @@ macro_rules! effect_table { ($reader:ident) => { $reader! {
         DereverbReductionDb: "dereverb.reduction_db", "Reduction", decibels(0.0, 60.0), 15.0, 3,
             "The most that the echo is turned down.";
     }
+    Debleed = 13, "Debleed", "Removal of other people's voices from each microphone." {
+        Frames(effects::debleed);
+        GroupInfo::switch(DebleedEnabled)
+            .repair("debleed", DebleedReductionDb, "With a microphone on each channel: remove the others' voices from each, by at most this much");
+        DebleedEnabled: "debleed.enabled", "On", SWITCH, 0.0, 4,
+            "Takes each channel for one person's microphone, and turns down what it hears of the others.";
+        DebleedReductionDb: "debleed.reduction_db", "Reduction", decibels(0.0, 60.0), 24.0, 4,
+            "The most that the others' voices are turned down.";
+        DebleedSidechain: "debleed.sidechain", "Sidechain", SWITCH, 1.0, 4,
+            "Takes the sidechain for the other people's microphones.";
+    }
+    AutoEq = 14, "Auto EQ", "The automatic equaliser for voices." {
+        Frames(effects::auto_eq);
+        GroupInfo::switch(AutoEqEnabled).repair("auto-eq", AutoEqEnabled, "Move a dull, thin or boxy voice towards a well recorded one");
+        AutoEqEnabled: "auto_eq.enabled", "On", SWITCH, 0.0, 4,
+            "Moves a voice's average spectrum towards that of well recorded speech.";
+        AutoEqAmountPercent: "auto_eq.amount_percent", "Amount", PERCENT, 75.0, 4,
+            "How much of the way the voice is moved.";
+        AutoEqDepthDb: "auto_eq.depth_db", "Depth", decibels(0.0, 18.0), 9.0, 4,
+            "The most that any band is turned up or down.";
+    }
     Gate = 1, "Gate", "The gate." {
         Frames(effects::gate);
         GroupInfo::switch(GateEnabled).channels(GateChannels)

@@ -49,6 +49,7 @@ factory_presets! {
     MonoBass: "mono-bass", "Moves the bass to the middle, and leaves the rest of the stereo image.";
     Telephone: "telephone", "Makes a voice sound like a telephone call.";
     Call: "call", "Removes noise, echo and hum and evens the level, with little enough delay for a conversation.";
+    Audiobook: "audiobook", "Finishes a reading gently: repairs it, removes noise and evens its level, with no change of tone.";
 }
 
 impl FactoryPreset {

@@ -8,7 +8,7 @@ use toml::{Table, Value};
 use super::stored::{LoadError, MAX_OTHER_BYTES, check_version, decode_text, read_limited};
 use super::{Control, ControlKind, NoiseProfile, SettingError, Settings, TransformSettings};
 
-const FORMAT_VERSION: u64 = 3;
+const FORMAT_VERSION: u64 = 4;
 const VERSION_KEY: &str = "format_version";
 const TRANSFORM_KEY: &str = "transform";
 const PROFILE_KEY: &str = "profile";

@@ -2,7 +2,7 @@
 
 use fustft::{BandControl, Control, Mode, Seams, Settings, TransformType};
 
-use crate::setup::{config, config_at, render_changes, settings, typed_config, engine};
+use crate::setup::{config, config_at, engine, render_changes, settings, typed_config};
 use crate::signals::{clicks, peak_db, samples, sine, sine_at};
 
 /// In stereo, with another tone on each side, so that every route holds sound.

@@ -1,7 +1,7 @@
 //! The names that are kept for programs written against earlier releases.
 #![expect(deprecated)]
 
-use fustft::{Chain, ConfigError, Mode, Processor, SynthesisWindow, Settings};
+use fustft::{Chain, ConfigError, Mode, Processor, Settings, SynthesisWindow};
 
 use crate::setup::{config, denoisers, every_effect, render};
 use crate::signals::{error_db, in_hiss, noise, samples, silence, sine, sum, syllables};
@@ -11,7 +11,9 @@ fn a_chain_sounds_like_an_engine() {
     let input = sum(&noise(5, -30.0, samples(0.4)), &sine(200.0, -12.0, samples(0.4)));
     for &mode in Mode::ALL {
         let (config, mut clip) = (config(mode, 1), [input.clone()]);
-        Processor::new(&config, Chain::new(&config, &every_effect()).0).unwrap().process_clip(&mut clip);
+        Processor::new(&config, Chain::new(&config, &every_effect()).0)
+            .unwrap()
+            .process_clip(&mut clip);
         assert!(error_db(&clip[0], &render(&config, &every_effect(), &input)) < -120.0);
     }
 }
@@ -52,4 +54,3 @@ fn a_chain_refuses_another_synthesis_window() {
     let built = Processor::<_>::new(&other, Chain::new(&matched, &Settings::default()).0);
     assert_eq!(built.err(), Some(ConfigError::EffectMismatch));
 }
-

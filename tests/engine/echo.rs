@@ -2,7 +2,7 @@
 
 use fustft::{Mode, TransformType};
 
-use crate::setup::{config, render, settings, typed_config, engine};
+use crate::setup::{config, engine, render, settings, typed_config};
 use crate::signals::{
     amplitude, error_db, harmonics, in_hiss, noise, reduction_db, samples, scaled, silence, span,
 };

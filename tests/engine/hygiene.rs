@@ -79,9 +79,22 @@ mod subnormals {
         const RATE: usize = 8000;
         for &mode in Mode::ALL {
             for (frozen_seconds, method) in [(0, 0.0), (1, 0.0), (0, 1.0)] {
-                let turn_on = |settings: fustft::Settings, switch| settings.with(switch, 1.0).unwrap();
-                let switches = [Control::DeclipEnabled, Control::DeclickEnabled, Control::DehumEnabled, Control::DepopEnabled, Control::LevelEnabled];
-                let every_effect = || switches.into_iter().fold(every_effect(), turn_on).with(Control::DenoiseMethod, method).unwrap();
+                let turn_on =
+                    |settings: fustft::Settings, switch| settings.with(switch, 1.0).unwrap();
+                let switches = [
+                    Control::DeclipEnabled,
+                    Control::DeclickEnabled,
+                    Control::DehumEnabled,
+                    Control::DepopEnabled,
+                    Control::LevelEnabled,
+                ];
+                let every_effect = || {
+                    switches
+                        .into_iter()
+                        .fold(every_effect(), turn_on)
+                        .with(Control::DenoiseMethod, method)
+                        .unwrap()
+                };
                 let mut engine = engine(&config_at(RATE as f64, mode, 2), &every_effect());
                 let mut burst = [noise(14, -6.0, RATE), noise(15, -6.0, RATE)];
                 engine.process(&mut burst);

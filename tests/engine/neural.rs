@@ -5,7 +5,8 @@ use fustft::{
 };
 
 use crate::setup::{
-    config, config_at, denoisers, learn, preset, render, render_with_profile, settings, typed_config,
+    config, config_at, denoisers, learn, preset, render, render_with_profile, settings,
+    typed_config,
 };
 use crate::signals::{
     assert_near, at_level, error_db, harmonics, in_hiss, loss_db, noise, reduction_db, samples,
@@ -29,10 +30,15 @@ fn the_gains_are_those_of_the_trainer() {
     let clip: Vec<_> = values.by_ref().take(CLIP_SAMPLES).collect();
     for &mode in Mode::ALL {
         let config = config_at(32_000.0, mode, 1);
-        let preset = preset(mode, &settings(&format!("{NEURAL} denoise.reduction_db=60 dereverb.enabled")));
+        let preset =
+            preset(mode, &settings(&format!("{NEURAL} denoise.reduction_db=60 dereverb.enabled")));
         let (sender, cleaned) = std::sync::mpsc::channel();
         let tap = move |frame: &mut Frame| sender.send(frame.channel(0).to_vec()).unwrap();
-        EngineBuilder::new(&preset, 32_000.0, 1).effect(tap).build().unwrap().process(&mut [clip.clone()]);
+        EngineBuilder::new(&preset, 32_000.0, 1)
+            .effect(tap)
+            .build()
+            .unwrap()
+            .process(&mut [clip.clone()]);
         let mut most_open = 0.0_f32;
         Analyzer::new(&config).push(&[&clip], |frame| {
             let after = cleaned.try_recv().unwrap();

@@ -3,7 +3,7 @@
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use fustft::{Control, Frame, Group, Mode, Processor, mailbox};
 
-use crate::setup::{config, every_config, every_effect, learn, random_value, engine};
+use crate::setup::{config, engine, every_config, every_effect, learn, random_value};
 use crate::signals::{assert_near, noise, rms_db};
 
 #[global_allocator]

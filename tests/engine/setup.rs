@@ -1,9 +1,8 @@
 //! Short ways to build and run the engine.
 
 use fustft::{
-    Analyzer, Control, DenoiseMethod, Engine, EngineBuilder, FactoryPreset, Mode,
-    NoiseProfile, Preset, ProfileLearner, Settings, StreamConfig, TransformSettings,
-    TransformType, Window,
+    Analyzer, Control, DenoiseMethod, Engine, EngineBuilder, FactoryPreset, Mode, NoiseProfile,
+    Preset, ProfileLearner, Settings, StreamConfig, TransformSettings, TransformType, Window,
 };
 use proptest::test_runner::{Config, RngSeed};
 

@@ -8,7 +8,7 @@ use fustft::{
     TransformSettings, TransformType, Window,
 };
 
-use crate::setup::{config, every_effect, learn, preset, render, settings, engine};
+use crate::setup::{config, engine, every_effect, learn, preset, render, settings};
 use crate::signals::{
     amplitude, assert_near, error_db, in_hiss, noise, reduction_db, samples, scaled, silence, sine,
     span, sum, syllables,

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod analyze;
+mod check;
 mod completions;
 mod demo;
 #[cfg(feature = "live")]
@@ -32,6 +33,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 const EXAMPLES: &str = "\
 Examples:
   fustft demo                                   hear what it does
+  fustft check interview.wav                    find what is wrong with it
   fustft render interview.wav clean.wav         remove noise from speech
   fustft render tape.flac out.flac --preset music
   fustft render talk.mp4 clean.mp4 --loudness -16
@@ -50,6 +52,8 @@ struct Cli {
 enum Command {
     /// Make a noisy clip, clean it, and write both
     Demo(demo::Args),
+    /// Find what is wrong with recordings, and the command that would mend them
+    Check(check::Args),
     /// Process audio files
     Render(render::Args),
     /// Process a microphone as it is heard
@@ -81,6 +85,7 @@ fn run(command: Command) -> anyhow::Result<()> {
     }
     match command {
         Command::Demo(args) => demo::run(args),
+        Command::Check(args) => check::run(args),
         Command::Info(args) => info::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
         Command::Render(args) => render::run(args),

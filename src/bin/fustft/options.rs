@@ -32,6 +32,7 @@ enum Denoiser {
 pub struct Named {
     pub freeze: bool,
     pub sidechain: bool,
+    pub multitrack: bool,
 }
 
 #[derive(clap::Args, Clone, Default)]
@@ -91,11 +92,17 @@ impl EngineOptions {
         }
         let mut preset = match &self.preset {
             Some(name) => load_preset(Path::new(name))?,
+            None if named.multitrack => FactoryPreset::Podcast.preset(),
             None if self.names_an_effect() || named.freeze || named.sidechain => Preset::default(),
             None => FactoryPreset::Voice.preset(),
         };
         preset.transform = self.transform.refine(preset.transform);
         preset.transform.mode.get_or_insert(default_mode);
+        if !self.eq.is_empty() && preset.settings.is_active(Group::Eq) {
+            say(
+                "fustft: --eq replaces the preset's bands; --set eq.band4.gain_db=3 and the like add to them",
+            );
+        }
         self.apply_effects(&mut preset.settings, named)?;
         if let Some(path) = &self.profile {
             preset.profile = Some(load_profile(path)?);
@@ -303,7 +310,7 @@ fn replaces_default(control: Control) -> bool {
 
 /// A sidechain drives what the preset says; otherwise the compressor, or the gate if that alone is on.
 fn apply_sidechain(settings: &mut Settings) {
-    let keys = [Control::GateSidechain, Control::CompressorSidechain];
+    let keys = [Control::GateSidechain, Control::CompressorSidechain, Control::DebleedSidechain];
     if keys.iter().any(|&key| settings.is_on(key) && settings.is_active(key.info().group)) {
         return;
     }

@@ -2,7 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use fustft::recording::Standard;
 use fustft::{Quantity, Unit};
+
+pub fn standards() -> impl TypedValueParser<Value = Standard> {
+    PossibleValuesParser::new(Standard::ALL.iter().map(|it| it.name()))
+        .try_map(|name| Standard::from_name(&name).ok_or("unknown"))
+}
 
 /// A control's value. Its range is checked when it is set.
 pub fn in_unit(unit: Unit) -> impl Fn(&str) -> Result<f32, String> + Clone {

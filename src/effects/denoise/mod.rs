@@ -13,6 +13,7 @@ use multiversion::multiversion;
 use super::grid::Grid;
 use super::math::{db_to_gain, lerp};
 use super::ramps::{Ramps, ramp_frames};
+use super::sample_effect::Readings;
 use super::stage::{Stage, StageInput};
 use crate::settings::{Control, DenoiseMethod, Group, Route};
 use crate::transform::Planes;
@@ -66,6 +67,11 @@ impl Denoiser {
     /// What the network heard in the last frame, if it ran.
     pub fn activity(&self) -> Option<Activity> {
         self.neural.as_ref().filter(|_| self.is_neural_running).map(|neural| neural.activity)
+    }
+
+    /// From 0 to 1: how far the last frame was to be left alone.
+    pub fn bypass_share(&self) -> f32 {
+        self.neural.as_ref().map_or(0.0, |it| it.bypass_share)
     }
 
     /// Moves towards the method in effect, and gives the network's share.
@@ -154,10 +160,7 @@ impl Stage for Denoiser {
             self.link.apply(input.power, noise, link, open);
         }
 
-        let (denoise, heard) = (
-            controls.get(Control::DenoiseEnabled),
-            1.0 - self.neural.as_ref().map_or(0.0, |it| it.bypass_share),
-        );
+        let (denoise, heard) = (controls.get(Control::DenoiseEnabled), 1.0 - self.bypass_share());
         let floor_of =
             |amount, control| lerp(db_to_gain(-controls.get(control)), 1.0, 1.0 - heard * amount);
         let floor = floor_of(denoise, Control::DenoiseReductionDb);
@@ -168,6 +171,10 @@ impl Stage for Denoiser {
             open.iter_mut().for_each(|open| limit_reduction(floor, open));
         }
         followers.iter_mut().for_each(|follower| follower.copy_from_slice(&open[0]));
+    }
+
+    fn report(&self, _: usize, readings: &mut Readings) {
+        readings.voice_activity = self.activity().map(|it| it.voice);
     }
 
     fn reset(&mut self) {

@@ -85,6 +85,26 @@ impl Design {
         design
     }
 
+    /// Turns the phase as a cut does where that passes the sound: a Butterworth all-pass of half its order, with the
+    /// same delay. It does nothing for other bands, whose phase turns only where they act.
+    pub fn all_pass(band: Band, rate_hz: f64) -> Self {
+        let centre = (1000.0 * f64::from(band.octaves).exp2() / rate_hz).min(HIGHEST);
+        let (mut design, side) = (Self { centre, ..Self::default() }, f64::from(band.side()));
+        let order = match band.shape {
+            EqShape::LowWall | EqShape::HighWall => WALL_ORDER,
+            EqShape::LowCut | EqShape::HighCut => {
+                ((band.slope_db_per_octave / (2.0 * DB_PER_DOUBLING)).round() as usize)
+                    .clamp(1, MAX_ORDER)
+            }
+            _ => return design,
+        };
+        let (half, delay) =
+            (order.div_ceil(2), |order: usize| (0.5 * PI / order as f64).sin().recip());
+        let warped = design.warp(0.0) * (2.0 * delay(half) / delay(order)).powf(side);
+        design.add_poles(warped, half, |damping| [1.0, -damping, 1.0], [-side, 0.0, side]);
+        design
+    }
+
     pub fn sections(&self) -> &[Section] {
         &self.sections[..self.count]
     }

@@ -1,11 +1,14 @@
 //! The equaliser: a linear-phase gain for each bin, and recursive filters for bands that a short window
 //! cannot resolve.
 
+mod bank;
 mod curve;
 mod design;
+mod dry_phase;
 mod recursive;
 mod response;
 
+pub(crate) use dry_phase::DryPhase;
 pub use response::EqResponse;
 
 use super::grid::Grid;

@@ -1,10 +1,12 @@
-//! Removes clicks of up to 1.5 ms.
+//! Removes clicks of up to 1.5 ms, and fills gaps of up to 3 ms. The method is the autoregressive one of Godsill and
+//! Rayner (Digital Audio Restoration, 1998, chapters 5 and 9).
 //!
 //! A short all-pole model of the past whitens the sound, and a spike in what is left is a suspect. A longer model, fitted to
 //! both sides of the suspect, then weighs two explanations. A click was added to the sound, and leaves no trace after it. A
 //! pulse of the glottis, a plosive or a drumstick strikes the sound itself, which rings on. Only the first is subtracted.
 
 mod burst;
+mod gap;
 
 use std::ops::Range;
 
@@ -14,6 +16,7 @@ use super::predictor::{Predictor, energy};
 use crate::dsp::Sliding;
 use crate::effects::Readings;
 use burst::{Bursts, Evidence, PRICE};
+use gap::Gaps;
 
 const LONGEST_S: f64 = 0.0015;
 /// How long before its first spike a click may have begun.
@@ -48,6 +51,7 @@ pub(super) struct Declick {
     model: Predictor,
     errors: Vec<f64>,
     bursts: Bursts,
+    gaps: Gaps,
     /// The suspect's surroundings, as they would be without the click.
     trial: Vec<f64>,
 }
@@ -72,6 +76,7 @@ impl LaneRepair for Declick {
             model: Predictor::new(order),
             errors: vec![0.0; shape.past + shape.ahead],
             bursts: Bursts::new(shape, longest, lead + 1, order),
+            gaps: Gaps::new(shape),
             trial: vec![0.0; lead + longest + 2 * order],
         }
     }
@@ -84,6 +89,7 @@ impl LaneRepair for Declick {
 
     fn repair(&mut self, window: &mut [f64]) -> u64 {
         let (first, step) = (self.shape.past + self.lead, self.shape.step);
+        let is_filled = self.gaps.repair(window);
         if self.steps == 0 {
             let start = first - self.shape.samples(SCREEN_FIT_S).max(10 * SCREEN_ORDER);
             self.screen.fit(&[&window[start..first]], FLOOR);
@@ -101,7 +107,7 @@ impl LaneRepair for Declick {
         }
         self.past_peaks.push(highest);
         self.removed.push(removed.unwrap_or(0.0));
-        removed.is_some().into()
+        (is_filled || removed.is_some()).into()
     }
 
     /// A click that is in several channels is one.

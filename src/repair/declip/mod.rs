@@ -1,4 +1,4 @@
-//! Rebuilds clipped peaks.
+//! Rebuilds clipped peaks, by the autoregressive interpolation of Janssen, Veldhuis and Vries (1986).
 //!
 //! Samples at a clipping level are unknown. They get the values, at or beyond that level, that an all-pole model predicts
 //! best. Each step fits the model anew to the repaired sound, so a sample is improved several times before it leaves.

@@ -20,9 +20,9 @@ const MEMORY_S: f64 = 4.0;
 /// The histogram is read once in so many steps.
 const STEPS_PER_READING: u32 = 4;
 const BINS: usize = 160;
-/// A bin is this share of the level wide, and a pile so many bins.
+/// A bin is this share of the level wide, and a pile so many bins: after hiss or resampling, and after a codec.
 const BIN_WIDTH: f64 = 0.005;
-const PILE_BINS: usize = 5;
+const PILE_BINS: [usize; 3] = [5, 12, 24];
 /// The top of a steady sine holds 2.4 times the samples just below it.
 const PILE_CONTRAST: f32 = 4.0;
 
@@ -179,18 +179,28 @@ impl Pile {
     fn read(&mut self, chance: f32) {
         let mut above = [0.0; BINS + 1];
         (0..BINS).for_each(|index| above[index + 1] = above[index] + self.counts[index]);
-        let pile_to = |end: usize| above[end] - above[end.saturating_sub(PILE_BINS)];
+        self.found = PILE_BINS.into_iter().find_map(|width| self.pile(&above, width, chance));
+    }
+
+    fn pile(
+        &self,
+        above: &[f32],
+        width: usize,
+        chance: f32,
+    ) -> Option<(RangeInclusive<f64>, bool)> {
+        let chance = chance * (width as f32 / PILE_BINS[0] as f32).sqrt();
+        let pile_to = |end: usize| above[end] - above[end.saturating_sub(width)];
         let stands_out = |&end: &usize| {
-            let below = pile_to(end + PILE_BINS).max(pile_to(end + 2 * PILE_BINS));
+            let below = pile_to(end + width).max(pile_to(end + 2 * width));
             pile_to(end) > PILE_CONTRAST * (below + chance) && 3.0 * pile_to(end) > 2.0 * above[end]
         };
-        let best = (1..=BINS - 2 * PILE_BINS)
+        let best = (1..=BINS - 2 * width)
             .filter(stands_out)
             .max_by(|&a, &b| pile_to(a).total_cmp(&pile_to(b)));
-        self.found = best.map(|end| {
-            let bins = &self.counts[end.saturating_sub(PILE_BINS)..end];
+        best.map(|end| {
+            let bins = &self.counts[end.saturating_sub(width)..end];
             let is_rippled = bins.iter().all(|&count| count < 0.6 * pile_to(end));
-            (self.edge(end - 1)..=1.15 * self.edge(end - 1), is_rippled)
-        });
+            (self.edge(end - 1)..=1.125 * self.edge(end.saturating_sub(width)), is_rippled)
+        })
     }
 }

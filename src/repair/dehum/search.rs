@@ -20,6 +20,8 @@ const TOP_HZ: f32 = 1300.0;
 const WIDEST_OFFSET_HZ: f32 = 22.0;
 const LONGEST_STEPS: usize = 75;
 const FFT_LENGTH: usize = 256;
+/// The bass note G lies just below 50 Hz. The mains is never so low.
+const LOW_G_HZ: std::ops::Range<f32> = 48.85..49.15;
 const QUIETEST: f32 = 1e-6;
 
 /// One way for hum to prove itself.
@@ -115,7 +117,8 @@ impl Search {
         TRIALS.iter().filter(is_due).find_map(|trial| {
             let [first, second] = [0, 1].map(|family| self.best_of(family, trial));
             let (family, (score, hz)) = if first.0 >= second.0 { (0, first) } else { (1, second) };
-            (score > trial.score).then(|| self.measure(family, hz.into(), trial))
+            let is_note = LOW_G_HZ.contains(&hz) && self.families[family].nominal_hz == MAINS_HZ[0];
+            (score > trial.score && !is_note).then(|| self.measure(family, hz.into(), trial))
         })
     }
 

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use fustft::Quantity;
 use fustft::io::SampleFormat;
+use fustft::recording::Standard;
 
 use crate::options::EngineOptions;
 use crate::paths::TrackOption;
 use crate::usage::parse_seconds;
-use crate::values::{parse_rate, within};
+use crate::values::{parse_rate, standards, within};
 
 /// As `--extension`, it keeps each input's own.
 pub const SAME_EXTENSION: &str = "same";
@@ -21,6 +22,7 @@ Examples:
   fustft render noisy.wav clean.wav
   fustft render song.flac out.flac --preset music --eq bell:3000:-2:1
   fustft render episode.wav episode.mp3 --preset podcast --loudness -16 --rate 44100 --mono
+  fustft render host.wav guest.wav --multitrack --standard podcast -o episode.mp3
   fustft render talk.mp4 clean.mp4
   fustft render takes --out-dir clean --denoise 12 --profile room.wav
   fustft render music.wav ducked.wav --compress -30:4 --sidechain voice.wav
@@ -67,6 +69,15 @@ pub struct Args {
 
     #[command(flatten)]
     pub track: TrackOption,
+
+    /// Meet a publisher's rules for the level, the peak, the rate and the bit rate, except where an option sets one
+    #[arg(long, value_name = "NAME", value_parser = standards())]
+    pub standard: Option<Standard>,
+
+    /// Take every channel of every input for one person's microphone: debleed, process each on its own, and mix them
+    /// into -o, or write the tracks to --out-dir. With no preset: podcast
+    #[arg(long, conflicts_with_all = ["exact", "compare_exact", "sidechain"])]
+    pub multitrack: bool,
 
     /// Bring the result to this loudness: -16 suits podcasts, -14 streaming and -23 broadcast
     #[arg(long, value_name = "LUFS", allow_hyphen_values = true, value_parser = within(Quantity::Lufs, -60.0..=0.0))]

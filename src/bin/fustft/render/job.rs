@@ -1,5 +1,7 @@
 //! Turns the options into a render of one file.
 
+use std::path::PathBuf;
+
 use fustft::io::Overwrite;
 use fustft::render::{Render, Report};
 use fustft::{DenoiseMethod, Group, Notice, Preset};
@@ -17,6 +19,7 @@ pub struct Job<'a> {
     pub args: &'a Args,
     pub preset: &'a Preset,
     pub console: &'a Console,
+    pub microphones: &'a [PathBuf],
 }
 
 impl Job<'_> {
@@ -29,7 +32,8 @@ impl Job<'_> {
     pub fn finish(&self, line: &str) {
         self.console.finish(line);
         let Preset { settings, profile, .. } = self.preset;
-        if self.args.engine.names_preset_or_denoiser() || profile.is_some() {
+        if self.args.engine.names_preset_or_denoiser() || self.args.multitrack || profile.is_some()
+        {
             return;
         }
         if !settings.is_active(Group::Denoise) {
@@ -54,6 +58,8 @@ impl Job<'_> {
             .compare_exact(args.compare_exact)
             .loudness_lufs(args.loudness)
             .true_peak_dbtp(args.true_peak)
+            .standard(args.standard)
+            .multitrack(self.microphones)
             .dual_mono(args.dual_mono)
             .sample_rate_hz(args.rate)
             .mono(args.mono)
@@ -67,7 +73,11 @@ impl Job<'_> {
             .cancel_when(is_interrupted);
         let render = args.sidechain.iter().fold(render, Render::sidechain);
 
-        let job = render.prepare(&route.input, &route.output).map_err(render_error)?;
+        let job = match args.multitrack && args.out_dir.is_none() {
+            true => render.prepare_mix(&route.output),
+            false => render.prepare(&route.input, &route.output),
+        };
+        let job = job.map_err(render_error)?;
         // A batch has saved it before its first file.
         if args.out_dir.is_none() {
             self.save_preset()?;

@@ -22,16 +22,23 @@ use console::Console;
 use job::Job;
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let routes::Routes { routes, passed_over } = routes::plan(&args)?;
+    let routes::Routes { routes, passed_over, microphones } = routes::plan(&args)?;
     routes::check_clashes(&routes, args.sidechain.as_deref(), args.report.as_deref())?;
+    routes::check_microphones(&routes, &microphones, args.report.as_deref())?;
     let audio = routes.iter().flat_map(|route| [&*route.input, &*route.output]);
-    args.engine
-        .check_clashes(audio.chain(args.sidechain.as_deref()), args.report.as_deref().as_slice())?;
+    args.engine.check_clashes(
+        audio.chain(args.sidechain.iter().chain(&microphones).map(|it| &**it)),
+        args.report.as_deref().as_slice(),
+    )?;
     for route in &routes {
         check_output(&route.output, &args)?;
     }
 
-    let named = Named { freeze: args.freeze_at.is_some(), sidechain: args.sidechain.is_some() };
+    let named = Named {
+        freeze: args.freeze_at.is_some(),
+        sidechain: args.sidechain.is_some(),
+        multitrack: args.multitrack,
+    };
     let preset = args.engine.preset(Mode::Studio, named)?;
     if let Some(folder) = &args.out_dir {
         std::fs::create_dir_all(folder).map_err(|cause| {
@@ -47,7 +54,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         args.report.as_ref().map(|path| OutputFile::create(path, overwrite)).transpose()?;
 
     let console = Console::new(routes.len(), args.quiet);
-    let job = Job { args: &args, preset: &preset, console: &console };
+    let job = Job { args: &args, preset: &preset, console: &console, microphones: &microphones };
     if !finished.is_empty() {
         console.inform(&format!("Files skipped, as their outputs exist: {}", finished.len()));
     }

@@ -20,15 +20,52 @@ pub struct Routes {
     pub routes: Vec<Route>,
     /// The files in the input folders that are not recordings.
     pub passed_over: usize,
+    /// The files of a multitrack recording.
+    pub microphones: Vec<PathBuf>,
 }
 
 pub fn plan(args: &Args) -> anyhow::Result<Routes> {
+    let mut plan = match (&args.output, &args.files[..]) {
+        (Some(output), [first, _, ..]) if args.multitrack => {
+            let routes = vec![Route { input: first.clone(), output: output.clone() }];
+            return Ok(Routes { routes, passed_over: 0, microphones: args.files.clone() });
+        }
+        (None, [_, second]) if args.multitrack && args.out_dir.is_none() && second.exists() => {
+            return Err(usage_error(
+                "name the mix with -o OUT, or a folder for the tracks with --out-dir DIR",
+            ));
+        }
+        _ => plan_files(args)?,
+    };
+    if args.multitrack {
+        plan.microphones = plan.routes.iter().map(|route| route.input.clone()).collect();
+    }
+    Ok(plan)
+}
+
+/// Every track is read for each output, so none may be replaced.
+pub fn check_microphones(
+    routes: &[Route],
+    microphones: &[PathBuf],
+    report: Option<&Path>,
+) -> anyhow::Result<()> {
+    let mut outputs = routes.iter().map(|route| &*route.output).chain(report);
+    match outputs.find(|output| microphones.iter().any(|it| same_file(it, output))) {
+        Some(output) => Err(usage_error(format!(
+            "{} is one of the tracks, and would be replaced",
+            output.display()
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn plan_files(args: &Args) -> anyhow::Result<Routes> {
     let (input, output) = match (&args.out_dir, args.files.as_slice(), &args.output) {
         (Some(folder), inputs, _) => return plan_into(folder, inputs, args.extension.as_deref()),
         (None, [input, output], None) | (None, [input], Some(output)) => (input, output),
         _ => {
             return Err(usage_error(
-                "give one input and one output, or any files and folders and --out-dir DIR",
+                "give one input and one output; for several, add --out-dir DIR to render each, or --multitrack -o OUT to mix them",
             ));
         }
     };
@@ -38,7 +75,7 @@ pub fn plan(args: &Args) -> anyhow::Result<Routes> {
         "{name} is a directory; --out-dir DIR renders all that it holds"
     );
     let routes = vec![Route { input: input.clone(), output: output.clone() }];
-    Ok(Routes { routes, passed_over: 0 })
+    Ok(Routes { routes, ..Routes::default() })
 }
 
 fn plan_into(

@@ -36,11 +36,20 @@ pub fn summary(report: &Report) -> String {
     );
     let lines = [
         Some(heading),
-        repairs(&report.repairs),
+        repairs(&report.repairs).filter(|_| report.microphones.is_empty()),
         music(&report.kept_music_s),
+        report.input_noise_floor_dbfs.filter(|_| !report.effects.is_empty()).map(|before| {
+            let after = report
+                .output_noise_floor_dbfs
+                .map_or("silence".into(), |db| format!("{db:.0} dBFS"));
+            format!("noise floor {before:.0} to {after}")
+        }),
         report.loudness.as_ref().map(loudness),
     ];
-    lines.into_iter().flatten().collect::<Vec<_>>().join("\n  ")
+    let microphones = report.microphones.iter().map(|it| {
+        Some(format!("{}, channel {}: {}", it.input.display(), it.channel, repairs(&it.repairs)?))
+    });
+    lines.into_iter().chain(microphones).flatten().collect::<Vec<_>>().join("\n  ")
 }
 
 fn effects(report: &Report) -> String {

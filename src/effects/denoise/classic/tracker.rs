@@ -1,5 +1,5 @@
 //! Follows the noise in each bin: a running mean of the power while no signal is present, kept within
-//! bounds that the recent minimum sets.
+//! bounds that the recent minimum sets. That is minima-controlled recursive averaging (Cohen and Berdugo, 2002).
 //!
 //! The mean alone sticks when the noise rises, and sinks slowly after starting on speech. The minimum
 //! alone lags and is biased. Together they are quick and steady.

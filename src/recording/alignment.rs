@@ -1,0 +1,86 @@
+//! Finds how far microphones' tracks lie apart, from the onsets that they share through bleed.
+
+use crate::dsp::{Sliding, Steps, energy};
+use crate::effects::math::{log2, total};
+use crate::transform::Sample;
+
+const STEP_S: f64 = 0.005;
+/// In steps, to either side.
+const REACH: usize = 1000;
+const NOTABLE_S: f64 = 0.03;
+/// In standard deviations of the cross-correlation.
+const PLAIN: f32 = 7.0;
+
+struct Track {
+    energy: f64,
+    levels: [f32; 4],
+    /// Changes of level.
+    onsets: Sliding<f32>,
+    /// With the first track's, from the earliest lag to the latest.
+    products: Vec<f32>,
+}
+
+pub(crate) struct Alignment {
+    steps: Steps,
+    step_s: f64,
+    tracks: Vec<Track>,
+}
+
+impl Alignment {
+    pub fn new(count: usize, sample_rate_hz: f64) -> Self {
+        let steps = Steps::new((STEP_S * sample_rate_hz) as usize);
+        let track = |_| Track {
+            energy: 0.0,
+            levels: [0.0; _],
+            onsets: Sliding::new(REACH + 1),
+            products: vec![0.0; 2 * REACH + 1],
+        };
+        Self {
+            steps,
+            step_s: steps.length as f64 / sample_rate_hz,
+            tracks: (0..count).map(track).collect(),
+        }
+    }
+
+    pub fn add<T: Sample>(&mut self, block: &[&[T]]) {
+        for piece in self.steps.cut(block[0].len()) {
+            self.tracks
+                .iter_mut()
+                .zip(block)
+                .for_each(|(it, all)| it.energy += energy(&all[piece.in_block.clone()]));
+            if piece.ends_step {
+                self.step();
+            }
+        }
+    }
+
+    fn step(&mut self) {
+        for Track { energy, levels, onsets, .. } in &mut self.tracks {
+            *levels = [log2(std::mem::take(energy) as f32 + 1e-9), levels[0], levels[1], levels[2]];
+            onsets.push((levels[0] + levels[1] - levels[2] - levels[3]).clamp(-3.0, 3.0));
+        }
+        let [first, others @ ..] = &mut self.tracks[..] else { return };
+        for Track { onsets, products, .. } in others {
+            let (earlier, later) = products.split_at_mut(REACH);
+            earlier
+                .iter_mut()
+                .zip(onsets.iter())
+                .for_each(|(sum, it)| *sum += first.onsets[REACH] * it);
+            later
+                .iter_mut()
+                .zip(first.onsets.iter().rev())
+                .for_each(|(sum, it)| *sum += onsets[REACH] * it);
+        }
+    }
+
+    /// The tracks that plainly lie apart from the first, and how much later each is.
+    pub fn offsets_s(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.tracks.iter().enumerate().filter_map(|(index, Track { products, .. })| {
+            let squares: Vec<_> = products.iter().map(|it| it * it).collect();
+            let (lag, &peak) = products.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+            let offset_s = (lag as f64 - REACH as f64) * self.step_s;
+            let is_plain = peak > PLAIN * (total(&squares) / squares.len() as f32).sqrt();
+            (is_plain && offset_s.abs() > NOTABLE_S).then_some((index, offset_s))
+        })
+    }
+}
