@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROUNDS = 5
-SECONDS = 180
+SECONDS = 60
+PEER_CHAIN = "adeclip,adeclick,afftdn,highpass,deesser,speechnorm,loudnorm"
 FFMPEG = ["ffmpeg", "-v", "error", "-y"]
 
 
@@ -42,39 +43,48 @@ def make_inputs(program: str) -> None:
     source = ["-stream_loop", "-1", "-i", "fustft-demo-before.wav", "-t", str(SECONDS), "-ar", "48000"]
     for name, chain in {"mono": "anull", "twins": "pan=stereo|c0=c0|c1=c0"}.items():
         subprocess.run([*FFMPEG, *source, "-af", chain, f"{name}.wav"], check=True)
+    subprocess.run([*FFMPEG, "-i", "mono.wav", "-t", "0.1", "short.wav"], check=True)
     subprocess.run([*FFMPEG, "-i", "twins.wav", "-af", "adelay=0|700", "stereo.wav"], check=True)
 
 
 def report(program: str, other: str | None) -> None:
-    def render(source: str, *options: str, build: str = program) -> list[str]:
-        return [build, "render", f"{source}.wav", "out.wav", "--force", *options]
+    def render(source: str, *options: str, output: str = "out.wav") -> list[str]:
+        return [program, "render", f"{source}.wav", output, "--force", *options]
 
-    classic = ("--denoiser", "classic")
-    runs = {
-        "afftdn": ([*FFMPEG, "-i", "stereo.wav", "-af", "afftdn=nr=20:nf=-25:tn=1", "out.wav"], 1),
-        "classic": (render("stereo", *classic), 1),
+    podcast, loud = ("--preset", "podcast"), ("--loudness", "-16")
+    ours = {
+        "episode": (render("mono", *podcast, *loud, output="out.mp3"), 1),
+        "loudness alone": (render("mono", "--preset", "flat", *loud), 1),
+        "a tenth of a second": (render("short"), 1),
+        "classic": (render("stereo", "--denoiser", "classic"), 1),
         "stereo": (render("stereo"), 1),
-        "two cores": (render("stereo"), 2),
+        "stereo, two cores": (render("stereo"), 2),
+        "stereo with loudness": (render("stereo", *loud), 1),
+        "stereo with loudness, two cores": (render("stereo", *loud), 2),
         "twins": (render("twins"), 1),
         "mono": (render("mono"), 1),
         "dereverb": (render("mono", "--dereverb", "15"), 1),
-        "podcast": (render("mono", "--preset", "podcast"), 1),
+        "podcast": (render("mono", *podcast), 1),
     }
-    if other:
-        runs["other classic"] = (render("stereo", *classic, build=other), 1)
-        runs["other mono"] = (render("mono", build=other), 1)
+    mp3 = ("-ar", "48000", "-b:a", "128k", "out.mp3")
+    runs = ours | {
+        "afftdn": ([*FFMPEG, "-i", "stereo.wav", "-af", "afftdn=nr=20:nf=-25:tn=1", "out.wav"], 1),
+        "ffmpeg's chain": ([*FFMPEG, "-i", "mono.wav", "-af", PEER_CHAIN, *mp3], 1),
+        "encoding alone": ([*FFMPEG, "-i", "mono.wav", *mp3], 1),
+    }
+    compared = ["episode", "loudness alone", "a tenth of a second", "mono", "podcast"] if other else []
+    runs |= {f"the other build's {name}": ([other or program, *ours[name][0][1:]], 1) for name in compared}
     rounds = [{name: timed(*run) for name, run in runs.items()} for _ in range(ROUNDS)]
     cpu_s = {name: statistics.median(times[name].cpu_s for times in rounds) for name in runs}
     wall_s = {name: statistics.median(times[name].wall_s for times in rounds) for name in runs}
-    print(f"afftdn / classic denoiser, CPU time: {cpu_s['afftdn'] / cpu_s['classic']:.2f}")
-    print(f"One core / two, neural, wall time: {wall_s['stereo'] / wall_s['two cores']:.2f}")
-    print(f"Equal channels / mono, CPU time: {cpu_s['twins'] / cpu_s['mono']:.2f}")
-    print(f"With dereverb / without, CPU time: {cpu_s['dereverb'] / cpu_s['mono']:.2f}")
-    print(f"podcast / voice, CPU time: {cpu_s['podcast'] / cpu_s['mono']:.2f}")
-    print(f"voice in mono on one core: {SECONDS / cpu_s['mono']:.0f} times real time")
-    if other:
-        print(f"The other build / this, classic, CPU time: {cpu_s['other classic'] / cpu_s['classic']:.2f}")
-        print(f"This with dereverb / the other without, CPU time: {cpu_s['dereverb'] / cpu_s['other mono']:.2f}")
+    for name in ["episode", "loudness alone", "a tenth of a second", "mono"]:
+        print(f"{name}, CPU time: {cpu_s[name]:.3f} s")
+    ratios = [("ffmpeg's chain", "episode"), ("episode", "encoding alone"), ("afftdn", "classic"), ("twins", "mono")]
+    ratios += [("dereverb", "mono"), ("podcast", "mono"), *((f"the other build's {name}", name) for name in compared)]
+    for above, below in ratios:
+        print(f"{above} / {below}, CPU time: {cpu_s[above] / cpu_s[below]:.2f}")
+    for name in ["stereo", "stereo with loudness"]:
+        print(f"{name}, one core / two, wall time: {wall_s[name] / wall_s[f'{name}, two cores']:.2f}")
 
 
 def main() -> None:

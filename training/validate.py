@@ -77,6 +77,21 @@ def scores(clean: Samples, output: Samples) -> tuple[float, float]:
     return pesq(16_000, reference, judged, "wb"), stoi(reference, judged, 16_000)
 
 
+def pause_fall_db(clean: Samples, noisy: Samples, output: Samples) -> float:
+    """What the quietest fifth of a voice loses, once it has been heard for a second."""
+    voice, before, after = ((it[-3 * RATE :].reshape(30, -1) ** 2).mean(axis=1) for it in (clean, noisy, output))
+    return float(np.median(10 * np.log10(before / after)[voice <= np.quantile(voice, 0.2)]))
+
+
+def treble_loss_db(clean: Samples, output: Samples) -> float:
+    """How much less of the voice is left above 4 kHz than below."""
+    wanted, got = np.fft.rfft(clean), np.fft.rfft(output)
+    is_treble = np.fft.rfftfreq(len(clean), 1 / RATE) > 4000
+    kept, power = (wanted.conj() * got).real, np.abs(wanted) ** 2
+    low, high = (kept[it].sum() / power[it].sum() for it in (~is_treble, is_treble))
+    return float(20 * np.log10(low / max(high, 1e-3)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
@@ -103,6 +118,11 @@ def main() -> None:
                 figures = [scores(wanted, denoise(net, shape, heard, dereverb_db)) for wanted, heard in clips]
                 quality, intelligibility = np.mean(figures, axis=0)
                 print(f"{path.name} {shape.name} {name}: PESQ {quality:.3f}, STOI {intelligibility:.4f}", flush=True)
+            # Every other pair is at 5 dB, and with a tenth of its noise at 25.
+            faint = [(clean, clean + (noisy - clean) / 10) for clean, noisy in pairs[::2]]
+            fall_db = np.median([pause_fall_db(*pair, denoise(net, shape, pair[1], 0)) for pair in faint])
+            loss_db = np.median([treble_loss_db(clean, denoise(net, shape, noisy, 0)) for clean, noisy in pairs[::2]])
+            print(f"{path.name} {shape.name}: a faint floor loses {fall_db:.1f} dB, treble in loud noise {loss_db:.1f}")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ use fustft::{
     TransformSettings,
 };
 use round::timed;
-use stft::{BLOCK_FRAMES, BLOCKS, CHANNELS, noise, stft_helper};
+use stft::{BLOCK_FRAMES, BLOCKS, CHANNELS, circulate, noise, stft_helper};
 use timing::{medians, quantile};
 
 const RATE_HZ: f64 = 48_000.0;
@@ -24,6 +24,7 @@ const RATE_HZ: f64 = 48_000.0;
 fn main() {
     modes_against_peers();
     neural_against_rnnoise();
+    small_effects();
     slowest_blocks();
     silence_against_sound();
 }
@@ -81,6 +82,47 @@ fn neural_against_rnnoise() {
             "nnnoiseless / {name} denoiser (mono, voice mode): {:.2}, at {speed:.0} times real time",
             peer / time_ns
         );
+    }
+}
+
+fn small_effects() {
+    const SAMPLES: usize = 19_200;
+    // Syllables, so that the effects have something to learn from.
+    let hiss = noise(SAMPLES).into_iter().enumerate();
+    let source: Vec<_> =
+        hiss.map(|(n, hiss)| hiss * if n < SAMPLES / 2 { 0.2 } else { 0.002 }).collect();
+    let preset_with = |mode: Mode, switches: &[Control]| {
+        let mut preset = Preset::default();
+        preset.transform = mode.into();
+        preset
+            .settings
+            .set_clamped(Control::Eq(EqBandIndex::all().last().unwrap(), BandControl::GainDb), 3.0);
+        switches.iter().for_each(|&switch| preset.settings.switch(switch, true));
+        preset
+    };
+    let with = |switches| {
+        timed(fustft_with_effects(&preset_with(Mode::Voice, switches), CHANNELS, source.clone()))
+    };
+    let [flat, neural, debleed, auto_eq] = medians([
+        &mut with(&[]),
+        &mut with(&[Control::DenoiseEnabled, Control::DenoiseMethod]),
+        &mut with(&[Control::DebleedEnabled]),
+        &mut with(&[Control::AutoEqEnabled]),
+    ]);
+    for (name, time_ns) in [("Debleed", debleed), ("Auto EQ", auto_eq)] {
+        println!(
+            "{name} / neural denoiser, each less the bare engine: {:.2}",
+            (time_ns - flat) / (neural - flat)
+        );
+    }
+    let band = Control::Eq(EqBandIndex::all().last().unwrap(), BandControl::Enabled);
+    for &mode in Mode::ALL {
+        let mut engine = Engine::new(&preset_with(mode, &[band]), RATE_HZ, CHANNELS).unwrap();
+        let [engine, bare] = medians([
+            &mut timed(circulate(move |block| engine.process(block))),
+            &mut timed(fustft_with_gains(&mode_config(mode, CHANNELS))),
+        ]);
+        println!("Engine with one EQ band / bare stream, {mode} mode: {:.2}", engine / bare);
     }
 }
 

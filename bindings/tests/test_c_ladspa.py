@@ -32,7 +32,7 @@ def in_sox(label, controls, source, result):
 def test_a_host_gets_the_samples_of_render(request, host, sound, rate, controls, options):
     audio = request.getfixturevalue(sound)
     output = through_files(audio, rate, lambda *paths: host(f"fustft_{sound}", controls, *paths))
-    assert_same(output, rendered(audio, rate, *options))
+    assert_same(output, rendered(audio, rate, "--real-time", *options))
 
 
 def test_the_latency_is_known_straight_after_activation():

@@ -36,7 +36,7 @@ def example(tmp_path_factory):
 )
 def test_the_example_gives_the_samples_of_render(example, mono, arguments, options):
     output = np.frombuffer(run(example, *arguments, input=mono.tobytes()), np.float32)
-    assert_same(output, rendered(mono, RATE, *options))
+    assert_same(output, rendered(mono, RATE, "--real-time", *options))
 
 
 def test_the_example_says_what_is_wrong(example):

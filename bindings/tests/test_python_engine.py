@@ -3,11 +3,13 @@
 import _thread
 import importlib.metadata
 import itertools
+import pickle
 import threading
 import time
 
 import numpy as np
 import pytest
+import soundfile
 
 import fustft
 from support import RATE, assert_same, fustft_program, rendered
@@ -159,3 +161,37 @@ def test_the_package_has_the_programs_version_and_types_and_needs_only_numpy():
     assert fustft.__version__ == importlib.metadata.version("fustft") == fustft_program("--version").split()[1].decode()
     assert [name[:5] for name in importlib.metadata.requires("fustft")] == ["numpy"]
     assert {"py.typed", "_native.pyi"} <= {path.name for path in importlib.metadata.files("fustft")}
+
+
+def test_an_engine_gives_the_samples_of_real_time_and_names_what_info_names(mono):
+    engine = fustft.Engine(RATE, preset="podcast")
+    output = engine.process(np.r_[mono, np.zeros(engine.latency_samples, mono.dtype)])[engine.latency_samples :]
+    assert_same(output, rendered(mono, RATE, "--preset", "podcast", "--real-time"))
+    assert engine.stages == ["declip", "declick", "dehum", "depop", "denoise", "dereverb", "eq", "tame", "level"]
+    assert "2 to 8 microphones" in fustft.Engine(RATE, settings={"debleed.enabled": True}).notices[0]
+
+
+def test_a_pickled_engine_has_its_settings(mono):
+    engine = fustft.Engine(RATE, settings={"denoise.reduction_db": 9})
+    engine.set("output.gain_db", -3.3)
+    engine.set("denoise.method", "classic")
+    assert_same(pickle.loads(pickle.dumps(engine)).process(mono), engine.process(mono))
+
+
+def test_what_would_spoil_a_result_unnoticed_gets_a_warning(mono):
+    with pytest.warns(UserWarning, match="32768"):
+        fustft.process(mono * 32768, RATE)
+    with pytest.warns(UserWarning, match="clipped"):
+        fustft.process((mono * 32767).astype(np.int16), RATE, "flat", {"output.gain_db": 40})
+    with pytest.warns(UserWarning, match="no voice.*keep_music"):
+        fustft.process(np.random.default_rng(1).normal(0, 0.1, 5 * 16_000), 16_000)
+
+
+def test_check_measures_an_array_and_a_file_alike(tmp_path):
+    hiss = np.random.default_rng(1).normal(0, 0.01, 16_000).astype(np.float32)
+    soundfile.write(tmp_path / "hiss.wav", hiss, 16_000, "FLOAT")
+    found = fustft.check(hiss, 16_000, standard="acx")
+    assert found == fustft.check(tmp_path / "hiss.wav", standard="acx")
+    assert abs(found["noise_floor_dbfs"] + 40) < 0.5 and not all(rule["met"] for rule in found["rules"])
+    with pytest.raises(ValueError, match="ebu-r128"):
+        fustft.check(hiss, 16_000, standard="radio")

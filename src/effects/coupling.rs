@@ -8,8 +8,8 @@ use super::math::{db_to_gain, power_to_db, total};
 pub(crate) const MOST_MICROPHONES: usize = 8;
 const BINS: usize = 65;
 const BIN_DB: f32 = 1.5;
-/// A mode reaches this many bins to either side, and a new ratio makes those within twice that be forgotten.
-const MODE_BINS: usize = 3;
+/// A mode reaches this many bins to either side, and a new ratio makes it forget a little.
+const MODE_BINS: usize = 5;
 /// In seconds of loud sound: a mode's memory, the memory of all, and the least that makes a mode or a sure one.
 const MODE_MEMORY_S: f32 = 5.0;
 const MEMORY_S: f32 = 600.0;
@@ -17,7 +17,11 @@ const LEAST_S: f32 = 0.12;
 const SURE_S: f32 = 2.0;
 /// Less of the strongest mode is a cough, or a knock on a stand.
 const LEAST_SHARE: f32 = 0.08;
+const FAINTEST_DB: f32 = 42.0;
 const APART_DB: f32 = 14.0;
+/// Bleed exceeds its mean in many bins. The further apart the owners are, the more of that can be allowed for.
+const MARGIN_SHARE: f32 = 0.4;
+const MARGINS_DB: [f32; 2] = [6.0, 11.0];
 /// While only one has spoken, a microphone that is this much louder is taken for the talker's.
 const LOUDER_DB: f32 = 5.0;
 /// A panned sound is in phase in both channels. Bleed comes late, and through the room.
@@ -42,7 +46,7 @@ struct Pair {
     /// For each ratio of the first's level to the second's: the time spent there, and that times the correlation.
     seconds: [f32; BINS],
     correlations: [f32; BINS],
-    /// The share of the first's power that the second hears, and the other way round. Zero where that is no bleed.
+    /// The share of the first's power that the second may hear, and the other way round. Zero where that is no bleed.
     shares: [f32; 2],
     /// How long the rarer of two owners has been heard.
     heard_s: f32,
@@ -135,7 +139,7 @@ impl Pair {
             sums.iter_mut().for_each(|it| {
                 *it = if it.abs() > 1e-9 { *it * (1.0 - step_s / MEMORY_S) } else { 0.0 }
             });
-            sums[around(bin, 2 * MODE_BINS)]
+            sums[around(bin, MODE_BINS + 3)]
                 .iter_mut()
                 .for_each(|it| *it *= 1.0 - step_s / MODE_MEMORY_S);
         }
@@ -157,7 +161,7 @@ impl Pair {
                 around(bin, MODE_BINS).map(|it| it as f32 * self.seconds[it]).sum::<f32>()
                     / masses[bin].max(1e-9)
             };
-            let centre = (0..4).fold(start as f32, shift);
+            let centre = (0..6).fold(start as f32, shift);
             let bin = centre.round() as usize;
             let is_panned =
                 total(&self.correlations[around(bin, MODE_BINS)]).abs() > IN_PHASE * masses[bin];
@@ -165,10 +169,11 @@ impl Pair {
         });
         let has_two = first.0 - second.0 > APART_DB && !first.2 && !second.2;
         self.heard_s = if has_two { first.1.min(second.1) } else { 0.0 };
+        let margin_db = ((first.0 - second.0) * MARGIN_SHARE).clamp(MARGINS_DB[0], MARGINS_DB[1]);
         self.shares = [(first.0, first.2), (-second.0, second.2)].map(|(weaker_db, is_panned)| {
             let is_bleed = has_two || weaker_db > LOUDER_DB && !is_panned;
-            if is_bleed && weaker_db < (BINS / 2 - MODE_BINS) as f32 * BIN_DB {
-                db_to_gain(-2.0 * weaker_db)
+            if is_bleed && weaker_db < FAINTEST_DB {
+                db_to_gain(2.0 * (margin_db - weaker_db))
             } else {
                 0.0
             }

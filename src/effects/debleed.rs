@@ -22,8 +22,6 @@ const JUDGING_MS: f32 = 16.0;
 const SMOOTHING_MS: f32 = 8.0;
 /// The room goes on ringing after the other voice has stopped.
 const TAIL_DB_PER_S: f32 = 120.0;
-/// As a power: how far bleed may exceed its mean in a bin.
-const MARGIN: f32 = 4.0;
 /// A few bins of bleed always stand out by chance. So a microphone opens as its owner's share goes from one to the other.
 const OWN_SHARES: [f32; 2] = [0.45, 0.7];
 const CLOSING_MS: f32 = 40.0;
@@ -124,7 +122,7 @@ impl Stage for Debleed {
             bleed.fill(0.0);
             self.couplings
                 .reaching(own)
-                .for_each(|(other, share)| raise(&self.held[other], MARGIN * share, bleed));
+                .for_each(|(other, share)| raise(&self.held[other], share, bleed));
             let own_share = own_shares(power, bleed, gain);
             let opening =
                 clamp((own_share - OWN_SHARES[0]) / (OWN_SHARES[1] - OWN_SHARES[0]), 0.0, 1.0);

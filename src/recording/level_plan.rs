@@ -17,7 +17,10 @@ const LONG_GAP: u32 = 20;
 /// In cells of voice: the least that tells a level, the least that makes a speaker, and the longest step of a fade.
 const LEAST_VOICE: f64 = 1.5;
 const SPEAKER_VOICE: f64 = 15.0;
-const FADE_STEP_VOICE: f64 = 25.0;
+const FADE_STEP_VOICE: f64 = 40.0;
+/// A phrase falls by less of its own accord, unless it is shorter than so many cells.
+const FADE_DB: f32 = 11.0;
+const LEAST_FADE: f32 = 28.0;
 /// What a cut costs within a word, and what a gap, quiet and lateness take off. So the gain holds until the next voice.
 const CUT_COST: f64 = 13.0;
 const GAP_DISCOUNT: f64 = 5.0;
@@ -198,6 +201,25 @@ impl LevelPlan {
             / f64::from(self.settings.get(Control::LevelSpeedPercent))
     }
 
+    /// How far the voice falls from here to a boundary, by the least-squares line through its levels.
+    fn fall_db(&self, end: usize) -> f32 {
+        let cells = self
+            .boundaries
+            .iter()
+            .take_while(|it| it.index < end)
+            .zip(0_u16..)
+            .filter(|(it, _)| it.cell.voice > 0.15);
+        let points: Vec<_> = cells
+            .map(|(it, at)| [at.into(), power_to_db(it.cell.voice_power / it.cell.voice)])
+            .collect();
+        let [[first, _], .., [last, _]] = points[..] else { return 0.0 };
+        let middle = points.iter().map(|it| it[0]).sum::<f32>() / points.len() as f32;
+        let [product, square] = points.iter().fold([0.0; 2], |sums, [at, db]| {
+            [sums[0] + (at - middle) * db, sums[1] + (at - middle).powi(2)]
+        });
+        if last - first < LEAST_FADE { 0.0 } else { (first - last) * product / square }
+    }
+
     /// The passage whose level decides the gain of the first. None if the gain is to hold.
     fn deciding(&mut self, passages: &[Passage], is_new: bool) -> Option<Passage> {
         let speakers = passages.iter().filter(|it| !it.is_music && it.weight > SPEAKER_VOICE);
@@ -217,16 +239,21 @@ impl LevelPlan {
             let higher = self.last_power.into_iter().chain(passages.iter().map(|it| it.power));
             let falls =
                 passages.iter().zip(higher).take_while(|(it, power)| is_step(it, *power)).count();
-            if falls >= 2
+            let ends_talk =
+                passages.get(falls).is_none_or(|it| it.is_music || it.gap_before >= LONG_GAP);
+            if falls > 0
+                && ends_talk
                 && self.last_power.is_some()
-                && passages.get(falls).is_none_or(|it| it.is_music || it.gap_before >= LONG_GAP)
+                && self.fall_db(passages[falls - 1].end) > FADE_DB
             {
                 self.fade_end = passages[falls - 1].end;
                 return None;
             }
             let rises = passages
                 .array_windows()
-                .take_while(|[low, high]| !high.is_music && is_step(low, high.power))
+                .take_while(|[low, high]| {
+                    !high.is_music && low.weight < SPEAKER_VOICE && is_step(low, high.power)
+                })
                 .count();
             if rises >= 2 && first.gap_before >= LONG_GAP {
                 self.fade_end = passages[rises - 1].end;

@@ -124,6 +124,9 @@ impl MusicFinder {
         let now_s = self.frames as f64 * self.hop_s;
         self.ticks.push_front(tick);
         self.ticks.truncate((HINDSIGHT_S / tick_s) as usize + 1);
+        if std::env::var_os("DBG").is_some() {
+            println!("{now_s} {} {} {}", tick.voice, tick.music, tick.power);
+        } // DBG
         let odds = tick.music / (1.0 - tick.music).max(1e-9);
         let evidence = |odds: f64| odds.log(SURE_ODDS).clamp(-1.0, 1.0);
         self.any.weigh(tick_s * evidence(odds * (1.0 + MASKED_ODDS * tick.voice)), now_s);

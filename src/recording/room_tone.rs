@@ -5,7 +5,7 @@ use crate::loudness::FloorMeter;
 
 /// Meters cut their blocks elsewhere, and a codec adds a little.
 const SPARE_S: f64 = 0.3;
-const SPARE_DB: f64 = 5.0;
+const SPARE_DB: f64 = 8.0;
 const BED_DBFS: f32 = -76.0;
 const BED_HZ: f32 = 1000.0;
 /// As a power against the floor: a block is a pause if it and its neighbours lie below this.

@@ -11,7 +11,7 @@ const VOICE_S: f64 = 0.3;
 /// As powers: loud against the voice, loud where there is none, and what is left of a sound that was removed.
 const LOUD: f64 = 0.1;
 const LOUD_ALONE: f64 = 1e-3;
-const LEFT: f64 = 0.25;
+const LEFT: f64 = 0.6;
 
 #[derive(Clone, Copy, Default)]
 struct Stretch {

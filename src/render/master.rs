@@ -4,14 +4,19 @@ use super::destination::{Destination, Output, Written};
 use super::error::Result;
 use super::pipeline::Sink;
 use super::progress::{Stage, Watch};
-use crate::io::AudioReader;
-use crate::loudness::{Loudness, LoudnessMeter, Tick};
-use crate::recording::{Limiter, RoomTone, Setting, Target, plan_gain};
+use crate::io::{AudioReader, FileType};
+use crate::loudness::{Loudness, LoudnessMeter, TICK_S, Tick};
+use crate::recording::{Limiter, RoomTone, Setting, Target, append, plan_gain};
 
 /// True-peak meters disagree by about this much.
 const METER_MARGIN_DB: f64 = 0.1;
 /// A first guess at how far a lossy encoder raises limited peaks.
 const ENCODER_MARGIN_DB: f64 = 0.5;
+/// In a longer file, so many of the seconds with the highest peaks are encoded first, to see what the encoder does.
+/// The rest may overshoot a little more.
+const PROBED_SECONDS: usize = 4;
+const LEAST_PROBED_S: f64 = 20.0;
+const UNPROBED_MARGIN_DB: f64 = 0.35;
 const AIM_LU: f64 = 0.1;
 /// A lossy file that misses by more is encoded again.
 const ENCODED_AIM_LU: f64 = 0.3;
@@ -71,7 +76,18 @@ impl Master<'_, '_> {
         let (processed, is_encoded) = (processed.reading(), output.writer.codec().is_some());
         let (mut aim_db, mut ceiling_db) = (target.level_db, target.ceiling_dbtp - METER_MARGIN_DB);
         let plain_gain_db = aim_db.map_or(0.0, |aim| aim - target.level_of(processed));
-        if is_encoded && processed.true_peak_dbtp + plain_gain_db > ceiling_db {
+        let is_long = trace.len() as f64 * TICK_S > LEAST_PROBED_S;
+        if is_encoded
+            && is_long
+            && !FileType::for_path_with_ffmpeg(&destination.path)?.holds_video()
+        {
+            let gain_db =
+                aim_db.and_then(|aim| plan_gain(trace, ceiling_db, aim, |it| target.level_of(it)));
+            let setting = Setting { gain_db: gain_db.unwrap_or(0.0), ceiling_db };
+            let [level_db, peak_db] = self.probe(trace, setting, destination.start()?)?;
+            aim_db = aim_db.map(|aim| aim - level_db);
+            ceiling_db -= (peak_db + UNPROBED_MARGIN_DB).max(0.0);
+        } else if is_encoded && processed.true_peak_dbtp + plain_gain_db > ceiling_db {
             ceiling_db -= ENCODER_MARGIN_DB;
         }
         let mut encodings = 0;
@@ -93,7 +109,7 @@ impl Master<'_, '_> {
             room_tone.iter_mut().try_for_each(|it| write(&it.end(1, channels)))?;
             let (written, sent) = (output.close(self.input)?, meter.reading());
             encodings += 1;
-            let reader = if is_encoded { written.file.read_back()? } else { None };
+            let reader = if is_encoded && frames > 0 { written.file.read_back()? } else { None };
             let heard = reader.map(|reader| self.check(reader, frames)).transpose()?;
             let reading = heard.unwrap_or(sent);
 
@@ -118,6 +134,43 @@ impl Master<'_, '_> {
             drop(written);
             output = destination.start()?;
         }
+    }
+
+    /// What the encoder adds to the level and to the peak of the loudest stretches.
+    fn probe(&mut self, trace: &[Tick], setting: Setting, mut output: Output) -> Result<[f64; 2]> {
+        let peak_of = |ticks: &[Tick]| ticks.iter().fold(0.0, |peak, it| it.peak.max(peak));
+        let mut seconds: Vec<_> =
+            trace.chunks(TICK_S.recip() as usize).map(peak_of).zip(0..).collect();
+        seconds.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (Shape { sample_rate_hz, channels, .. }, mut sound, mut frames) =
+            (self.shape, Vec::new(), 0);
+        (self.replay)(&mut |block| {
+            if seconds[..PROBED_SECONDS]
+                .iter()
+                .any(|it| it.1 == (frames + block[0].len() / 2) / sample_rate_hz as usize)
+            {
+                append(&mut sound, block);
+            }
+            frames += block[0].len();
+            Ok(())
+        })?;
+        sound.resize(channels, Vec::new());
+        let (sound, mut meter) =
+            (Limiter::new(setting, sample_rate_hz, channels).process(&sound), self.shape.meter()?);
+        meter.add(&sound);
+        output.write(&sound)?;
+        let (written, sent) = (output.close(self.input)?, meter.reading());
+        let heard = written
+            .file
+            .read_back()?
+            .map(|reader| measure(reader, self.shape, |_| Ok(())))
+            .transpose()?
+            .unwrap_or(sent);
+        let changes = [
+            self.target.level_of(heard) - self.target.level_of(sent),
+            heard.true_peak_dbtp - sent.true_peak_dbtp,
+        ];
+        Ok(changes.map(|it| if it.is_finite() { it } else { 0.0 }))
     }
 
     /// Plans on the trace. Where the limiter works hard, that is only a guess, which trials on the sound correct.
@@ -175,18 +228,25 @@ impl Master<'_, '_> {
         sink(&limiter.finish())
     }
 
-    /// Measures what a listener's decoder gives.
-    fn check(&mut self, mut reader: AudioReader, frames: u64) -> Result<Loudness> {
+    fn check(&mut self, reader: AudioReader, frames: u64) -> Result<Loudness> {
         let rate_hz = reader.spec().sample_rate_hz;
         let frames = frames * u64::from(rate_hz) / u64::from(self.shape.sample_rate_hz);
-        let mut advance = self.watch.begin(Stage::Checking, Some(frames), rate_hz);
-        let mut meter = LoudnessMeter::like(&reader)?.dual_mono(self.shape.is_dual_mono);
-        let mut block = vec![vec![0.0_f32; CHECK_FRAMES]; reader.spec().channels];
-        while let read @ 1.. = reader.read(&mut block)? {
-            block.iter_mut().for_each(|channel| channel.truncate(read));
-            meter.add(&block);
-            advance(read)?;
-        }
-        Ok(meter.reading())
+        measure(reader, self.shape, self.watch.begin(Stage::Checking, Some(frames), rate_hz))
     }
+}
+
+/// Measures what a listener's decoder gives.
+fn measure(
+    mut reader: AudioReader,
+    shape: Shape,
+    mut advance: impl FnMut(usize) -> Result<()>,
+) -> Result<Loudness> {
+    let mut meter = LoudnessMeter::like(&reader)?.dual_mono(shape.is_dual_mono);
+    let mut block = vec![vec![0.0_f32; CHECK_FRAMES]; reader.spec().channels];
+    while let read @ 1.. = reader.read(&mut block)? {
+        block.iter_mut().for_each(|channel| channel.truncate(read));
+        meter.add(&block);
+        advance(read)?;
+    }
+    Ok(meter.reading())
 }

@@ -4,6 +4,8 @@
 //! the frames. A spur is the change of A with n. With half the bins the taps repeat at d = ±L/2, so the window
 //! v minimises that change near the lags 0 and ±L/2, subject to A(n, 0) = 1 and A(n, ±L/2) = 0.
 
+use std::cell::RefCell;
+
 use super::{Transform, TransformType};
 
 /// The solution depends only on the shape, so it is found for about this many points and interpolated.
@@ -26,6 +28,19 @@ pub(crate) fn matched_overlap(transform: &Transform) -> Option<usize> {
 
 /// The window, with which plain overlap-add is exact. None if the transform allows none.
 pub(crate) fn matched_window(transform: &Transform) -> Option<Vec<f64>> {
+    thread_local! {
+        /// Designing one takes longer than processing a short clip.
+        static LAST: RefCell<Option<(Transform, Vec<f64>)>> = const { RefCell::new(None) };
+    }
+    LAST.with_borrow_mut(|last| {
+        if last.as_ref().is_none_or(|it| it.0 != *transform) {
+            *last = Some((*transform, design_for(transform)?));
+        }
+        last.as_ref().map(|it| it.1.clone())
+    })
+}
+
+fn design_for(transform: &Transform) -> Option<Vec<f64>> {
     let overlap = matched_overlap(transform)?;
     let analysis = |length| transform.window().samples(length);
     let coarse = design(&analysis(DESIGN_POINTS.next_multiple_of(overlap)), overlap)?;

@@ -4,7 +4,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use crate::pipewire::start_filter;
-use crate::pulse::{Format, Listener, Pulse, STEREO, Server, on_every_server, on_pipewire};
+use crate::pulse::{Listener, Pulse, STEREO, Server, on_every_server, on_pipewire};
 use crate::sandbox::{Process, Sandbox, wait_for, wait_up_to};
 use crate::signal::{self, LEFT, RIGHT, Tone};
 use crate::unattended::wait_for_rest;
@@ -22,7 +22,6 @@ on_pipewire! {
 }
 
 const FILTER: &str = "fustft_filter";
-const MONO: Format = Format { channels: 1, ..STEREO };
 /// What module-sine-source plays.
 const VOICE: Tone = Tone { hz: 1000.0, amplitude: 0.5 };
 
@@ -96,7 +95,7 @@ fn the_microphone_is_released_after_each_call(server: Server) {
     let live = start(&sandbox, "--wait --preset flat");
     for default in ["usb", SOURCE] {
         pulse.set_default("source", default);
-        expect_now(&pulse.listen_to(SOURCE, MONO), Some(VOICE));
+        expect_now(&pulse.listen_to(SOURCE, STEREO), Some(VOICE));
         wait_for_rest(&pulse, &live);
     }
 }
@@ -106,7 +105,7 @@ fn a_call_stays_with_us_through_replugging_unless_the_user_moves_it(server: Serv
     let pulse = desktop(server, &sandbox);
     let mut microphone = Microphone::plug(server, &pulse, &sandbox, "usb");
     let (_live, cleaned) = (start(&sandbox, "--preset flat --gain -12"), VOICE.with_gain(-12.0));
-    let call = pulse.listen_to(SOURCE, MONO);
+    let call = pulse.listen_to(SOURCE, STEREO);
     expect_now(&call, Some(cleaned));
     let stream = pulse.streams_of(&call.process, "source-output").remove(0);
     for name in ["usb", "other"] {
@@ -131,7 +130,7 @@ fn a_server_without_a_microphone_gets_ours_and_then_sound(server: Server) {
         let is_offered =
             || sandbox.try_run("pactl", "list short sources")?.contains(SOURCE).then_some(());
         wait_for("the virtual microphone", is_offered);
-        let call = pulse.listen_to(SOURCE, MONO);
+        let call = pulse.listen_to(SOURCE, STEREO);
         expect_now(&call, None);
         assert!(call.heard()[0].iter().all(|&sample| sample == 0.0));
         let _microphone = Microphone::plug(server, &pulse, &sandbox, "usb");
@@ -145,7 +144,7 @@ fn the_filter_gives_silence_without_a_microphone(server: Server) {
     let _music = pulse.play("speaker", &signal::interleaved_tones(&[RIGHT, RIGHT], 48_000, 60));
     let microphone = Microphone::plug(server, &pulse, &sandbox, "usb");
     let _filter = start_filter(&sandbox);
-    let call = pulse.listen_to(FILTER, MONO);
+    let call = pulse.listen_to(FILTER, STEREO);
     expect_now(&call, Some(VOICE));
     drop(microphone);
     sleep(Duration::from_secs(1));
@@ -162,7 +161,7 @@ fn our_two_microphones_never_listen_to_each_other(server: Server) {
     pulse.set_default("source", SOURCE);
     wait_for_rest(&pulse, &live);
     drop(microphone);
-    let call = pulse.listen_to(SOURCE, MONO);
+    let call = pulse.listen_to(SOURCE, STEREO);
     expect_now(&call, None);
     let _microphone = Microphone::plug(server, &pulse, &sandbox, "usb");
     expect_now(&call, Some(VOICE));

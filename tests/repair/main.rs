@@ -4,10 +4,14 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod faults;
+mod finishing;
 mod levels;
+mod microphones;
 mod presets;
 #[cfg(feature = "cli")]
 mod program;
+#[cfg(feature = "cli")]
+mod publishing;
 #[cfg(feature = "io")]
 mod recordings;
 #[allow(dead_code)]

@@ -49,3 +49,20 @@ fn call_is_quick_enough_for_a_conversation() {
         assert!(Engine::new(&preset, rate_hz, 1).unwrap().latency_ms() <= 45.0, "{rate_hz}");
     }
 }
+
+#[test]
+fn a_version_4_preset_opens_whole_and_is_written_the_same() {
+    use fustft::Control::*;
+    let text = include_str!("fixtures/preset-v4.toml");
+    let preset = Preset::from_toml(text).unwrap();
+    let controls = [
+        DebleedEnabled,
+        DebleedReductionDb,
+        DebleedSidechain,
+        AutoEqEnabled,
+        AutoEqAmountPercent,
+        AutoEqDepthDb,
+    ];
+    assert_eq!(controls.map(|it| preset.settings.get(it)), [1.0, 18.0, 0.0, 1.0, 50.0, 6.0]);
+    assert_eq!(preset.to_toml(), text);
+}

@@ -2,9 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
+use fustft::recording::Recording;
 use fustft::{Control, Engine, Mode, Preset, Readings};
 
-use crate::signals::{at_level, in_hiss, sum};
+use crate::signals::{at_level, in_hiss, noise, scaled, sum};
 
 pub const SWITCHES: [Control; 5] = [
     Control::DeclipEnabled,
@@ -26,6 +27,54 @@ pub fn render(preset: &Preset, rate_hz: f64, input: &[f32]) -> (Vec<f32>, Readin
     engine.process_clip(&mut clip);
     let [output] = clip;
     (output, engine.readings())
+}
+
+/// The rate of the tests on whole recordings, which are long.
+pub const LOW_HZ: f64 = 16_000.0;
+
+pub fn during(from_s: f64, to_s: f64) -> std::ops::Range<usize> {
+    (from_s * LOW_HZ) as usize..(to_s * LOW_HZ) as usize
+}
+
+/// As a whole recording, in blocks of this length.
+pub fn finished(preset: &Preset, input: &[Vec<f32>], frames: usize) -> Vec<Vec<f32>> {
+    let mut recording = Recording::builder(preset, LOW_HZ, input.len()).build().unwrap();
+    recording.preview(input);
+    let block = |start| {
+        input
+            .iter()
+            .map(|it: &Vec<f32>| &it[start..it.len().min(start + frames)])
+            .collect::<Vec<_>>()
+    };
+    let mut parts: Vec<_> =
+        (0..input[0].len()).step_by(frames).map(|start| recording.push(&block(start))).collect();
+    parts.push(recording.finish().0);
+    (0..input.len())
+        .map(|channel| parts.iter().flat_map(|it| it[channel].clone()).collect())
+        .collect()
+}
+
+/// Two people speak for 2.8 s in turn, twice, and then at once. Each reaches the other's microphone 12 dB weaker,
+/// 4 ms later and with two echoes, and the second's gain is 9 dB lower. Gives the microphones, and each owner's part.
+pub fn table() -> [Vec<Vec<f32>>; 2] {
+    let own = [(110.0, 0), (205.0, 1)].map(|(pitch_hz, first)| {
+        let turn =
+            [voice(LOW_HZ, pitch_hz, 2.8, -22.0), vec![0.0; during(0.0, 0.2).len()]].concat();
+        (0..5)
+            .flat_map(|index| scaled(&turn, f64::from(index == 4 || index % 2 == first)))
+            .collect::<Vec<_>>()
+    });
+    let gains = [1.0, 0.355];
+    let heard = [0, 1].map(|index| {
+        let across = |n: usize, (lag, size): (usize, f32)| {
+            n.checked_sub(lag).map_or(0.0, |n| size * own[1 - index][n])
+        };
+        let bleed = (0..own[0].len())
+            .map(|n| [(64, 0.22), (171, -0.1), (333, 0.07)].map(|it| across(n, it)).iter().sum());
+        let hiss = noise(index as u64, -72.0, own[0].len());
+        scaled(&sum(&sum(&own[index], &bleed.collect::<Vec<_>>()), &hiss), gains[index])
+    });
+    [heard.to_vec(), vec![scaled(&own[0], gains[0]), scaled(&own[1], gains[1])]]
 }
 
 pub fn repaired(switch: Control, rate_hz: f64, input: &[f32]) -> (Vec<f32>, Readings) {

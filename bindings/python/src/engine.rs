@@ -34,6 +34,10 @@ impl Preset {
         apply_settings(&mut preset.settings, &settings).map_err(value_error)?;
         Ok(Self(preset))
     }
+
+    fn to_toml(&self) -> String {
+        self.0.to_toml()
+    }
 }
 
 #[pyclass(frozen, module = "fustft._native")]
@@ -76,6 +80,16 @@ impl Engine {
 
     fn latency_samples(&self, py: Python) -> usize {
         self.with(py, |stream| stream.engine.latency_samples())
+    }
+
+    fn stages(&self, py: Python) -> Vec<String> {
+        self.with(py, |stream| stream.signal_path().stage_names())
+    }
+
+    fn notices(&self, py: Python) -> Vec<String> {
+        self.with(py, |stream| {
+            stream.signal_path().notices().iter().map(ToString::to_string).collect()
+        })
     }
 
     fn voice_activity(&self, py: Python) -> Option<f32> {

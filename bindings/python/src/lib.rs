@@ -3,6 +3,7 @@
 
 mod engine;
 mod errors;
+mod recording;
 mod render;
 mod transform;
 mod worker;
@@ -11,6 +12,8 @@ mod worker;
 mod native {
     #[pymodule_export]
     use crate::engine::{Engine, Preset, catalog_json};
+    #[pymodule_export]
+    use crate::recording::{Recording, check_audio, check_file};
     #[pymodule_export]
     use crate::render::render;
     #[pymodule_export]

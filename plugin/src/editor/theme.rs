@@ -37,9 +37,9 @@ pub const BUTTON_HEIGHT: f32 = 26.0;
 pub fn colour_of(effect: Group) -> Color32 {
     match effect {
         Group::Declip | Group::Declick | Group::Dehum | Group::Depop => REPAIR,
-        Group::Denoise | Group::Dereverb => NOISE,
+        Group::Denoise | Group::Dereverb | Group::Debleed => NOISE,
         Group::Gate => GATE,
-        Group::Eq => EQ,
+        Group::Eq | Group::AutoEq => EQ,
         Group::Compressor => COMPRESSOR,
         _ => ACCENT,
     }

@@ -127,6 +127,25 @@ fn the_sidechain_ducks_only_when_connected_and_switched_on() {
 }
 
 #[test]
+fn debleed_lowers_what_a_track_hears_of_the_microphone_on_its_sidechain() {
+    // Turns of a second, in syllables. Each person reaches the other's microphone 12 dB weaker.
+    let voice = |hz: f64, turn: usize| -> Vec<f32> {
+        let tone = signal::tone(1, 288_000, hz / RATE_HZ, 0.2).remove(0).into_iter().enumerate();
+        tone.map(|(n, it)| it * f32::from(n / 48_000 % 2 == turn && n % 12_000 > 3000)).collect()
+    };
+    let voices = [voice(500.0, 0), voice(1500.0, 1)];
+    let [own, other] = [0, 1].map(|mic| {
+        let pairs = voices[mic].iter().zip(&voices[1 - mic]);
+        vec![pairs.map(|(own, other)| own + 0.25 * other).collect::<Vec<_>>(); 2]
+    });
+    let output = Host::start(Layout::Stereo, RATE_HZ, &[("debleed.enabled", "on")])
+        .bounce(&own, Some(&other));
+    let [kept_db, bleed_db] = [192_000..236_000, 244_000..280_000]
+        .map(|it| rms_db(&output[0][it.clone()]) - rms_db(&own[0][it]));
+    assert!(kept_db > -1.0 && bleed_db < -12.0, "{kept_db} {bleed_db}");
+}
+
+#[test]
 fn two_instances_are_independent_and_close_in_either_order() {
     let input = signal::music(2, 12_000);
     let expected = Host::start(Layout::Stereo, RATE_HZ, BUSY).play(&input);

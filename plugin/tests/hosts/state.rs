@@ -208,16 +208,18 @@ fn a_project_in_format_version_2_loads_whole() {
 }
 
 #[test]
-fn a_project_in_format_version_3_loads_whole() {
-    let state: Value =
-        serde_json::from_slice(&fs::read(paths::fixture("state_v3.json")).unwrap()).unwrap();
-    let mut host = Host::new(Layout::Stereo);
-    assert!(host.load(&pack(&state)));
-    let saved = parse(&host.save());
-    for (id, value) in state["params"].as_object().unwrap() {
-        assert_eq!(&saved["params"][id], value, "{id}");
+fn projects_in_format_versions_3_and_4_load_whole() {
+    for name in ["state_v3.json", "state_v4.json"] {
+        let state: Value =
+            serde_json::from_slice(&fs::read(paths::fixture(name)).unwrap()).unwrap();
+        let mut host = Host::new(Layout::Stereo);
+        assert!(host.load(&pack(&state)));
+        let saved = parse(&host.save());
+        for (id, value) in state["params"].as_object().unwrap() {
+            assert_eq!(&saved["params"][id], value, "{id}");
+        }
+        assert_eq!(saved["fields"], state["fields"]);
     }
-    assert_eq!(saved["fields"], state["fields"]);
 }
 
 #[test]

@@ -25,6 +25,11 @@ const BIN_WIDTH: f64 = 0.005;
 const PILE_BINS: [usize; 3] = [5, 12, 24];
 /// The top of a steady sine holds 2.4 times the samples just below it.
 const PILE_CONTRAST: f32 = 4.0;
+/// But below its top the counts go on falling. Where they are this even, less will do.
+const PLAIN: f32 = 0.8;
+const PLAIN_CONTRAST: f32 = 1.8;
+/// A codec also spoils the samples beside a top, down to this share of its level.
+const SPOILT: f64 = 0.91;
 
 /// The positive side. The other is given its samples with their signs turned.
 #[derive(Clone)]
@@ -191,8 +196,12 @@ impl Pile {
         let chance = chance * (width as f32 / PILE_BINS[0] as f32).sqrt();
         let pile_to = |end: usize| above[end] - above[end.saturating_sub(width)];
         let stands_out = |&end: &usize| {
-            let below = pile_to(end + width).max(pile_to(end + 2 * width));
-            pile_to(end) > PILE_CONTRAST * (below + chance) && 3.0 * pile_to(end) > 2.0 * above[end]
+            let [next, last] = [1, 2].map(|count| pile_to(end + count * width));
+            let is_on_a_plain = width == PILE_BINS[2]
+                && next.min(last) > (PLAIN * next.max(last)).max(3.0 * chance);
+            let contrast = if is_on_a_plain { PLAIN_CONTRAST } else { PILE_CONTRAST };
+            pile_to(end) > contrast * (next.max(last) + chance)
+                && 3.0 * pile_to(end) > 2.0 * above[end]
         };
         let best = (1..=BINS - 2 * width)
             .filter(stands_out)
@@ -200,7 +209,13 @@ impl Pile {
         best.map(|end| {
             let bins = &self.counts[end.saturating_sub(width)..end];
             let is_rippled = bins.iter().all(|&count| count < 0.6 * pile_to(end));
-            (self.edge(end - 1)..=1.125 * self.edge(end.saturating_sub(width)), is_rippled)
+            let middle = self.edge(end - 1) * (0.5 * BIN_WIDTH * width as f64).exp();
+            let lowest = if is_rippled {
+                self.edge(end - 1).min(SPOILT * middle)
+            } else {
+                self.edge(end - 1)
+            };
+            (lowest..=1.125 * self.edge(end.saturating_sub(width)), is_rippled)
         })
     }
 }

@@ -1,7 +1,9 @@
 """Checks numbers, and turns any array of audio into rows of floats and back."""
 
+import inspect
 import math
 import numbers
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 MAX_CHANNELS = 64
 MAX_COUNT = 2**31 - 1
+# For all channels together. Between two chunks Python gets to see a Ctrl-C.
+CHUNK_SAMPLES = 1 << 16
+# Peaks, where full scale is 1.
+PLAINLY_UNSCALED = 30
+PLAINLY_CLIPPED = 1.01
 
 
 def as_count(name: str, value: Any, least: int = 0, most: int = MAX_COUNT) -> int:
@@ -55,16 +62,41 @@ def rows(audio: NDArray[Any], axis: int) -> NDArray[Any]:
     return audio[np.newaxis] if audio.ndim == 1 else audio if axis % 2 else audio.T
 
 
-def load(source: NDArray[Any], floats: NDArray[Any]) -> None:
-    """Copies samples, so that full scale becomes 1."""
-    floats[...] = source
+def chunks(source: NDArray[Any]) -> list[slice]:
+    """The stretches of frames in which rows are processed."""
+    step = CHUNK_SAMPLES // len(source)
+    return [slice(start, start + step) for start in range(0, source.shape[1], step)]
+
+
+def scaled(source: NDArray[Any], kind: type[np.floating[Any]]) -> NDArray[Any]:
+    """A copy in which full scale is 1."""
+    floats = np.array(source, kind, order="C")
     if source.dtype.kind == "i":
         floats *= -1 / np.iinfo(source.dtype).min
+    return floats
+
+
+def load(source: NDArray[Any]) -> NDArray[np.float32]:
+    """Rows of samples for the effects, whose thresholds depend on the scale."""
+    floats = scaled(source, np.float32)
+    if floats.size and PLAINLY_UNSCALED < np.abs(floats).max() < math.inf:
+        warn("the audio is far beyond a full scale of 1; if it holds 16-bit values, divide it by 32768")
+    return floats
+
+
+def warn(text: str) -> None:
+    """Names the caller's line, however deep in the package this is."""
+    frame, depth = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(text, stacklevel=depth)
 
 
 def store(floats: NDArray[Any], destination: NDArray[Any]) -> None:
-    """The reverse of `load`, for rows, which it may overwrite. Integers are rounded, and saturate."""
+    """The reverse of `load`, which may overwrite the floats. Integers are rounded, and saturate."""
     if destination.dtype.kind == "i":
+        if floats.size and np.abs(floats).max() > PLAINLY_CLIPPED:
+            warn("peaks beyond full scale were clipped to fit the integers; pass floats, or lower output.gain_db")
         limits = np.iinfo(destination.dtype)
         # float32 cannot hold the largest int32.
         floats = floats.astype(np.float64) if limits.bits > 16 else floats

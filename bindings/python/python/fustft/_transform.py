@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import as_audio, as_count, as_rate, load, rows
+from ._arguments import as_audio, as_count, as_rate, rows, scaled
 
 Mode: TypeAlias = Literal["low-latency", "voice", "studio"]
 Type: TypeAlias = Literal[1, 2, 3, "1", "2", "3", "stft"]
@@ -108,10 +108,8 @@ def analyze(
     )
     plan, channels = _native.Plan(transform), rows(array, axis)
     values = np.empty((len(channels), *plan.shape(channels.shape[1])), np.complex128)
-    signal = np.empty(channels.shape[1])
     for samples, frames in zip(channels, values, strict=True):
-        load(samples, signal)
-        plan.analyze(signal, frames)
+        plan.analyze(scaled(samples, np.float64), frames)
     return Spectrogram(values, rate, transform, array.shape, axis)
 
 

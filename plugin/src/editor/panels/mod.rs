@@ -7,5 +7,6 @@ mod layout;
 mod level;
 mod repair;
 mod tabs;
+mod voices;
 
 pub use tabs::{HEIGHT, show};

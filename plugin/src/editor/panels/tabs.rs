@@ -5,7 +5,7 @@ use fustft::Group;
 
 use super::layout::{self, Buttons};
 use super::repair::{self, REPAIRS};
-use super::{advanced, denoise, eq, level};
+use super::{advanced, denoise, eq, level, voices};
 use crate::editor::edits::Controls;
 use crate::editor::files::Files;
 use crate::editor::learning::Learning;
@@ -138,11 +138,14 @@ fn show_effect(ui: &mut Ui, controls: Controls, group: Group, signs: &Signs, bod
     buttons.show(ui, controls, &members, theme::colour_of(group));
     let colour = layout::knob_colour(controls.params, group);
     let rest = layout::show_knobs(ui, controls, &members, buttons.rest(), colour);
-    if group == Group::Level {
-        return level::paint_gain(ui, controls, signs, rest);
-    }
-    if group == Group::Dereverb {
-        signs.of(controls, group).paint(ui, rest.left_center() + vec2(28.0, 0.0), group);
+    match group {
+        Group::Level => return level::paint_gain(ui, controls, signs, rest),
+        Group::AutoEq => return voices::paint_curve(ui, signs, rest),
+        Group::Debleed => return voices::paint_microphones(ui, controls, signs, rest),
+        Group::Dereverb => {
+            signs.of(controls, group).paint(ui, rest.left_center() + vec2(28.0, 0.0), group)
+        }
+        _ => {}
     }
     group.switch().into_iter().for_each(|switch| layout::paint_blurb(ui, switch.info().help, rest));
 }
