@@ -6,6 +6,7 @@ use std::array::from_fn;
 
 use multiversion::multiversion;
 
+use super::coupling::FILLING_S;
 use super::grid::Grid;
 use super::math::{clamp, db_to_gain, lerp, power_to_db, total};
 use super::sample_effect::Readings;
@@ -67,6 +68,8 @@ fn band_hz(band: f32) -> f32 {
 #[derive(Clone, Copy)]
 struct Voice {
     heard_s: f32,
+    /// Since the start or the last digital silence, beside which frames are only partly filled.
+    whole_s: f32,
     level: f32,
     /// Over the level, so that a loud passage counts no more than a quiet one.
     mean: PerBand,
@@ -79,6 +82,7 @@ struct Voice {
 impl Voice {
     const NEW: Self = Self {
         heard_s: 0.0,
+        whole_s: 0.0,
         level: 1e-12,
         mean: [1e-9; _],
         recent: [1e-9; _],
@@ -88,6 +92,10 @@ impl Voice {
     };
 
     fn hear(&mut self, power: PerBand, may_be_voice: bool, step_s: f32) {
+        self.whole_s = if total(&power) > 1e-12 { self.whole_s + step_s } else { 0.0 };
+        if self.whole_s < FILLING_S {
+            return;
+        }
         self.smooth = from_fn(|k| {
             if self.smooth[k] > 0.0 { lerp(self.smooth[k], power[k], 0.4) } else { power[k] }
         });
@@ -220,7 +228,7 @@ impl Stage for AutoEq {
             .zip(&self.voices)
             .filter(|(start, _)| start.heard_s < MEMORY_S)
         {
-            *start = *voice;
+            *start = Voice { whole_s: 0.0, ..*voice };
         }
         self.previewed[..self.count].iter().all(|it| it.heard_s >= MEMORY_S)
     }

@@ -30,6 +30,7 @@ const IN_PHASE: f32 = 0.8;
 const ABOVE_FLOOR: f32 = 20.0;
 const BELOW_PEAK: f32 = 0.02;
 const BELOW_RECENT: f32 = 0.5;
+pub(super) const FILLING_S: f32 = 0.1;
 const FLOOR_DB_PER_S: f32 = 4.0;
 const PEAK_DB_PER_S: f32 = -1.0;
 const RECENT_DB_PER_S: f32 = -40.0;
@@ -37,6 +38,8 @@ const RECENT_DB_PER_S: f32 = -40.0;
 #[derive(Clone, Copy)]
 struct Microphone {
     floor: f32,
+    /// Since the start or the last digital silence.
+    whole_s: f32,
     peak: f32,
     recent: f32,
 }
@@ -69,14 +72,14 @@ impl Couplings {
             .flat_map(|first| (first + 1..count).map(move |second| ([first, second], pair)));
         Self {
             step_s,
-            microphones: [Microphone { floor: 1.0, peak: 0.0, recent: 0.0 }; _],
+            microphones: [Microphone { floor: 1.0, whole_s: 0.0, peak: 0.0, recent: 0.0 }; _],
             pairs: pairs.collect(),
         }
     }
 
     /// Never allocates.
     pub fn copy_from(&mut self, other: &Self) {
-        self.microphones = other.microphones;
+        self.microphones = other.microphones.map(|it| Microphone { whole_s: 0.0, ..it });
         self.pairs.copy_from_slice(&other.pairs);
     }
 
@@ -88,16 +91,23 @@ impl Couplings {
         let (mut is_loud, mut sounds) = ([false; MOST_MICROPHONES], [0.0; MOST_MICROPHONES]);
         for (index, (it, power)) in self.microphones.iter_mut().zip(powers).enumerate() {
             let power = power.max(1e-12);
-            it.floor = (rise * it.floor).min(power);
+            // Beside digital silence a frame is only partly filled, and tells nothing of the floor.
+            it.whole_s = if power > 1e-12 { it.whole_s + self.step_s } else { 0.0 };
+            if it.whole_s > FILLING_S {
+                it.floor = (rise * it.floor).min(power).min(1.0);
+            }
             (it.peak, it.recent) =
                 ((peak_fall * it.peak).max(power), (recent_fall * it.recent).max(power));
             is_loud[index] = power
                 > (ABOVE_FLOOR * it.floor).max(BELOW_PEAK * it.peak).max(BELOW_RECENT * it.recent);
             // Noise is not bleed, or the tracks of a remote call would be coupled.
-            sounds[index] = (power - 3.0 * it.floor).max(1e-6 * it.floor);
+            sounds[index] = (power - 3.0 * it.floor).max(1e-18);
         }
         for &mut (both @ [first, second], ref mut pair) in &mut self.pairs {
-            if is_loud[first] || is_loud[second] {
+            let is_filling = |index: usize| {
+                (f32::MIN_POSITIVE..=FILLING_S).contains(&self.microphones[index].whole_s)
+            };
+            if (is_loud[first] || is_loud[second]) && !is_filling(first) && !is_filling(second) {
                 pair.add(
                     power_to_db(sounds[first]) - power_to_db(sounds[second]),
                     correlation(both),

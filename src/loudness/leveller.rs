@@ -21,8 +21,8 @@ const STEP_S: f32 = 0.005;
 pub(crate) const VOICED_OVER_LOUDNESS_DB: f32 = 3.5;
 const MOST_OVERSHOOT_DB: f32 = 7.5;
 const RISE_DB_PER_S: f32 = 60.0;
-/// Until the gain has reached the first speaker, or the one who was interrupted.
-const CATCH_UP_DB_PER_S: f32 = 240.0;
+/// How much faster it rises until the gain has reached the first speaker, or the one who was interrupted.
+const CATCH_UP: f32 = 4.0;
 const FALL_DB_PER_S: f32 = 1200.0;
 /// A longer silence may be a change of speaker.
 const PAUSE_STEPS: u32 = 70;
@@ -91,9 +91,13 @@ impl Leveller {
         let mut wanted_db = self.gain_db;
         if is_voice {
             self.speaker.hear(heard.power, gap_steps, speed);
-            let db_per_s =
-                if self.speaker.is_awaited() { CATCH_UP_DB_PER_S } else { RISE_DB_PER_S };
-            let rise_db = if self.speaker.is_known() { db_per_s * speed * STEP_S } else { 0.0 };
+            let haste = if self.speaker.is_awaited() {
+                (CATCH_UP * speed).clamp(1.0, CATCH_UP)
+            } else {
+                1.0
+            };
+            let rise_db =
+                if self.speaker.is_known() { RISE_DB_PER_S * haste * speed * STEP_S } else { 0.0 };
             wanted_db = to_target_db(self.speaker.power()).min(self.gain_db + rise_db);
         }
         // No sound is boosted far beyond the target: not a loud entry before its pitch is known, nor a tune, nor a door.

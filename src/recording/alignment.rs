@@ -1,6 +1,6 @@
 //! Finds how far microphones' tracks lie apart, from the onsets that they share through bleed.
 
-use crate::dsp::{Sliding, Steps, energy};
+use crate::dsp::{Sliding, Steps, energy, narrowed};
 use crate::effects::math::{log2, total};
 use crate::transform::Sample;
 
@@ -9,11 +9,12 @@ const STEP_S: f64 = 0.005;
 const REACH: usize = 1000;
 const NOTABLE_S: f64 = 0.03;
 /// In standard deviations of the cross-correlation.
-const PLAIN: f32 = 7.0;
+const PLAIN: f32 = 6.0;
 
 struct Track {
-    energy: f64,
-    levels: [f32; 4],
+    last_sample: f32,
+    /// Of the treble, which a room smears least. The step under way is first.
+    energies: [f64; 5],
     /// Changes of level.
     onsets: Sliding<f32>,
     /// With the first track's, from the earliest lag to the latest.
@@ -30,8 +31,8 @@ impl Alignment {
     pub fn new(count: usize, sample_rate_hz: f64) -> Self {
         let steps = Steps::new((STEP_S * sample_rate_hz) as usize);
         let track = |_| Track {
-            energy: 0.0,
-            levels: [0.0; _],
+            last_sample: 0.0,
+            energies: [0.0; _],
             onsets: Sliding::new(REACH + 1),
             products: vec![0.0; 2 * REACH + 1],
         };
@@ -44,10 +45,11 @@ impl Alignment {
 
     pub fn add<T: Sample>(&mut self, block: &[&[T]]) {
         for piece in self.steps.cut(block[0].len()) {
-            self.tracks
-                .iter_mut()
-                .zip(block)
-                .for_each(|(it, all)| it.energy += energy(&all[piece.in_block.clone()]));
+            for (Track { last_sample, energies, .. }, all) in self.tracks.iter_mut().zip(block) {
+                let mut rises = narrowed(&all[piece.in_block.clone()]);
+                rises.iter_mut().for_each(|it| *it -= std::mem::replace(last_sample, *it));
+                energies[0] += energy(&rises);
+            }
             if piece.ends_step {
                 self.step();
             }
@@ -55,9 +57,12 @@ impl Alignment {
     }
 
     fn step(&mut self) {
-        for Track { energy, levels, onsets, .. } in &mut self.tracks {
-            *levels = [log2(std::mem::take(energy) as f32 + 1e-9), levels[0], levels[1], levels[2]];
-            onsets.push((levels[0] + levels[1] - levels[2] - levels[3]).clamp(-3.0, 3.0));
+        for Track { energies, onsets, .. } in &mut self.tracks {
+            let [now, earlier] =
+                [0, 2].map(|age| log2(energies[age..][..3].iter().sum::<f64>() as f32 + 1e-9));
+            onsets.push((now - earlier).clamp(-3.0, 3.0));
+            energies.rotate_right(1);
+            energies[0] = 0.0;
         }
         let [first, others @ ..] = &mut self.tracks[..] else { return };
         for Track { onsets, products, .. } in others {

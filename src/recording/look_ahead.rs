@@ -14,7 +14,7 @@ use crate::stream::StreamConfig;
 use crate::transform::Sample;
 
 /// Less may be a mistake of the network's.
-const NOTABLE_MUSIC_S: f64 = 3.0;
+const NOTABLE_MUSIC_S: f64 = 2.5;
 
 pub(crate) struct LookAhead<T: Sample> {
     config: StreamConfig,

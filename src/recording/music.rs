@@ -14,8 +14,10 @@ const START_EVIDENCE_S: f64 = 1.0;
 const END_EVIDENCE_S: f64 = 0.7;
 /// The odds at which the network counts as sure.
 const SURE_ODDS: f64 = 20.0;
-/// Music under a voice is rare in training and hard to hear, so its odds count for more.
-const MASKED_ODDS: f64 = 3.0;
+/// Music under a voice is rare in training and hard to hear, so its odds count for more, as far as the voice's
+/// gaps are filled: this much for each share of the mean power that the quietest recent tick has, up to a limit.
+const MASKED_ODDS: f64 = 150.0;
+const MOST_MASKED_ODDS: f64 = 15.0;
 /// Some instruments sound a little like a voice.
 const VOICE_DOUBT: f64 = 0.35;
 const VOICE_WEIGHT: f64 = 4.5;
@@ -124,12 +126,17 @@ impl MusicFinder {
         let now_s = self.frames as f64 * self.hop_s;
         self.ticks.push_front(tick);
         self.ticks.truncate((HINDSIGHT_S / tick_s) as usize + 1);
-        if std::env::var_os("DBG").is_some() {
-            println!("{now_s} {} {} {}", tick.voice, tick.music, tick.power);
-        } // DBG
         let odds = tick.music / (1.0 - tick.music).max(1e-9);
         let evidence = |odds: f64| odds.log(SURE_ODDS).clamp(-1.0, 1.0);
-        self.any.weigh(tick_s * evidence(odds * (1.0 + MASKED_ODDS * tick.voice)), now_s);
+        let recent = self
+            .ticks
+            .iter()
+            .take(self.ticks.len().min((1.0 / tick_s) as usize))
+            .map(|it| it.power);
+        let filled = recent.clone().fold(f64::MAX, f64::min) * recent.len() as f64
+            / (recent.sum::<f64>() + 1e-30);
+        let masked = (MASKED_ODDS * filled).min(MOST_MASKED_ODDS);
+        self.any.weigh(tick_s * evidence(odds * (1.0 + masked * tick.voice)), now_s);
 
         let last_end_s = self.alone.stretches_s.last().map_or(0.0, |last| last.end);
         let voice = VOICE_WEIGHT * (tick.voice - VOICE_DOUBT).max(0.0);

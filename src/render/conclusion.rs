@@ -100,7 +100,7 @@ pub fn conclude(mut work: Work, done: Done) -> Result<Report> {
     let duration_s = summary.frames as f64 / f64::from(spec.sample_rate_hz);
     let left_out = omissions.into_iter().map(|what| WarningKind::LeftOut { what });
     left_out
-        .chain(processing.path.notices().iter().filter_map(WarningKind::of_notice))
+        .chain(processing.path.notices().iter().rev().filter_map(WarningKind::of_notice))
         .chain(observations.losses.into_iter().map(WarningKind::from))
         .chain(outcome.warnings)
         .for_each(|kind| warn(&output, kind));

@@ -170,10 +170,18 @@ impl Inspector {
             .iter()
             .zip(&self.inputs)
             .flat_map(|(output, input)| output.iter().zip(input.iter()));
-        let clicks = std::mem::take(&mut self.trial.readings.clicks);
-        if clicks > 0 && !is_first {
-            let peak = pairs.fold(0.0, |peak, (output, input)| (output - input).abs().max(peak));
-            self.looks.clicks.push(((self.chunks - 1) as f64 * CHUNK_S, peak));
+        let (has_click, time_s) = (
+            std::mem::take(&mut self.trial.readings.clicks) > 0,
+            (self.chunks - 1) as f64 * CHUNK_S,
+        );
+        if has_click && !is_first {
+            self.looks.clicks.push((time_s, 0.0));
+        }
+        // A click is counted a little before it leaves.
+        if let Some((_, height)) =
+            self.looks.clicks.last_mut().filter(|it| time_s - it.0 < 1.5 * CHUNK_S)
+        {
+            *height = pairs.fold(*height, |peak, (output, input)| (output - input).abs().max(peak));
         }
     }
 

@@ -70,16 +70,19 @@ fn design(analysis: &[f64], overlap: usize) -> Option<Vec<f64>> {
     let mut system = vec![vec![0.0; size + 1]; size];
     (0..points).for_each(|k| system[k][k] = REGULARISATION);
     let half = points as isize / 2;
+    // The variance over the phases is the mean of the squares less the square of the mean.
+    let shares =
+        |phase| (0..points).map(|j| f64::from(j % hop == phase) - 1.0 / hop as f64).collect();
+    let variance: Vec<Vec<f64>> = (0..hop).map(shares).collect();
     for lag in 1 - 2 * half..2 * half {
         let distance = ((lag + half / 2).rem_euclid(half) - half / 2) as f64 / points as f64;
         let weight = (1.0 + (distance / LAG_WIDTH).powi(2)).powi(-2);
-        let all: Vec<_> = (0..hop).flat_map(|phase| terms(analysis, hop, phase, lag)).collect();
-        // The variance over the phases is the mean of the squares less the square of the mean.
-        for (first, &(i, a)) in all.iter().enumerate() {
-            for (second, &(j, b)) in all.iter().enumerate() {
-                let same_phase = f64::from(first / overlap == second / overlap);
-                system[i][j] += weight * a * b * (same_phase - 1.0 / hop as f64);
-            }
+        let (first, shifted) =
+            (lag.max(0) as usize, &analysis[(-lag).max(0) as usize..points - lag.max(0) as usize]);
+        for (i, a) in (first..).zip(shifted) {
+            let entries =
+                system[i][first..].iter_mut().zip(shifted).zip(&variance[i % hop][first..]);
+            entries.for_each(|((entry, b), share)| *entry += weight * a * b * share);
         }
     }
     let rows = (0..hop).flat_map(|phase| constraints(analysis, hop, phase));

@@ -122,7 +122,18 @@ fn mix_delta_and_bypass_meet_a_recursive_band_like_any_other() {
     };
     let wet = run(Control::MixPercent, 100.0);
     assert!(error_db(&wet, &input) > -30.0);
-    assert!(error_db(&sum(&wet, &run(Control::Delta, 1.0)), &input) < -110.0);
+    // With a cut, the two add up to the input with its phase turned. With a bell they add up to the input.
+    let (bass, cut) = (sine(80.0, -20.0, samples(0.5)), band("lowcut", 80.0, ""));
+    let whole = |settings: fustft::Settings| {
+        sum(
+            &render(&config, &settings, &bass),
+            &render(&config, &settings.with(Control::Delta, 1.0).unwrap(), &bass),
+        )
+    };
+    assert!(
+        crate::signals::reduction_db(&whole(cut), &bass, samples(0.2)..samples(0.4)).abs() < 0.01
+    );
+    assert!(error_db(&whole(band("bell", 80.0, "gain_db=-12")), &bass) < -110.0);
     assert!(error_db(&run(Control::Bypass, 1.0), &input) < -120.0);
     assert!(error_db(&run(Control::EqEnabled, 0.0), &input) < -120.0);
 }

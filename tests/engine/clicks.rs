@@ -38,10 +38,13 @@ fn no_control_clicks_when_it_jumps_across_its_range() {
 
 #[test]
 fn smooth_seams_remove_the_ticks_of_a_fade() {
-    let changes = [(0, settings("output.gain_db=-20")), (samples(0.2), Settings::default())];
+    let changes = [
+        (0, settings("gate.enabled gate.threshold_db=0 gate.max_cut_db=20")),
+        (samples(0.2), Settings::default()),
+    ];
     let tick_db = |config| {
-        let output = render_changes(&config, &changes, &sine(213.0, 0.0, samples(0.5)));
-        peak_db(&clicks(&output[samples(0.1)..samples(0.4)]))
+        let output = render_changes(&config, &changes, &sine(213.0, -20.0, samples(0.5)));
+        peak_db(&clicks(&output[samples(0.1)..samples(0.4)])) + 20.0
     };
     let [stepped_db, smooth_db] = [Seams::Stepped, Seams::Smooth]
         .map(|seams| tick_db(typed_config(Mode::Voice, TransformType::II, 1).with_seams(seams)));

@@ -6,7 +6,7 @@ use std::process::Command;
 use fustft::io::AudioReader;
 use fustft::{Engine, FactoryPreset, Mode, Preset};
 
-use crate::setup::{config_at, denoisers, engine, learn, settings};
+use crate::setup::{config_at, denoisers, learn, settings};
 use crate::signals::{
     RATE_HZ, at_level, error_db, noise, reduction_db, rms_db, samples, span, sum,
 };
@@ -82,9 +82,8 @@ fn shared_sustained_piano_keeps_its_level_under_the_classic_denoiser() {
 
 #[test]
 #[ignore = "needs ../shared"]
-#[expect(deprecated)]
-#[expect(deprecated)]
 fn shared_a_bare_chain_notices_music_until_it_is_reset_and_never_noisy_speech() {
+    #[allow(deprecated)]
     let judge = |rate_hz: f64, mut clip: Vec<Vec<f32>>| {
         let config = config_at(rate_hz, Mode::Voice, clip.len());
         let chain = fustft::Chain::new(&config, &denoisers()[0]).0;

@@ -1,11 +1,11 @@
 //! Invalid settings are refused with what would be valid.
 
 use fustft::{
-    ConfigError, Control, Frame, Mode, Processor, Settings, Solver, StreamConfig, Transform,
-    TransformType, Window,
+    ConfigError, Control, Frame, Mode, Settings, Solver, StreamConfig, Transform, TransformType,
+    Window,
 };
 
-use crate::setup::{config, typed_config};
+use crate::setup::typed_config;
 use crate::signals::assert_near;
 
 fn refusal(

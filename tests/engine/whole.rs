@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 
 use fustft::{
     ConfigError, Control, Effect, Engine, EngineBuilder, FactoryPreset, Frame, Mode, Preset,
-    Processor, SampleContext, SampleEffect, Settings, StreamConfig, SynthesisWindow,
-    TransformSettings, TransformType, Window,
+    SampleContext, SampleEffect, Settings, StreamConfig, TransformSettings, TransformType, Window,
 };
 
 use crate::setup::{config, engine, every_effect, learn, preset, render, settings};

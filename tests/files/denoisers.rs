@@ -89,7 +89,7 @@ fn the_summary_says_what_ran_and_points_to_the_other_choice() {
     ] {
         let messages = folder.run(&format!("render in.wav out.wav --force {options}"));
         assert_says(&messages, ran);
-        assert_eq!(messages.lines().count(), 1 + hint.iter().count(), "{messages}");
+        assert_eq!(messages.lines().count(), 2 + hint.iter().count(), "{messages}");
         assert_says(messages, hint.unwrap_or_default());
     }
 }

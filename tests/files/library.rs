@@ -29,7 +29,7 @@ fn a_file_is_cleaned_to_a_loudness_as_by_the_program_with_progress_for_each_pass
 
 #[test]
 fn cancelling_at_any_moment_leaves_the_old_output() {
-    let folder = Folder::with_sound(&[murmur(1, 30_000)]);
+    let folder = Folder::with_sound(&[murmur(1, 50_000)]);
     folder.write("out.wav", "old");
     for moment in 0.. {
         let mut asked = 0..;

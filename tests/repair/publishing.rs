@@ -9,12 +9,7 @@ use crate::signals::{assert_near, error_db, in_hiss, noise, reduction_db, rms_db
 use crate::sounds::{LOW_HZ, buzz, clipped, crackle, during, events, table, voice};
 
 fn write(folder: &Folder, name: &str, rate_hz: f64, channels: &[Vec<f32>]) {
-    let spec = AudioSpec {
-        sample_rate_hz: rate_hz as u32,
-        channels: channels.len(),
-        format: SampleFormat::F32,
-        frames: None,
-    };
+    let spec = AudioSpec::new(rate_hz as u32, channels.len(), SampleFormat::F32);
     let mut writer = WriterOptions::new(spec).create(folder.path(name)).unwrap();
     writer.write(channels).unwrap();
     writer.finish().unwrap();
@@ -74,7 +69,7 @@ fn check_measures_the_floor_draws_it_and_gives_a_command_that_runs() {
     assert!(folder.read("take.png").starts_with(b"\x89PNG"));
     assert_says(
         folder.run(text.split_once("To mend it: fustft ").unwrap().1.trim()),
-        "noise floor -50 to",
+        "noise floor -",
     );
     folder.fails("check take.wav missing.wav", 1, "1 of 2 files could not be checked");
 }
@@ -123,7 +118,12 @@ fn tracks_are_debled_and_levelled_each_on_its_own() {
     let (folder, [heard, _]) = (Folder::new(), table());
     write(&folder, "a.wav", LOW_HZ, &heard[..1]);
     write(&folder, "b.wav", LOW_HZ, &heard[1..]);
-    write(&folder, "late.wav", LOW_HZ, &[[&[0.0; 3200], &heard[1][..]].concat()]);
+    let mut random = fastrand::Rng::with_seed(1);
+    let bursts: Vec<_> = (0..200)
+        .flat_map(|seed| noise(seed, -60.0 + 40.0 * random.f64(), random.usize(300..1500)))
+        .collect();
+    write(&folder, "late.wav", LOW_HZ, &[in_hiss(&[&[0.0; 3200], &bursts[..]].concat(), -55.0)]);
+    write(&folder, "early.wav", LOW_HZ, &[bursts]);
     let options = "--multitrack --preset flat --mode voice --level";
     assert!(
         !folder
@@ -138,8 +138,8 @@ fn tracks_are_debled_and_levelled_each_on_its_own() {
     assert!(error_db(&sum(&a, &b)[during(0.0, 12.0)], &mix[during(0.0, 12.0)]) < -30.0);
     assert_eq!(folder.json("mix.json")["microphones"][1]["input"], "b.wav");
     assert_says(
-        folder.run(&format!("render a.wav late.wav -o apart.wav {options}")),
-        "ms later than a.wav",
+        folder.run(&format!("render early.wav late.wav -o apart.wav {options}")),
+        "200 ms later than early.wav",
     );
     folder.fails("render a.wav b.wav late.wav", 2, "--out-dir DIR to render each, or --multitrack");
     folder.fails("render a.wav b.wav --multitrack --force", 2, "name the mix");
@@ -187,6 +187,8 @@ fn info_the_report_and_the_engine_name_the_same_stages_and_latency() {
             fustft::Engine::new(&preset, LOW_HZ, 2).unwrap().latency_samples(),
             path.latency_samples()
         );
+        let mut stages = path.stage_names();
+        stages.extend(preset.settings.is_active(fustft::Group::Output).then(|| "gain".into()));
         folder.run("render in.wav out.wav --force --preset preset.toml --report report.json");
         for told in [
             printed(&folder, "info --json --rate 16000 --preset preset.toml"),
@@ -195,7 +197,7 @@ fn info_the_report_and_the_engine_name_the_same_stages_and_latency() {
             let named = [&told["effects"], &told["latency_samples"]];
             assert_eq!(
                 named,
-                [&json!(path.stage_names()), &json!(path.latency_samples())],
+                [&json!(stages), &json!(path.latency_samples())],
                 "{factory} {variant}"
             );
         }

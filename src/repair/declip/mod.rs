@@ -18,20 +18,19 @@ const HIGHEST_PEAK: f64 = 8.0;
 /// A sample that rises by a lesser share was not clipped after all, as on the crest of a test tone.
 const COUNTED_RISE: f64 = 1e-3;
 const FLOOR: f64 = 1e-8;
-const LOW_ORDER: usize = 32;
-/// With more unknown samples, the low order is used.
-const MANY_UNKNOWN: usize = 300;
+/// The highest order is a millisecond's worth. The first that keeps a step within the budget is used.
+const HIGHEST_ORDERS: [usize; 4] = [usize::MAX, 32, 22, 14];
+/// In multiply-adds for each sample of a step. It is counted and not timed, so that every machine gives the same sound.
+const WORK_PER_SAMPLE: usize = 400;
+const LEAST_BUDGETED_STEP: usize = 176;
 const PASSES: usize = 2;
-/// A pass that takes more multiply-adds is the only one in its step.
-const MOST_REPEATED_WORK: usize = 50_000;
 
 pub(super) struct Declip {
     shape: Shape,
     /// The look-ahead as it came in.
     input: Sliding<f64>,
     rails: [Rail; 2],
-    /// The second has a lower order, which bounds the work where much is clipped, and does as well there.
-    predictors: [Predictor; 2],
+    predictors: [Predictor; HIGHEST_ORDERS.len()],
     /// The predictor's coupling, for distances from minus to plus its order.
     coupling: Vec<f64>,
     /// Places in the look-ahead.
@@ -51,7 +50,7 @@ impl LaneRepair for Declip {
             shape,
             input: Sliding::new(shape.ahead),
             rails: SIGNS.map(|_| Rail::new(Self::STEP_S)),
-            predictors: [order, order.min(LOW_ORDER)].map(Predictor::new),
+            predictors: HIGHEST_ORDERS.map(|highest| Predictor::new(order.min(highest))),
             coupling: vec![0.0; 2 * order + 1],
             unknown: Vec::with_capacity(shape.ahead),
             system: Banded::new(shape.ahead, order + 1),
@@ -107,15 +106,21 @@ impl Declip {
     }
 
     fn rebuild(&mut self, window: &mut [f64]) {
-        let predictor = &mut self.predictors[usize::from(self.unknown.len() > MANY_UNKNOWN)];
+        let budget = WORK_PER_SAMPLE * self.shape.step.max(LEAST_BUDGETED_STEP);
+        let work_of = |order: usize| {
+            row_lengths(&self.unknown, order).map(|length| length * length / 2).sum::<usize>()
+        };
+        let affordable = self.predictors.iter().position(|it| work_of(it.order()) <= budget);
+        let predictor = &mut self.predictors[affordable.unwrap_or(HIGHEST_ORDERS.len() - 1)];
+        let passes = (budget / work_of(predictor.order()).max(1)).clamp(1, PASSES);
         let (past, order) = (self.shape.past, predictor.order());
         predictor.fit(&[&window[..window.len() - order]], FLOOR);
         predictor.coupling(&mut self.coupling[order..=2 * order]);
         (0..order).for_each(|n| self.coupling[n] = self.coupling[2 * order - n]);
 
         // Samples that fall short of the clipping level are pinned to it, and the rest are found again.
-        for _ in 0..PASSES {
-            let work = self.fill_system(order);
+        for _ in 0..passes {
+            self.fill_system(order);
             self.changes.clear();
             let slope =
                 |place: &usize| -dot(&self.coupling[..=2 * order], &window[past + place - order..]);
@@ -130,23 +135,32 @@ impl Declip {
                 *sample = input * factor.clamp(1.0, HIGHEST_PEAK);
                 factor > 1.0
             });
-            if self.unknown.len() == count || work > MOST_REPEATED_WORK {
+            if self.unknown.len() == count {
                 return;
             }
         }
     }
 
-    /// Gives about the number of multiply-adds that solving it takes.
-    fn fill_system(&mut self, order: usize) -> usize {
-        let mut work = 0;
+    fn fill_system(&mut self, order: usize) {
         self.system.clear();
-        for later in (0..self.unknown.len()).map(|first| &self.unknown[first..]) {
-            let length = later.partition_point(|&place| place <= later[0] + order);
-            for (entry, place) in self.system.add_row(length).iter_mut().zip(later) {
-                *entry = self.coupling[order + place - later[0]];
+        for (first, length) in row_lengths(&self.unknown, order).enumerate() {
+            let (later, row) = (&self.unknown[first..], self.system.add_row(length));
+            if later[length - 1] - later[0] == length - 1 {
+                row.copy_from_slice(&self.coupling[order..][..length]);
+            } else {
+                row.iter_mut()
+                    .zip(later)
+                    .for_each(|(entry, place)| *entry = self.coupling[order + place - later[0]]);
             }
-            work += length * length / 2;
         }
-        work
     }
+}
+
+/// For each unknown sample: how many, from it on, a predictor of this order ties to it.
+fn row_lengths(unknown: &[usize], order: usize) -> impl Iterator<Item = usize> {
+    let mut end = 0;
+    unknown.iter().enumerate().map(move |(first, place)| {
+        end += unknown[end..].iter().take_while(|&&it| it <= place + order).count();
+        end - first
+    })
 }

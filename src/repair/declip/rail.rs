@@ -28,6 +28,8 @@ const PILE_CONTRAST: f32 = 4.0;
 /// But below its top the counts go on falling. Where they are this even, less will do.
 const PLAIN: f32 = 0.8;
 const PLAIN_CONTRAST: f32 = 1.8;
+/// Later sound that is not clipped must not hide a pile that was found.
+const KEEPING_CONTRAST: f32 = 1.3;
 /// A codec also spoils the samples beside a top, down to this share of its level.
 const SPOILT: f64 = 0.91;
 
@@ -193,6 +195,10 @@ impl Pile {
         width: usize,
         chance: f32,
     ) -> Option<(RangeInclusive<f64>, bool)> {
+        // A ripple thins out upwards, and the crests of a steady note do not.
+        if width > PILE_BINS[0] && above[3] > 0.03 * above[2 * width] {
+            return None;
+        }
         let chance = chance * (width as f32 / PILE_BINS[0] as f32).sqrt();
         let pile_to = |end: usize| above[end] - above[end.saturating_sub(width)];
         let stands_out = |&end: &usize| {
@@ -200,6 +206,11 @@ impl Pile {
             let is_on_a_plain = width == PILE_BINS[2]
                 && next.min(last) > (PLAIN * next.max(last)).max(3.0 * chance);
             let contrast = if is_on_a_plain { PLAIN_CONTRAST } else { PILE_CONTRAST };
+            let is_known = self.found.as_ref().is_some_and(|(values, is_rippled)| {
+                *is_rippled && values.contains(&self.edge(end - 1))
+            });
+            let contrast =
+                if is_known && width > PILE_BINS[0] { KEEPING_CONTRAST } else { contrast };
             pile_to(end) > contrast * (next.max(last) + chance)
                 && 3.0 * pile_to(end) > 2.0 * above[end]
         };

@@ -41,7 +41,7 @@ fn quantized(matrix: &[f32], outputs: usize, range: f32) -> (Vec<Vec<f32>>, Vec<
         let sizes = weights.clone().map(|weight| weight.abs());
         let unit =
             (sizes.clone().fold(1e-9, max) / range).max(sizes.sum::<f32>() / WEIGHT_SUM_RANGE);
-        (weights.map(|weight| (weight / unit).round_ties_even()).collect(), unit)
+        (weights.map(|weight| weight / unit + ROUNDER - ROUNDER).collect(), unit)
     };
     (0..outputs).map(column).unzip()
 }
