@@ -2,10 +2,12 @@
 
 source scripts/packages.sh
 
-# TypeScript, ESLint and Playwright, as package-lock.json pins them.
+# Puts the tools that bindings/package-lock.json pins first on the PATH.
 need_node_tools() {
   command -v npm >/dev/null || need_packages false nodejs npm
-  [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --no-audit --no-fund --loglevel error >&2
+  [[ bindings/node_modules/.package-lock.json -nt bindings/package-lock.json ]] ||
+    npm ci --prefix bindings --no-audit --no-fund --loglevel error >&2
+  PATH=$PWD/bindings/node_modules/.bin:$PATH
 }
 
 # Sets CHROMIUM, unless you have.

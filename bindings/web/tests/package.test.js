@@ -97,7 +97,7 @@ test("TypeScript knows the package's types", () => {
      const wrong: string = node.latencySamples;`,
   );
   run(
-    inCheckout("node_modules/.bin/tsc"),
+    inCheckout("bindings/node_modules/.bin/tsc"),
     "--strict",
     "--noEmit",
     "--module",
