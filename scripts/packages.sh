@@ -42,6 +42,17 @@ as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
+# need_actionlint FOLDER
+need_actionlint() {
+  PATH=$PATH:$1/bin
+  ! command -v actionlint >/dev/null || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "Install actionlint, or micromamba to get it from conda-forge" >&2
+    exit 1
+  fi
+  micromamba create --yes --quiet --prefix "$1" --channel conda-forge actionlint >&2
+}
+
 can_build() {
   [[ $(uname) != Linux ]] || pkg-config --exists alsa
 }

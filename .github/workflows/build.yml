@@ -26,7 +26,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           # The API check reads the first release.
           fetch-depth: 0
@@ -36,7 +36,9 @@ jobs:
         run: scripts/test --all
       - name: Lint
         if: runner.os == 'Linux'
-        run: scripts/lint
+        run: |
+          GOBIN=$PWD/target/actionlint/bin go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
+          scripts/lint
       - name: Test what needs nothing installed
         if: runner.os != 'Linux'
         run: cargo xtask patched test --workspace --exclude xtask --locked --no-fail-fast
@@ -46,23 +48,24 @@ jobs:
     needs: test
     strategy:
       matrix:
-        # The oldest Ubuntu, because the program needs a C library no older than the one it was built on.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        os: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - if: runner.os == 'Linux'
-        run: source scripts/packages.sh && need_packages can_build "${BUILD_PACKAGES[@]}"
+        run: scripts/dist-linux
       - if: runner.os == 'macOS'
         run: rustup target add x86_64-apple-darwin aarch64-apple-darwin
-      - run: cargo xtask dist ${{ runner.os == 'macOS' && '--universal' || '' }}
+      - if: runner.os != 'Linux'
+        run: cargo xtask dist ${{ runner.os == 'macOS' && '--universal' || '' }}
       - name: Make the Python wheel
+        if: runner.os != 'Linux'
         run: >-
-          pipx run maturin build --release --manifest-path bindings/python/Cargo.toml --out target/dist
+          pipx run maturin build --release --locked --manifest-path bindings/python/Cargo.toml --out target/dist
           ${{ runner.os == 'macOS' && '--target universal2-apple-darwin' || '' }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ runner.os }}
           path: |
@@ -77,7 +80,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: archives
           merge-multiple: true
