@@ -3,6 +3,9 @@
 import _thread
 import json
 import os
+import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -10,7 +13,7 @@ import pytest
 import soundfile
 
 import fustft
-from support import RATE, fustft_program
+from support import RATE, fustft_program, run
 
 
 @pytest.fixture
@@ -62,3 +65,58 @@ def test_ctrl_c_or_an_exception_cancels_and_leaves_no_file(tmp_path, noisy, stop
     with pytest.raises(error):
         fustft.render(tmp_path / "long.wav", tmp_path / "out.wav", progress=lambda _: stop())
     assert os.listdir(tmp_path) == ["long.wav"]
+
+
+def script(tmp_path, noisy, text):
+    """The command for a Python whose `start(output)` returns in the middle of a render on a daemon thread."""
+    soundfile.write(tmp_path / "in.wav", np.tile(noisy, 12), RATE)
+    preamble = f"""
+import multiprocessing, os, signal, sys, threading, time, fustft
+os.chdir({str(tmp_path)!r})
+def start(output):
+    is_running = threading.Event()
+    options = dict(progress=lambda it: it.done_s > 0 and is_running.set())
+    thread = threading.Thread(target=fustft.render, args=("in.wav", output), kwargs=options, daemon=True)
+    thread.start()
+    is_running.wait()
+    assert not os.path.exists(output)
+    return thread
+"""
+    return [sys.executable, "-c", preamble + text]
+
+
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        ("fustft.render('in.wav', 'out.wav', progress=lambda _: os.kill(os.getpid(), signal.SIGTERM))", -signal.SIGTERM),
+        ("thread = start('out.mp3'); os.kill(os.getpid(), signal.SIGTERM); thread.join()", -signal.SIGTERM),
+        ("thread = start('out.wav'); os.kill(os.getpid(), signal.SIGHUP); thread.join()", -signal.SIGHUP),
+        ("start('out.mp3')", 0),
+        ("signal.signal(signal.SIGTERM, lambda *_: sys.exit(7)); start('out.wav'); signal.raise_signal(15)", 7),
+    ],
+)
+def test_a_signal_or_an_exit_leaves_no_file(tmp_path, noisy, text, status):
+    done = subprocess.run(script(tmp_path, noisy, text), capture_output=True, timeout=120)
+    assert (done.returncode, done.stderr) == (status, b"")
+    assert os.listdir(tmp_path) == ["in.wav"]
+
+
+def test_forked_workers_neither_hold_up_a_render_nor_delete_it(tmp_path, noisy):
+    text = """
+thread = start("out.mp3")
+context = multiprocessing.get_context("fork")
+idle = context.Process(target=time.sleep, args=(100,), daemon=True)
+busy = context.Process(target=fustft.render, args=("in.wav", "other.wav"),
+                       kwargs=dict(progress=lambda _: os.kill(os.getpid(), signal.SIGTERM)))
+idle.start()
+busy.start()
+busy.join()
+thread.join(90)
+assert not thread.is_alive()
+idle.terminate()
+idle.join()
+assert idle.exitcode == busy.exitcode == -signal.SIGTERM
+"""
+    run(*script(tmp_path, noisy, text))
+    assert sorted(os.listdir(tmp_path)) == ["in.wav", "out.mp3"]
+    assert soundfile.info(tmp_path / "out.mp3").frames == 12 * len(noisy)

@@ -10,7 +10,9 @@ use tempfile::TempPath;
 /// The temporary files of this process, or `None` once they have been discarded.
 static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
-fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+pub type UnfinishedFiles = MutexGuard<'static, Option<Vec<PathBuf>>>;
+
+pub fn unfinished_files() -> UnfinishedFiles {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -18,7 +20,7 @@ fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 #[cfg(feature = "io")]
 pub fn discard_scratch_files() {
     // Held to the end, so that a second caller cannot end the process while the first is deleting.
-    let mut unfinished = unfinished();
+    let mut unfinished = unfinished_files();
     for path in unfinished.take().into_iter().flatten() {
         // Nothing more can be done for a file that will not go.
         let _ = std::fs::remove_file(path);
@@ -29,7 +31,7 @@ struct Listed(PathBuf);
 
 impl Drop for Listed {
     fn drop(&mut self) {
-        if let Some(paths) = unfinished().as_mut() {
+        if let Some(paths) = unfinished_files().as_mut() {
             paths.retain(|path| *path != self.0);
         }
     }
@@ -78,7 +80,7 @@ impl ScratchFile {
     ) -> io::Result<(File, Self)> {
         let prefix = if matches!(audience, Audience::Us) { ".fustft-" } else { "fustft-" };
         // Held while the file is made, so that an interrupt cannot come between making and listing.
-        let mut unfinished = unfinished();
+        let mut unfinished = unfinished_files();
         let paths = unfinished.as_mut().ok_or(io::Error::from(io::ErrorKind::Interrupted))?;
         let (file, path) =
             make(tempfile::Builder::new().prefix(prefix).suffix(".tmp"))?.into_parts();

@@ -5,6 +5,8 @@ mod engine;
 mod errors;
 mod recording;
 mod render;
+#[cfg(unix)]
+mod signals;
 mod transform;
 mod worker;
 
@@ -21,4 +23,9 @@ mod native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        crate::render::clean_up_at_exit(module.py())
+    }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 use std::thread;
 
-use fustft::io::{Overwrite, SampleFormat};
+use fustft::io::{Overwrite, SampleFormat, discard_unfinished_files};
 use fustft::render::{Progress, Render};
 use pyo3::prelude::*;
 
@@ -50,6 +50,20 @@ impl Options {
     }
 }
 
+/// An exit abandons a render on a daemon thread, whose files would stay. Call it once.
+pub fn clean_up_at_exit(_py: Python) -> PyResult<()> {
+    extern "C" fn discard() {
+        discard_unfinished_files();
+    }
+    // Python's `atexit` would be too early, since its other functions may still render. A full table of these
+    // functions is no reason to refuse the import.
+    // SAFETY: `_py` shows that the GIL is held, and `discard` calls nothing of Python's.
+    unsafe { pyo3::ffi::Py_AtExit(Some(discard)) };
+    #[cfg(unix)]
+    crate::signals::follow_forks(_py)?;
+    Ok(())
+}
+
 /// Returns the report as JSON. `on_progress` runs on the caller's thread, and an exception in it cancels the job.
 #[pyfunction]
 pub fn render(
@@ -68,15 +82,19 @@ pub fn render(
         None => Ok(()),
     };
     // The scope waits for a cancelled job, which has a partial file to remove.
-    let report = py.detach(|| {
-        thread::scope(|scope| {
-            let (sender, receiver) = channel();
-            let job = move || drop(sender.send(render.run(paths.0, paths.1)));
-            thread::Builder::new().spawn_scoped(scope, job)?;
-            wait(&receiver, tell).inspect_err(|_| is_cancelled.store(true, Ordering::Relaxed))
+    let run = || {
+        py.detach(|| {
+            thread::scope(|scope| {
+                let (sender, receiver) = channel();
+                let job = move || drop(sender.send(render.run(paths.0, paths.1)));
+                thread::Builder::new().spawn_scoped(scope, job)?;
+                wait(&receiver, tell).inspect_err(|_| is_cancelled.store(true, Ordering::Relaxed))
+            })
         })
-    })?;
-    let report = report.map_err(render_error)?;
+    };
+    #[cfg(unix)]
+    let run = || crate::signals::deferred(py, run);
+    let report = run()?.map_err(render_error)?;
     tell(py)?;
     serde_json::to_string(&report).map_err(value_error)
 }

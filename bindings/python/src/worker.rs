@@ -25,7 +25,10 @@ pub fn wait<V>(result: &Receiver<V>, tick: impl Fn(Python) -> PyResult<()>) -> P
         match result.recv_timeout(TICK_PERIOD) {
             Ok(result) => return Ok(result),
             Err(RecvTimeoutError::Timeout) => {
-                Python::attach(|py| py.check_signals().and_then(|()| tick(py)))?;
+                #[cfg(unix)]
+                crate::signals::stop_if_signalled();
+                // A daemon thread may outlive the interpreter.
+                Python::try_attach(|py| py.check_signals().and_then(|()| tick(py))).transpose()?;
             }
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(PyRuntimeError::new_err("fustft met a fault of its own"));

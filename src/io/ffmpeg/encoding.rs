@@ -2,7 +2,6 @@
 
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::process::ChildStdin;
 use std::sync::Arc;
 
 use super::codec::Codec;
@@ -13,6 +12,7 @@ use super::plan::Plan;
 use super::probe::{Kind, Probe};
 use super::process::{Exit, Process, how_to_install, is_installed};
 use super::source::Source;
+use super::stdin::Stdin;
 use crate::io::error::{FileErrorKind, Result, unsupported};
 use crate::io::file_type::FileType;
 use crate::io::metadata::{Layout, Metadata, TagStyle};
@@ -53,7 +53,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    pub fn start(order: &Order, path: &Path, overwrite: Overwrite) -> Result<(Self, ChildStdin)> {
+    pub fn start(order: &Order, path: &Path, overwrite: Overwrite) -> Result<(Self, Stdin)> {
         let file_type = order.file_type;
         if !is_installed() {
             return Err(unsupported(format!("{} needs {}", file_type.name(), how_to_install())));

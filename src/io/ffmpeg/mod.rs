@@ -13,11 +13,12 @@ mod plan;
 mod probe;
 mod process;
 mod source;
+mod stdin;
 mod video;
 
 pub use decoder::open;
 pub use encoding::{Encoding, Order};
 pub use file::MediaFile;
 pub use probe::Probe;
-pub use process::{end_all, how_to_install, is_installed};
+pub use process::{RunningChildren, end_all, how_to_install, is_installed, running_children};
 pub use source::Source;

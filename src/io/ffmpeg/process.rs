@@ -4,12 +4,13 @@ use std::env;
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::arguments::Arguments;
+use super::stdin::Stdin;
 use crate::io::error::{FileErrorKind, Result};
 
 const VARIABLE: &str = "FUSTFT_FFMPEG";
@@ -31,6 +32,12 @@ const AFTERMATH: [&str; 7] = [
 
 /// The children that may be running, or `None` once they have been ended.
 static RUNNING: Mutex<Option<Vec<Weak<Mutex<Child>>>>> = Mutex::new(Some(Vec::new()));
+
+pub type RunningChildren = MutexGuard<'static, Option<Vec<Weak<Mutex<Child>>>>>;
+
+pub fn running_children() -> RunningChildren {
+    lock(&RUNNING)
+}
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -82,7 +89,7 @@ pub fn how_to_install() -> String {
 /// Kills every child and waits for it, and makes new ones fail.
 pub fn end_all() {
     // Held to the end, so that a second caller cannot go on while a child still lives.
-    let mut running = lock(&RUNNING);
+    let mut running = running_children();
     running.take().iter().flatten().filter_map(Weak::upgrade).for_each(|child| end(&child));
 }
 
@@ -142,16 +149,16 @@ pub struct Process {
 impl Process {
     /// For an ffmpeg that writes to `pipe:1`.
     pub fn with_output(arguments: &Arguments) -> Result<(Self, ChildStdout)> {
-        let process = Self::spawn(arguments, Stdio::null(), Stdio::piped())?;
+        let process = Self::spawn(running_children(), arguments, Stdio::null(), Stdio::piped())?;
         let output = lock(&process.child).stdout.take().expect("it was piped");
         Ok((process, output))
     }
 
     /// For an ffmpeg that reads `pipe:0`.
-    pub fn with_input(arguments: &Arguments) -> Result<(Self, ChildStdin)> {
-        let process = Self::spawn(arguments, Stdio::piped(), Stdio::null())?;
-        let input = lock(&process.child).stdin.take().expect("it was piped");
-        Ok((process, input))
+    pub fn with_input(arguments: &Arguments) -> Result<(Self, Stdin)> {
+        let running = running_children();
+        let (ours, theirs) = Stdin::new()?;
+        Ok((Self::spawn(running, arguments, theirs, Stdio::null())?, ours))
     }
 
     /// Runs a short job to its end, and returns its output.
@@ -163,15 +170,14 @@ impl Process {
         Ok((bytes, process.wait()?))
     }
 
-    fn spawn(arguments: &Arguments, input: Stdio, output: Stdio) -> Result<Self> {
+    /// `running` is held so that no interrupt comes between starting and listing, and no fork gets the child's pipes.
+    fn spawn(mut running: RunningChildren, arguments: &Arguments, input: Stdio, output: Stdio) -> Result<Self> {
         let program = program().ok_or_else(|| FileErrorKind::Ffmpeg("has gone".to_owned()))?;
         let mut command = Command::new(&program);
         command.args(&arguments.0).stdin(input).stdout(output).stderr(Stdio::piped());
         // These would make it write a log file, or colour the one that we read.
         command.env_remove("FFREPORT").env("AV_LOG_FORCE_NOCOLOR", "1");
 
-        // Held while the child starts, so that an interrupt cannot come between starting and listing.
-        let mut running = lock(&RUNNING);
         let children = running.as_mut().ok_or(io::Error::from(io::ErrorKind::Interrupted))?;
         let mut child = command.spawn().map_err(|cause| {
             FileErrorKind::Ffmpeg(format!("({}) cannot be run: {cause}", program.display()))
@@ -180,7 +186,7 @@ impl Process {
         let mut process = Self { child: Arc::new(Mutex::new(child)), log: None };
         children.retain(|child| child.strong_count() > 0);
         children.push(Arc::downgrade(&process.child));
-        drop(running);
+        drop((command, running));
 
         process.log = Some(thread::Builder::new().spawn(|| read_log(messages))?);
         Ok(process)

@@ -48,7 +48,8 @@ def render(
 ) -> dict[str, Any]:
     """Does what `fustft render` does to one file, and returns the figures of its --report, warnings included.
 
-    The output keeps the input's length, tags and picture. It appears whole or not at all, also after Ctrl-C.
+    The output keeps the input's length, tags and picture. It appears whole or not at all, and Ctrl-C, SIGTERM or
+    an exit leave no temporary file.
 
     Args:
         input: An audio or video file.
