@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let noisy = clip::make();
+    let noisy = clip::decode()?;
     let preset = FactoryPreset::Podcast.preset();
     let mut cleaned = [noisy.clone()];
     Engine::new(&preset, RATE_HZ.into(), 1)?.process_clip(&mut cleaned);
@@ -46,7 +46,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let seconds = noisy.len() as f32 / RATE_HZ as f32;
     writeln!(
         out,
-        "Made {seconds:.0} s of a synthetic host and a quiet guest, in an echoing room with hiss, typing and a buzz,\nand cleaned it with the podcast preset.\n"
+        "Took {seconds:.0} s of a host and a quiet guest, in an echoing room with hiss, typing and a buzz,\nand cleaned it with the podcast preset. The voices are synthetic.\n"
     )?;
     writeln!(out, "{:24}{:>12}{:>12}", "", "before", "after")?;
     let versions = [&noisy[..], &cleaned];
