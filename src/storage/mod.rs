@@ -7,4 +7,6 @@ mod scratch;
 pub use error::{FileError, FileErrorKind};
 pub use output_file::{OutputFile, Overwrite};
 #[cfg(feature = "io")]
-pub use scratch::{Audience, ScratchFile, UnfinishedFiles, discard_scratch_files, unfinished_files};
+pub use scratch::{
+    Audience, ScratchFile, UnfinishedFiles, discard_scratch_files, unfinished_files,
+};

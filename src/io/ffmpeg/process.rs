@@ -171,7 +171,12 @@ impl Process {
     }
 
     /// `running` is held so that no interrupt comes between starting and listing, and no fork gets the child's pipes.
-    fn spawn(mut running: RunningChildren, arguments: &Arguments, input: Stdio, output: Stdio) -> Result<Self> {
+    fn spawn(
+        mut running: RunningChildren,
+        arguments: &Arguments,
+        input: Stdio,
+        output: Stdio,
+    ) -> Result<Self> {
         let program = program().ok_or_else(|| FileErrorKind::Ffmpeg("has gone".to_owned()))?;
         let mut command = Command::new(&program);
         command.args(&arguments.0).stdin(input).stdout(output).stderr(Stdio::piped());

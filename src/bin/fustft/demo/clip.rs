@@ -19,7 +19,8 @@ pub fn decode() -> Result<Vec<f32>, FileError> {
 pub fn pause_level_dbfs(samples: &[f32]) -> f32 {
     level_db(
         samples,
-        PHRASE_STARTS_SECONDS.map(|start| start + PHRASE_SECONDS + 0.4..start + PHRASE_SECONDS + 0.65),
+        PHRASE_STARTS_SECONDS
+            .map(|start| start + PHRASE_SECONDS + 0.4..start + PHRASE_SECONDS + 0.65),
     )
 }
 

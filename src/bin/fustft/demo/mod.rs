@@ -7,8 +7,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use fustft::FactoryPreset;
 use fustft::io::{AudioSpec, OutputFile, Overwrite, SampleFormat, WriterOptions};
-use fustft::{Engine, FactoryPreset};
+use fustft::recording::Recording;
 
 use clip::RATE_HZ;
 
@@ -26,9 +27,8 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let noisy = clip::decode()?;
     let preset = FactoryPreset::Podcast.preset();
-    let mut cleaned = [noisy.clone()];
-    Engine::new(&preset, RATE_HZ.into(), 1)?.process_clip(&mut cleaned);
-    let [cleaned] = cleaned;
+    let mut recording = Recording::builder(&preset, RATE_HZ.into(), 1).build()?;
+    let cleaned = [recording.push(&[&noisy]), recording.finish().0].concat().concat();
 
     std::fs::create_dir_all(&args.out_dir)
         .with_context(|| format!("cannot make {}", args.out_dir.display()))?;
