@@ -73,6 +73,8 @@ def script(tmp_path, noisy, text):
     preamble = f"""
 import multiprocessing, os, signal, sys, threading, time, fustft
 os.chdir({str(tmp_path)!r})
+def terminate(*_):
+    os.kill(os.getpid(), signal.SIGTERM)
 def start(output):
     is_running = threading.Event()
     options = dict(progress=lambda it: it.done_s > 0 and is_running.set())
@@ -88,11 +90,11 @@ def start(output):
 @pytest.mark.parametrize(
     ("text", "status"),
     [
-        ("fustft.render('in.wav', 'out.wav', progress=lambda _: os.kill(os.getpid(), signal.SIGTERM))", -signal.SIGTERM),
-        ("thread = start('out.mp3'); os.kill(os.getpid(), signal.SIGTERM); thread.join()", -signal.SIGTERM),
+        ("fustft.render('in.wav', 'out.wav', progress=terminate)", -signal.SIGTERM),
+        ("thread = start('out.mp3'); terminate(); thread.join()", -signal.SIGTERM),
         ("thread = start('out.wav'); os.kill(os.getpid(), signal.SIGHUP); thread.join()", -signal.SIGHUP),
         ("start('out.mp3')", 0),
-        ("signal.signal(signal.SIGTERM, lambda *_: sys.exit(7)); start('out.wav'); signal.raise_signal(15)", 7),
+        ("signal.signal(signal.SIGTERM, lambda *_: sys.exit(7)); start('out.wav'); terminate(); time.sleep(9)", 7),
     ],
 )
 def test_a_signal_or_an_exit_leaves_no_file(tmp_path, noisy, text, status):
@@ -106,8 +108,7 @@ def test_forked_workers_neither_hold_up_a_render_nor_delete_it(tmp_path, noisy):
 thread = start("out.mp3")
 context = multiprocessing.get_context("fork")
 idle = context.Process(target=time.sleep, args=(100,), daemon=True)
-busy = context.Process(target=fustft.render, args=("in.wav", "other.wav"),
-                       kwargs=dict(progress=lambda _: os.kill(os.getpid(), signal.SIGTERM)))
+busy = context.Process(target=fustft.render, args=("in.wav", "other.wav"), kwargs=dict(progress=terminate))
 idle.start()
 busy.start()
 busy.join()

@@ -20,7 +20,7 @@ Usage:
   cargo xtask install                                   Copy both to your plugin folders, and on Linux the LADSPA plugin
   cargo xtask dist [--universal]                        Make the archive for a release in target/dist
   cargo xtask dist --program FILE --bundles DIR         The same from what is built already; on Linux add --library FILE
-  cargo xtask notices PACKAGE TARGET                    Print the licences of the crates that are built into a package
+  cargo xtask notices PACKAGE[/FEATURE] TARGET...       Print the licences of the crates that are built into a package
   cargo xtask patched test --workspace                  Run any cargo command with the plugin's patches
 
 Options after the package's name go to `cargo build`.";
@@ -51,8 +51,8 @@ fn main() -> Result<()> {
             }
             Ok(())
         }
-        ["notices", package, triple] => {
-            print!("{}", dist::notices(&[package], &[triple])?);
+        ["notices", package, ref triples @ ..] if !triples.is_empty() => {
+            print!("{}", dist::notices(&[package], triples)?);
             Ok(())
         }
         ["help" | "--help" | "-h"] => {

@@ -22,10 +22,12 @@ names, with its authors as the copyright holders.
 const LICENCE_PREFIXES: [&str; 6] =
     ["licen", "unlicense", "copying", "copyright", "notice", "authors"];
 
+/// A package may be given as `name/feature`.
 pub fn text(packages: &[&str], triples: &[&str]) -> Result<String> {
     let linked = linked_crates(packages, triples)?;
     let filters = triples.iter().map(|triple| format!("--filter-platform={triple}"));
-    let metadata = MetadataCommand::new().other_options(filters.collect::<Vec<_>>()).exec()?;
+    let options: Vec<_> = filters.chain(feature_options(packages)).collect();
+    let metadata = MetadataCommand::new().other_options(options).exec()?;
     let mut text = INTRODUCTION.to_owned();
     // Most crates carry one of a few texts.
     let mut users_of = BTreeMap::<String, BTreeSet<String>>::new();
@@ -52,10 +54,19 @@ fn linked_crates(packages: &[&str], triples: &[&str]) -> Result<BTreeSet<String>
     let tree = output_of(
         cargo()
             .args(["tree", "--locked", "--edges=normal,no-proc-macro", "--prefix=none"])
-            .args(packages.iter().map(|package| format!("--package={package}")))
+            .args(packages.iter().map(|package| format!("--package={}", name_of(package))))
+            .args(feature_options(packages))
             .args(triples.iter().map(|triple| format!("--target={triple}"))),
     )?;
     Ok(tree.lines().filter_map(|line| line.split(" (").next()).map(String::from).collect())
+}
+
+fn name_of(package: &str) -> &str {
+    package.split_once('/').map_or(package, |(name, _)| name)
+}
+
+fn feature_options(packages: &[&str]) -> impl Iterator<Item = String> {
+    packages.iter().filter(|package| package.contains('/')).map(|it| format!("--features={it}"))
 }
 
 fn credit(package: &Package) -> Result<String> {
