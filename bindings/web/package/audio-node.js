@@ -79,7 +79,20 @@ export async function createNode(context, { wasm, worklet, preset, settings, cha
       readers.splice(0).forEach((resolve) => resolve(null));
     },
   };
+  // A reading comes back only after all that was sent before it.
+  if (context instanceof OfflineAudioContext) holdRendering(context, controls.voiceActivity);
   return Object.assign(node, controls);
+}
+
+/**
+ * An offline context may render to its end before a worklet gets its messages.
+ * @param {OfflineAudioContext} context
+ * @param {() => Promise<unknown>} waitForMessages
+ */
+function holdRendering(context, waitForMessages) {
+  const { startRendering, resume } = context;
+  context.startRendering = () => waitForMessages().then(() => startRendering.call(context));
+  context.resume = () => waitForMessages().then(() => resume.call(context));
 }
 
 /**

@@ -8,3 +8,5 @@ export { load } from "./library.js";
 /** @typedef {import("./library.js").Control} Control */
 /** @typedef {import("./library.js").Library} Library */
 /** @typedef {import("./library.js").Preset} Preset */
+/** @typedef {import("./whole.js").Check} Check */
+/** @typedef {import("./whole.js").Recording} Recording */

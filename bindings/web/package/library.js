@@ -1,6 +1,7 @@
 // The compiled module, and what it does without Web Audio.
 
 import { Engine, Wasm } from "./engine.js";
+import { Check, Recording, checkShape } from "./whole.js";
 
 /**
  * @typedef {object} Preset
@@ -28,9 +29,11 @@ import { Engine, Wasm } from "./engine.js";
  * @typedef {object} ClipOptions
  * @property {Float32Array[]} [output] Arrays of the input's size to fill, in place of new ones.
  * @property {(share: number) => void} [onProgress] Gets a number from 0 to 1.
+ * @property {(warning: string) => void} [onWarning] Is told of music that was removed. The default is the console.
  * @property {AbortSignal} [signal]
  */
 
+/** @typedef {import("./whole.js").MusicOption} MusicOption */
 /** @typedef {string | URL | BufferSource | WebAssembly.Module} WasmSource */
 
 /** For all channels together. */
@@ -65,37 +68,45 @@ export class Library {
   }
 
   /**
+   * For a recording that is too long to hold, and comes in blocks.
+   * @param {number} sampleRate
+   * @param {import("./engine.js").EngineOptions & MusicOption} [options]
+   */
+  createRecording(sampleRate, options) {
+    return new Recording(this.module, sampleRate, options);
+  }
+
+  /**
+   * @param {number} sampleRate
+   * @param {number} channels
+   */
+  createCheck(sampleRate, channels) {
+    return new Check(this.module, sampleRate, channels);
+  }
+
+  /**
    * Processes a whole clip, and gives a result that is in time with it. The page stays responsive meanwhile.
    * @param {Float32Array[]} input One array for each channel.
    * @param {number} sampleRate
-   * @param {Omit<import("./engine.js").EngineOptions, "channels"> & ClipOptions} [options]
+   * @param {Omit<import("./engine.js").EngineOptions, "channels"> & MusicOption & ClipOptions} [options]
    * @returns {Promise<Float32Array[]>}
    */
-  async process(input, sampleRate, { preset, settings, output, onProgress, signal } = {}) {
-    const fits = (/** @type {unknown} */ it) => it instanceof Float32Array && it.length === input[0].length;
-    const isClip = (/** @type {unknown} */ it) => Array.isArray(it) && it.length === input.length && it.every(fits);
-    if (!isClip(input) || !isClip(output ?? input)) {
-      throw new TypeError("audio must be an array with a Float32Array for each channel, all of one length");
-    }
-    const engine = this.createEngine(sampleRate, { preset, settings, channels: input.length });
-    const [frames, step] = [input[0].length, Math.ceil(CHUNK_SAMPLES / input.length)];
+  async process(input, sampleRate, { output, onProgress, onWarning = console.warn, signal, ...options } = {}) {
+    checkShape(input, input?.length);
+    const recording = this.createRecording(sampleRate, { ...options, channels: input.length });
+    const frames = input[0].length;
     const result = output ?? input.map(() => new Float32Array(frames));
-    const chunk = input.map(() => new Float32Array(step));
-    let sliceStartMs = performance.now();
-    for (let start = 0; start < frames + engine.latencySamples; start += step) {
-      signal?.throwIfAborted();
-      const sound = input.map((samples) => samples.subarray(start, start + step));
-      engine.process(sound, chunk);
-      const place = start - engine.latencySamples;
-      const kept = chunk.map((samples) => samples.subarray(Math.max(-place, 0), frames - place));
-      kept.forEach((samples, channel) => result[channel].set(samples, Math.max(place, 0)));
-      if (performance.now() - sliceStartMs > SLICE_MS) {
-        onProgress?.(start / (frames + engine.latencySamples));
-        await nextTask();
-        sliceStartMs = performance.now();
-      }
-    }
+    checkShape(result, input.length, frames);
+    let filled = 0;
+    const keep = (/** @type {Float32Array[]} */ block) => {
+      block.forEach((samples, channel) => result[channel].set(samples, filled));
+      filled += block[0].length;
+    };
+    for await (const block of paced(input, signal)) if (recording.preview(block)) break;
+    for await (const block of paced(input, signal, onProgress)) keep(recording.push(block));
     signal?.throwIfAborted();
+    keep(recording.finish());
+    recording.warnings.forEach((warning) => onWarning(warning));
     onProgress?.(1);
     return result;
   }
@@ -150,8 +161,33 @@ async function read(url) {
   const files = Reflect.get(globalThis, "process")?.getBuiltinModule?.("node:fs/promises");
   if (files && String(url).startsWith("file:")) return files.readFile(new URL(url));
   const response = await fetch(url);
-  if (!response.ok) throw new Error(`cannot fetch ${url}: status ${response.status}`);
+  if (!response.ok || response.headers.get("content-type")?.startsWith("text/html")) {
+    const answer = response.ok ? "a web page" : `status ${response.status}`;
+    throw new Error(
+      `cannot fetch ${url}: the server answers with ${answer}. Serve fustft.wasm there, or say where it is`,
+    );
+  }
   return response.arrayBuffer();
+}
+
+/**
+ * A clip in blocks, with pauses for the thread's other work.
+ * @param {Float32Array[]} clip
+ * @param {ClipOptions["signal"]} signal
+ * @param {ClipOptions["onProgress"]} [onProgress]
+ */
+async function* paced(clip, signal, onProgress) {
+  const [frames, step] = [clip[0].length, Math.ceil(CHUNK_SAMPLES / clip.length)];
+  let sliceStartMs = performance.now();
+  for (let start = 0; start < frames; start += step) {
+    signal?.throwIfAborted();
+    yield clip.map((samples) => samples.subarray(start, start + step));
+    if (performance.now() - sliceStartMs > SLICE_MS) {
+      onProgress?.(start / frames);
+      await nextTask();
+      sliceStartMs = performance.now();
+    }
+  }
 }
 
 /** Unlike a timer, a message is not held back in a hidden tab. */

@@ -1,5 +1,7 @@
 //! The WebAssembly module: the C interface, and what JavaScript needs beside it.
 
+mod whole;
+
 use std::ffi::{CString, c_char};
 use std::sync::LazyLock;
 use std::{ptr, slice};
