@@ -16,3 +16,10 @@ need_chromium() {
   CHROMIUM=${CHROMIUM:-$(command -v chromium)}
   export CHROMIUM
 }
+
+# Sets FIREFOX, unless you have.
+need_firefox() {
+  [[ -n ${FIREFOX:-} ]] || command -v firefox >/dev/null || need_packages false firefox-esr
+  FIREFOX=${FIREFOX:-$(command -v firefox)}
+  export FIREFOX
+}

@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { SITE, launch } from "../web/tests/browser.js";
+import { SITE, launch, serve } from "../web/tests/browser.js";
 
 const [SECONDS, ROUNDS] = [30, 5];
 
@@ -18,8 +18,8 @@ async function prepare(seconds) {
   return context;
 }
 
-const { browser, url } = await launch();
-const [page, session] = await Promise.all([browser.newPage(), browser.newBrowserCDPSession()]);
+const [browser, url] = await Promise.all([launch(), serve(SITE)]);
+const [page, session] = await Promise.all([browser.newPage(), browser.target().createCDPSession()]);
 await page.goto(url);
 
 /** Of all threads that serve the page. */
@@ -36,7 +36,7 @@ while (speeds.length < ROUNDS) {
   speeds.push(SECONDS / ((await cpuSeconds()) - startSeconds));
 }
 const median = speeds.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)];
-console.log(`Chromium ${browser.version()}, voice preset, mono: ${median.toFixed(0)} times real time, by CPU time`);
+console.log(`${await browser.version()}, voice preset, mono: ${median.toFixed(0)} times real time, by CPU time`);
 await browser.close();
 
 const bytes = gzipSync(readFileSync(new URL("package/fustft.wasm", SITE))).length;

@@ -1,9 +1,13 @@
 // A picture of a sound: time from left to right, and pitch from bottom to top.
 
-import { channelsOf } from "./files.js";
+import { read, split } from "./sound.js";
+
+/** @typedef {import("../package/index.js").Library} Library */
 
 export const EXCERPT_SAMPLES = 2048;
 const [COLUMNS, ROWS] = [1000, 220];
+/** A read costs about as much as this many frames in it, so excerpts that lie close are read together. */
+const FRAMES_PER_READ = 1 << 17;
 const LIVE_COLUMN_WIDTH = 4;
 const [LOWEST_HZ, HIGHEST_HZ] = [60, 20_000];
 const [FLOOR_DBFS, CEILING_DBFS] = [-100, -15];
@@ -23,7 +27,7 @@ export class Spectrogram {
 
   /**
    * @param {HTMLElement} figure
-   * @param {import("../package/index.js").Library} library
+   * @param {Library} library
    */
   constructor(figure, library) {
     const canvas = /** @type {HTMLCanvasElement} */ (figure.querySelector("canvas"));
@@ -37,26 +41,9 @@ export class Spectrogram {
     }
   }
 
-  clear() {
-    this.#pen.clearRect(0, 0, COLUMNS, ROWS);
-  }
-
-  /**
-   * Each column is one excerpt, so a long sound takes no longer to draw than a short one.
-   * @param {AudioBuffer} sound
-   */
-  show(sound) {
-    const { length, numberOfChannels, sampleRate } = sound;
-    const excerpts = new Float32Array(COLUMNS * EXCERPT_SAMPLES);
-    for (const samples of channelsOf(sound)) {
-      for (let column = 0; column < COLUMNS; column++) {
-        const start = Math.round(((column + 0.5) / COLUMNS) * length - EXCERPT_SAMPLES / 2);
-        for (let n = Math.max(-start, 0); n < Math.min(EXCERPT_SAMPLES, length - start); n++) {
-          excerpts[column * EXCERPT_SAMPLES + n] += samples[start + n] / numberOfChannels;
-        }
-      }
-    }
-    this.#draw(this.#library.spectra(excerpts, EXCERPT_SAMPLES), sampleRate);
+  /** @param {ImageData} [picture] From `drawSound`. */
+  show(picture = new ImageData(COLUMNS, ROWS)) {
+    this.#pen.putImageData(picture, 0, 0);
   }
 
   /**
@@ -67,26 +54,56 @@ export class Spectrogram {
   append(excerpt, sampleRate) {
     this.#pen.drawImage(this.#pen.canvas, -LIVE_COLUMN_WIDTH, 0);
     const [spectrum] = this.#library.spectra(excerpt, EXCERPT_SAMPLES);
-    this.#draw(Array(LIVE_COLUMN_WIDTH).fill(spectrum), sampleRate);
+    this.#pen.putImageData(draw(Array(LIVE_COLUMN_WIDTH).fill(spectrum), sampleRate), COLUMNS - LIVE_COLUMN_WIDTH, 0);
   }
+}
 
-  /**
-   * @param {Float32Array[]} spectra For the last columns.
-   * @param {number} sampleRate
-   */
-  #draw(spectra, sampleRate) {
-    const image = new ImageData(spectra.length, ROWS);
-    const pixels = image.data;
-    const binAt = (/** @type {number} */ row) =>
-      (LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ) ** (1 - row / ROWS) * EXCERPT_SAMPLES) / sampleRate;
-    for (let row = 0; row < ROWS; row++) {
-      const [low, high] = [binAt(row + 1), binAt(row)];
-      spectra.forEach((levels, column) => {
-        paint(pixels, 4 * (row * spectra.length + column), levelBetween(levels, low, high));
-      });
+/**
+ * Each column is one excerpt, so a long sound takes no longer to draw than a short one. It shows the loudest
+ * channel at each frequency, since their sum may cancel.
+ * @param {import("./sound.js").Sound} sound
+ * @param {Library} library
+ */
+export async function drawSound(sound, library) {
+  const { frames, channels, sampleRate } = sound;
+  const startOf = (/** @type {number} */ column) =>
+    Math.max(Math.round(((column + 0.5) / COLUMNS) * frames - EXCERPT_SAMPLES / 2), 0);
+  const columnsPerRead = Math.ceil(Math.min((FRAMES_PER_READ * COLUMNS) / frames, COLUMNS));
+  const excerpts = Array.from({ length: channels }, () => new Float32Array(COLUMNS * EXCERPT_SAMPLES));
+  for (let first = 0; first < COLUMNS; first += columnsPerRead) {
+    const last = Math.min(first + columnsPerRead, COLUMNS) - 1;
+    const planes = split(await read(sound, startOf(first), startOf(last) - startOf(first) + EXCERPT_SAMPLES), channels);
+    for (let column = first; column <= last; column++) {
+      const start = startOf(column) - startOf(first);
+      planes.forEach((samples, channel) =>
+        excerpts[channel].set(samples.subarray(start, start + EXCERPT_SAMPLES), column * EXCERPT_SAMPLES),
+      );
     }
-    this.#pen.putImageData(image, COLUMNS - spectra.length, 0);
   }
+  const spectra = excerpts
+    .map((samples) => library.spectra(samples, EXCERPT_SAMPLES))
+    .reduce((loudest, other) =>
+      loudest.map((levels, column) => levels.map((level, bin) => Math.max(level, other[column][bin]))),
+    );
+  return draw(spectra, sampleRate);
+}
+
+/**
+ * @param {Float32Array[]} spectra One for each column.
+ * @param {number} sampleRate
+ */
+function draw(spectra, sampleRate) {
+  const image = new ImageData(spectra.length, ROWS);
+  const pixels = image.data;
+  const binAt = (/** @type {number} */ row) =>
+    (LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ) ** (1 - row / ROWS) * EXCERPT_SAMPLES) / sampleRate;
+  for (let row = 0; row < ROWS; row++) {
+    const [low, high] = [binAt(row + 1), binAt(row)];
+    spectra.forEach((levels, column) => {
+      paint(pixels, 4 * (row * spectra.length + column), levelBetween(levels, low, high));
+    });
+  }
+  return image;
 }
 
 /**

@@ -4,25 +4,37 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
-import { MONO, STEREO, assertSame, folder, read, rendered, run } from "./support.js";
+import {
+  MONO,
+  NOISY,
+  STEREO,
+  TUNE,
+  assertSame,
+  floorAndVoice,
+  folder,
+  inCheckout,
+  installPackage,
+  read,
+  rendered,
+  run,
+} from "./support.js";
 
-const inCheckout = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
-writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+installPackage();
 writeFileSync(join(folder, "user.js"), 'export * from "fustft";');
-run("npm", "install", "--install-links", "--offline", "--no-audit", inCheckout("target/web/package"));
 const library = await (await import(pathToFileURL(join(folder, "user.js")))).load();
 
 for (const [path, options, flags] of [
   [MONO, {}, []],
   [STEREO, { preset: "podcast" }, ["--preset=podcast"]],
   [MONO, { settings: { "dereverb.reduction_db": 9, "level.enabled": true } }, ["--dereverb=9", "--level"]],
+  [NOISY, { settings: { "auto_eq.enabled": true } }, ["--auto-eq"]],
   [STEREO, { preset: "# Café 🎤\n[tame]\ndepth_db = 9" }, ["--tame=9"]],
 ]) {
   test(`a clip has the samples of render ${flags.join(" ")}`, async () => {
     const { channels, rate } = read(path);
-    assertSame(await library.process(channels, rate, options), rendered(path, ...flags));
+    assertSame(await library.process(channels, rate, options), rendered(path, "--no-keep-music", ...flags));
   });
 }
 
@@ -35,7 +47,29 @@ test("a clip of any length comes back whole and in time", async () => {
   }
 });
 
-test("a stream is the clip delayed, whatever its blocks, and follows its controls", async () => {
+test("a tune is removed with a warning, or kept as render keeps it", async () => {
+  const { channels, rate } = read(TUNE);
+  const [warnings, onWarning] = [[], (warning) => warnings.push(warning)];
+  assertSame(await library.process(channels, rate, { keepMusic: true, onWarning }), rendered(TUNE));
+  assert.deepEqual(warnings, []);
+  const [removed] = await library.process(channels, rate, { onWarning });
+  assert.match(warnings.join(), /music were removed/);
+  assert.ok(floorAndVoice(removed)[0] < floorAndVoice(rendered(TUNE)[0])[0] - 3);
+});
+
+test("a check finds what the program's finds", () => {
+  const { channels, rate } = read(NOISY);
+  const check = library.createCheck(rate, 1);
+  check.push(channels);
+  const [{ diagnosis }, expected] = [check.finish(), JSON.parse(run(process.env.FUSTFT, "check", NOISY, "--json"))];
+  for (const key of ["loudness_lufs", "noise_floor_dbfs", "hum_hz"]) {
+    assert.ok(expected[key] && Math.abs(diagnosis[key] - expected[key]) < 0.1, `${key}: ${diagnosis[key]}`);
+  }
+  assert.deepEqual(diagnosis.advice, expected.advice);
+  assert.throws(() => check.push(channels), /finished/);
+});
+
+test("a stream is the real-time render delayed, whatever its blocks, and follows its controls", () => {
   const [samples] = read(MONO).channels;
   const engine = library.createEngine(48_000, { channels: 1 });
   engine.process([samples.slice(0, 5000)]);
@@ -46,7 +80,7 @@ test("a stream is the clip delayed, whatever its blocks, and follows its control
   [0, 0, 1, 8, 136, 264, 90_000].forEach((start, index, all) =>
     engine.process([output.subarray(start, all[index + 1])]),
   );
-  const [clip] = await library.process([samples], 48_000, { settings: { "output.gain_db": -6 } });
+  const [clip] = rendered(MONO, "--real-time", "--gain=-6");
   assertSame([output.subarray(engine.latencySamples)], [clip.subarray(0, -engine.latencySamples)]);
 });
 

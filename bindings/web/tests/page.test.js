@@ -1,202 +1,209 @@
-// The page and the worklet, in Chromium.
+// The page with files, in a browser.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { after, test } from "node:test";
-import { launch } from "./browser.js";
-import { MONO, NOISY, STEREO, assertSame, read, renamed, rendered, repeated } from "./support.js";
+import { join } from "node:path";
+import { until } from "./browser.js";
+import {
+  MONO,
+  NOISY,
+  STEREO,
+  TUNE,
+  altered,
+  assertSame,
+  floorAndVoice,
+  folder,
+  read,
+  renamed,
+  rendered,
+  run,
+} from "./support.js";
+import { brightness, choose, click, download, drop, isShown, listen, onPage, text, waitForText } from "./visitor.js";
 
-const { browser, url } = await launch(
-  "--use-fake-device-for-media-stream",
-  `--use-file-for-fake-audio-capture=${NOISY}`,
-);
-after(() => browser.close());
+const cleanings = (page) => page.evaluate(() => window.jobs.filter((name) => name === "clean").length);
 
-/** Runs in the page before its own code, and keeps whatever goes to the loudspeakers. */
-function listenIn() {
-  const { connect } = AudioNode.prototype;
-  let ear;
-  window.heard = [];
-  AudioNode.prototype.connect = function (target, ...rest) {
-    if (target instanceof AudioDestinationNode && this.context instanceof AudioContext) {
-      ear ??= this.context.createScriptProcessor(2048, 1, 1);
-      ear.onaudioprocess = ({ inputBuffer }) => window.heard.push(inputBuffer.getChannelData(0).slice());
-      connect.call(this, ear);
-      connect.call(ear, target);
-    }
-    return connect.call(this, target, ...rest);
-  };
-}
-
-/** A test on a fresh page, which may raise no error and ask no other server. */
-function onPage(name, options, body) {
-  test(name, async () => {
-    const page = await browser.newPage(options);
-    const faults = [];
-    page.setDefaultTimeout(120_000);
-    page.on("pageerror", (error) => faults.push(error));
-    page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
-    page.on(
-      "request",
-      (request) =>
-        request
-          .url()
-          .replace(/^blob:/, "")
-          .startsWith(new URL(url).origin) || faults.push(request.url()),
-    );
-    await page.addInitScript(listenIn);
-    await page.goto(url);
-    await page.waitForSelector("#choose:enabled");
-    await body(page).finally(() => page.close());
-    assert.deepEqual(faults, []);
-  });
-}
-
-async function drop(page, path, name) {
-  const dataTransfer = await page.evaluateHandle(
-    ([base64, name]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
-      return transfer;
-    },
-    [readFileSync(path, "base64"), name],
-  );
-  await page.dispatchEvent("#source", "drop", { dataTransfer });
-}
-
-async function download(page) {
-  const [file] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
-  return { name: file.suggestedFilename(), ...read(renamed(await file.path(), "downloaded.wav")) };
-}
-
-/** The levels of the pauses and of the voice, in dB. Digital silence, which dropouts leave, does not count. */
-function floorAndVoice(samples) {
-  const powers = Array.from({ length: samples.length / 2048 }, (_, index) =>
-    samples.slice(2048 * index, 2048 * (index + 1)).reduce((sum, sample) => sum + sample ** 2 / 2048, 0),
-  );
-  const sorted = powers.filter((power) => power > 1e-11).sort((a, b) => a - b);
-  return [0.2, 0.9].map((share) => 10 * Math.log10(sorted[Math.floor(share * sorted.length)]));
-}
-
-function assertCleaned(samples) {
-  const [[floor, voice], [noisyFloor, noisyVoice]] = [samples, read(NOISY).channels[0]].map(floorAndVoice);
-  assert.ok(floor < noisyFloor - 15 && Math.abs(voice - noisyVoice) < 3, `${[floor, noisyFloor, voice, noisyVoice]}`);
-}
-
-/** The next blocks of 2048 samples that are not silent. */
-async function listen(page, blocks) {
-  await page.evaluate(() => (window.heard = []));
-  const sounds = await page.waitForFunction(
-    (blocks) => {
-      const sounds = window.heard.filter((block) => block.some(Boolean));
-      return sounds.length >= blocks && sounds.flatMap((block) => [...block]).join();
-    },
-    blocks,
-    { polling: 200 },
-  );
-  return (await sounds.jsonValue()).split(",").map(Number);
-}
-
-function brightness(page, side) {
-  return page.$eval(`#${side} canvas`, (canvas) => {
-    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-    return data.reduce((sum, value, index) => sum + (index % 4 < 3 ? value : 0), 0) / data.length;
-  });
-}
-
-onPage("a dropped file is cleaned, drawn and downloaded, and its name stays text", {}, async (page) => {
-  await drop(page, STEREO, "<img src=x> take 1.wav");
+onPage("a dropped file is cleaned, drawn and downloaded, and its name stays text", async (page) => {
+  await drop(page, { "<img src=x> take 1.wav": STEREO, "second.wav": MONO });
+  assert.match(await text(page, "#error"), /one file at a time. Of these 2, it opens <img src=x> take 1.wav/);
   const file = await download(page);
   assert.match(file.name, /take 1-voice\.wav$/);
-  assert.equal(file.rate, 44_100);
+  assert.deepEqual([file.rate, file.bits], [44_100, 16]);
   assertSame(file.channels, rendered(STEREO));
-  assert.equal(await page.textContent("#status"), "<img src=x> take 1.wav: 0:02, stereo, 44.1\u00a0kHz");
+  await waitForText(page, "#status", /^<img src=x> take 1.wav: 0:02, stereo, 44.1\skHz$/);
   const [before, cleaned] = [await brightness(page, "before"), await brightness(page, "after")];
   assert.ok(cleaned > 5 && cleaned < 0.8 * before, `${before} ${cleaned}`);
 
-  await page.selectOption("#preset", "telephone");
-  assertSame((await download(page)).channels, rendered(STEREO, "--preset=telephone"));
+  await drop(page, { "reversed.wav": altered(STEREO, "reversed.wav", "remix 1 1i") });
+  await waitForText(page, "#status", /^reversed.wav:/);
+  assert.ok((await brightness(page, "before")) > 0.8 * before);
+});
+
+onPage("each choice and the strength give what render gives, and going back cleans nothing", async (page) => {
+  await choose(page, MONO);
+  for (const preset of ["podcast", "audiobook", "music"]) {
+    await page.waitForSelector("#download:enabled");
+    await click(page, `[value=${preset}]`);
+    assertSame((await download(page)).channels, rendered(MONO, `--preset=${preset}`));
+  }
+  await page.focus("#strength");
+  await page.keyboard.press("End");
+  assertSame((await download(page)).channels, rendered(MONO, "--preset=music", "--denoise=60"));
+  await page.select("#other", "telephone");
+  assertSame((await download(page)).channels, rendered(MONO, "--preset=telephone"));
+  assert.ok(await page.$("#strength:disabled"));
+
+  const count = await cleanings(page);
+  await click(page, "[value=music]");
+  assertSame((await download(page)).channels, rendered(MONO, "--preset=music", "--denoise=60"));
+  assert.equal(await cleanings(page), count);
+});
+
+onPage("the example takes one click, and has findings before and after", async (page) => {
+  await click(page, "#example");
+  await waitForText(page, "#status", /synthetic voice.mp3: 0:10/);
+  assertSame(
+    (await download(page)).channels.map((samples) => samples.subarray(0, 480_000)),
+    rendered(NOISY).map((samples) => samples.subarray(0, 480_000)),
+  );
+  const floorDb = async (side) => {
+    const found = await until("a noise floor", async () =>
+      /noise floor\D*?(-[\d.]+)/i.exec(await text(page, `#found-${side}`)),
+    );
+    return Number(found[1]);
+  };
+  assert.ok((await floorDb("after")) < (await floorDb("before")) - 12);
+});
+
+onPage("a tune is kept", async (page) => {
+  await choose(page, TUNE);
+  assertSame((await download(page)).channels, rendered(TUNE));
+});
+
+onPage("other formats keep their own rate and their time", async (page) => {
+  await page.select("#other", "flat");
+  const source = altered(MONO, "22k.wav", "rate 22050");
+  const [expected] = read(source).channels;
+  for (const name of ["a.mp3", "a.m4a", "a.ogg", "a.flac"]) {
+    run("ffmpeg", "-i", source, name);
+    await choose(page, join(folder, name));
+    await waitForText(page, "#status", new RegExp(`^${name}: 0:0., mono, 22.05\\skHz$`));
+    const [found] = (await download(page)).channels;
+    const power = (sample) => expected.reduce((sum, _, n) => sum + sample(n) ** 2, 0);
+    const errorDb = 10 * Math.log10(power((n) => expected[n] - (found[n] ?? 0)) / power((n) => expected[n]));
+    assert.ok(errorDb < -10, `${name}: ${errorDb}`);
+  }
+});
+
+onPage("peaks over full scale are named, turned down in integers and kept in floats", async (page) => {
+  await page.select("#other", "flat");
+  run("ffmpeg", "-i", MONO, "-af", "volume=16", "-c:a", "pcm_f32le", "loud.wav");
+  await choose(page, join(folder, "loud.wav"));
+  const [samples] = read(MONO).channels;
+  const peak = samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
+  assertSame((await download(page)).channels, [samples.map((sample) => sample / peak)]);
+  assert.ok((await text(page, "#notes")).includes(`${(20 * Math.log10(16 * peak)).toFixed(2)} dB over full scale`));
+  await page.select("#format", "f32");
+  assert.equal((await download(page)).bits, 32);
+  run("ffmpeg", "-i", "downloaded.wav", "-af", "volume=1/16", "-c:a", "pcm_f32le", "back.wav");
+  assertSame(read("back.wav").channels, [samples]);
 });
 
 onPage(
-  "by keyboard at a phone's width, before and after switch while it plays",
-  { viewport: { width: 320, height: 640 } },
+  "by keyboard at a phone's width, both pictures are in view, and before and after switch while it plays",
   async (page) => {
-    const chooser = page.waitForEvent("filechooser");
-    await page.keyboard.press("Tab");
-    await page.waitForSelector("#choose:focus");
-    await page.keyboard.press("Enter");
-    await (await chooser).setFiles(repeated(MONO, 20));
-    await page.waitForSelector("#play:enabled");
-    for (const key of ["Tab", "Tab", "Tab", "Space", "Tab"]) await page.keyboard.press(key);
-    const [cleanFloor] = floorAndVoice(await listen(page, 70));
+    await choose(page, altered(MONO, "minute.wav", "repeat 19"));
+    await page.waitForSelector("#download:enabled");
+    for (const side of ["before", "after"]) {
+      const { top, bottom } = await page.$eval(`#${side}`, (figure) => figure.getBoundingClientRect().toJSON());
+      assert.ok(top >= 0 && bottom <= 568, `${side}: ${top} ${bottom}`);
+    }
+    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= 320));
+    await page.focus("#seek");
+    for (const key of ["ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"]) await page.keyboard.press(key);
+    await waitForText(page, "#time", /^0:02 \/ 1:00$/);
+
+    await page.focus("#play");
+    for (const key of ["Enter", "Tab"]) await page.keyboard.press(key);
+    const [cleanFloor] = floorAndVoice(await listen(page, 3));
     await page.keyboard.press("ArrowLeft");
-    const [noisyFloor] = floorAndVoice(await listen(page, 70));
+    const [noisyFloor] = floorAndVoice(await listen(page, 3.5));
     assert.ok(cleanFloor < noisyFloor - 15, `${cleanFloor} ${noisyFloor}`);
-    assert.equal(await page.textContent("#play"), "Pause");
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320);
+    assert.equal(await text(page, "#play"), "Pause");
   },
+  { width: 320, height: 568 },
 );
 
-onPage("a long file shows progress, and the page answers meanwhile", {}, async (page) => {
-  await page.setInputFiles("#file", repeated(NOISY, 60));
-  await page.waitForFunction(() => document.querySelector("progress").value % 1 > 0);
-  await drop(page, MONO, "short.wav");
+onPage("a tone is played to its end without a click", async (page) => {
+  run(
+    "sox",
+    "-r",
+    "44100",
+    "-n",
+    "tone.wav",
+    "synth",
+    "4.5",
+    "sine",
+    "110.1",
+    "gain",
+    "-3",
+    "fade",
+    "h",
+    "0.1",
+    "-0",
+    "0.1",
+  );
+  await page.select("#other", "flat");
+  await choose(page, join(folder, "tone.wav"));
+  await page.waitForSelector("#download:enabled");
+  await click(page, "#play");
+  await waitForText(page, "#play", /Pause/);
+  await waitForText(page, "#play", /Play/);
+  const sharpest = await page.evaluate(() => {
+    const bend = (most, sample, n, all) => Math.max(most, Math.abs(sample - 2 * all[n - 1] + all[n - 2]) || 0);
+    return window.heard.reduce((most, block) => block.reduce(bend, most), 0);
+  });
+  // The tone's own bend is 0.0002, and a lost or doubled sample would add up to 0.01.
+  assert.ok(sharpest > 1e-4 && sharpest < 1e-3, String(sharpest));
+  assert.equal(await text(page, "#time"), "0:04 / 0:04");
+});
+
+onPage("a long file plays while it is read and cleaned, shows a percentage, and can be cancelled", async (page) => {
+  await choose(page, altered(NOISY, "long.wav", "repeat 59"));
+  await page.waitForSelector("#preview[src]");
+  await page.$eval("#preview", (audio) => audio.play());
+  await waitForText(page, "#status", /^Cleaning long.wav/);
+  await waitForText(page, "#percent", /^[1-9]\d?%$/);
+  assert.ok(floorAndVoice(await listen(page, 0.3))[0] > -60);
+  await waitForText(page, "#status", /^Cleaning/);
+  await page.keyboard.press("Escape");
+  assert.match(await text(page, "#status"), /^long.wav: 10:30/);
+  await click(page, "#clean");
+  await click(page, "#cancel");
+  assert.ok(!(await isShown(page, "#busy")) && (await page.$("#download:disabled")));
+  await click(page, "#clean");
+  await drop(page, { "short.wav": MONO });
   assert.equal((await download(page)).channels[0].length, 3 * 48_000);
 });
 
-onPage("a file that is not audio gets a message, and the last result stays", {}, async (page) => {
-  await drop(page, MONO, "good.wav");
-  for (const length of [0, 30]) {
+onPage("a file that cannot be read gets its own message, which goes away, and the last result stays", async (page) => {
+  await drop(page, { "good.wav": MONO });
+  for (const [edit, message] of [
+    [(bytes) => bytes.subarray(0, 0), /^<b>.wav could not be read. The file is empty.$/],
+    [() => "Only words", /format that this browser knows. These work: WAV, FLAC, MP3, .*Opus/],
+    [(bytes) => bytes.subarray(0, bytes.indexOf("data") + 8), /empty but for its header/],
+  ]) {
     await page.waitForSelector("#download:enabled");
-    await drop(
-      page,
-      renamed(MONO, "cut.wav", (bytes) => bytes.subarray(0, length)),
-      `<b>${length}.wav`,
-    );
-    await page.getByRole("alert").getByText(`<b>${length}.wav could not be read`).waitFor();
+    await drop(page, { "<b>.wav": renamed(NOISY, "cut.wav", edit) });
+    await waitForText(page, "#error", message);
   }
   assert.equal((await download(page)).name, "good-voice.wav");
+  assert.ok(!(await isShown(page, "#problem")));
+  await drop(page, { a: MONO, b: MONO });
+  await click(page, "#dismiss");
+  assert.ok(!(await isShown(page, "#problem")));
 });
 
-onPage("a refused microphone gets a message", { permissions: [] }, async (page) => {
-  await page.click("#record");
-  await page.getByRole("alert").getByText("The microphone was refused").waitFor();
-});
-
-onPage(
-  "a noisy microphone comes out clean, live and in the download",
-  { permissions: ["microphone"] },
-  async (page) => {
-    await page.click("#record");
-    await page.check("#listen");
-    assertCleaned(await listen(page, 250));
-    assert.ok((await brightness(page, "after")) < 0.8 * (await brightness(page, "before")));
-    await page.click("#record");
-    assertCleaned((await download(page)).channels[0]);
-  },
-);
-
-onPage("the node has the samples of render after its latency, and takes controls", {}, async (page) => {
-  const result = await page.evaluate(
-    async (samples) => {
-      const { createNode } = await import("./package/index.js");
-      const context = new OfflineAudioContext(1, samples.length + 10_000, 48_000);
-      const buffer = new AudioBuffer({ length: samples.length, sampleRate: 48_000 });
-      buffer.getChannelData(0).set(samples.map(Number));
-      const node = await createNode(context, { channels: 1 });
-      node.set("denoise.reduction_db", 12);
-      // The answer comes after the change has arrived.
-      await node.voiceActivity();
-      const source = new AudioBufferSourceNode(context, { buffer });
-      source.connect(node).connect(context.destination);
-      source.start();
-      const output = (await context.startRendering()).getChannelData(0).subarray(node.latencySamples);
-      const refusal = await createNode(context, { preset: "vioce" }).catch(String);
-      return { output: output.subarray(0, samples.length).join(), refusal };
-    },
-    Array.from(read(MONO).channels[0]),
-  );
-  assertSame([result.output.split(",").map(Number)], rendered(MONO, "--preset=voice", "--denoise=12"));
-  assert.match(result.refusal, /no preset "vioce"/);
+onPage("the notice about JavaScript is only for a browser without it", async (page) => {
+  const html = await (await fetch(page.url())).text();
+  assert.doesNotMatch(html.replace(/<noscript>.*<\/noscript>/, ""), /JavaScript/);
+  assert.equal(await text(page, "#status"), "");
 });

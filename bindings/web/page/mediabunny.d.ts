@@ -1,0 +1,2 @@
+// `scripts/web build` puts the library itself here.
+export * from "mediabunny";
