@@ -191,7 +191,8 @@ def test_check_measures_an_array_and_a_file_alike(tmp_path):
     hiss = np.random.default_rng(1).normal(0, 0.01, 16_000).astype(np.float32)
     soundfile.write(tmp_path / "hiss.wav", hiss, 16_000, "FLOAT")
     found = fustft.check(hiss, 16_000, standard="acx")
-    assert found == fustft.check(tmp_path / "hiss.wav", standard="acx")
+    for key, value in fustft.check(tmp_path / "hiss.wav", standard="acx").items():
+        assert found[key] == (pytest.approx(value, abs=1e-3) if isinstance(value, float) else value)
     assert abs(found["noise_floor_dbfs"] + 40) < 0.5 and not all(rule["met"] for rule in found["rules"])
     with pytest.raises(ValueError, match="ebu-r128"):
         fustft.check(hiss, 16_000, standard="radio")

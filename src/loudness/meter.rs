@@ -1,7 +1,7 @@
 //! Integrated loudness and true peak, in memory that does not grow with the length.
 
 use super::true_peak::{INTERPOLATOR, REACH, raise_to_peaks};
-use super::weighting::{Tick, Ticker, channel_weights};
+use super::weighting::{Tick, Ticker};
 use crate::dsp::{Sliding, peak};
 use crate::limits::MAX_CHANNELS;
 use crate::transform::{ConfigError, Sample};
@@ -74,8 +74,9 @@ impl LoudnessMeter {
     }
 
     /// Weights the channels by a WAV channel mask.
+    #[cfg(feature = "io")]
     pub(crate) fn speakers(mut self, mask: Option<u32>) -> Self {
-        self.ticker.weights = channel_weights(self.history.len(), mask);
+        self.ticker.weights = super::weighting::channel_weights(self.history.len(), mask);
         self
     }
 

@@ -46,12 +46,10 @@ impl<'a> Microphone<'a> {
             )
         });
         if player.is_none() {
-            sandbox.run(
-                "pactl",
-                &format!(
-                    "load-module module-sine-source source_name={name} rate=48000 frequency=1000"
-                ),
+            let load = format!(
+                "load-module module-sine-source source_name={name} rate=48000 frequency=1000"
             );
+            wait_for("the server", || sandbox.try_run("pactl", &load));
         }
         wait_for(name, || sandbox.run("pactl", "list short sources").contains(name).then_some(()));
         Self(pulse, name, player)

@@ -44,7 +44,7 @@ impl Health {
         self.priority_refused.store(true, Relaxed);
         #[cfg(target_os = "linux")]
         // SAFETY: the call takes no arguments and cannot fail.
-        let _ = self.refused_thread.set(unsafe { libc::gettid() });
+        let _ = self.refused_thread.set(unsafe { libc::syscall(libc::SYS_gettid) } as libc::pid_t);
     }
 
     #[cfg(target_os = "linux")]

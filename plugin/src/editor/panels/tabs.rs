@@ -15,7 +15,8 @@ use crate::editor::{theme, widgets};
 
 pub const HEIGHT: f32 = 168.0;
 const TAB_HEIGHT: f32 = 38.0;
-const POWER_WIDTH: f32 = 29.0;
+/// A narrower row gets smaller names, closer to their switches.
+const ROOMY_WIDTH: f32 = 870.0;
 const TAB_GAP: f32 = 3.0;
 const OUTPUT_WIDTH: f32 = 164.0;
 
@@ -51,9 +52,11 @@ fn show_tabs(ui: &Ui, controls: Controls, selection: &mut Selection, signs: &Sig
         Group::ALL.iter().filter(|group| **group != Group::Output && !REPAIRS.contains(group));
     let tabs =
         [Tab::Repair].into_iter().chain(effects.copied().map(Tab::Effect)).chain([Tab::Advanced]);
+    let (font, power_width) =
+        if row.width() < ROOMY_WIDTH { (theme::SMALL, 24.0) } else { (theme::BODY, 29.0) };
     let with_width = |tab| {
-        let name = ui.painter().layout_no_wrap(name_of(tab).into(), theme::BODY, theme::TEXT);
-        (tab, name.size().x + if tab == Tab::Advanced { 4.0 } else { POWER_WIDTH })
+        let name = ui.painter().layout_no_wrap(name_of(tab).into(), font.clone(), theme::TEXT);
+        (tab, name.size().x + if tab == Tab::Advanced { 4.0 } else { power_width })
     };
     let tabs: Vec<(Tab, f32)> = tabs.map(with_width).collect();
     let needed: f32 = tabs.iter().map(|(_, width)| width).sum();
@@ -80,12 +83,12 @@ fn show_tabs(ui: &Ui, controls: Controls, selection: &mut Selection, signs: &Sig
         }
 
         let ink = if is_chosen { theme::TEXT } else { theme::TEXT_DIM };
-        let (power, label) = rect.split_left_right_at_x(rect.left() + POWER_WIDTH);
+        let (power, label) = rect.split_left_right_at_x(rect.left() + power_width);
         let (at, align) = match tab {
             Tab::Advanced => (rect.center(), Align2::CENTER_CENTER),
             _ => (label.left_center(), Align2::LEFT_CENTER),
         };
-        ui.painter().text(at, align, name_of(tab), theme::BODY, ink);
+        ui.painter().text(at, align, name_of(tab), font.clone(), ink);
         if show_power(ui, controls, tab, signs, power) || response.clicked() {
             selection.tab = tab;
         }

@@ -39,13 +39,13 @@ pub mod spots {
     pub const REPAIR_TAB: Point = (60, 541);
     pub const DECLIP_POWER: Point = (38, 586);
     pub const DECLIP_LAMP: Point = (33, 616);
-    pub const LEVEL_POWER: Point = (782, 541);
-    pub const LEVEL_TAB: Point = (815, 541);
+    pub const LEVEL_POWER: Point = (818, 541);
+    pub const LEVEL_TAB: Point = (848, 541);
     pub const LEVEL_BAR: Point = (650, 626);
-    pub const DENOISE_POWER: Point = (118, 541);
+    pub const DENOISE_POWER: Point = (99, 541);
     /// At 1 kHz, and at 0 dB of the EQ or −60 dBFS.
     pub const PICTURE: Point = (564, 330);
-    pub const DENOISE_TAB: Point = (160, 541);
+    pub const DENOISE_TAB: Point = (137, 541);
     pub const LEARN: Point = button(1, 0);
     pub const USE_PROFILE: Point = button(1, 1);
     pub const PROFILE: Point = button(1, 2);

@@ -183,7 +183,7 @@ impl Console {
                 self.session.next_input();
             }
             if let Some(text) = self.effects.obey(action) {
-                self.say(text.into());
+                self.say(text);
             }
             self.session.set_settings(self.effects.settings());
             if action == Action::Learn {

@@ -68,11 +68,26 @@ impl Connection {
             Some(Call { index: stream.index, source_id: source.id(), is_paused: stream.is_paused })
         };
         let calls: Vec<_> = streams.iter().filter_map(call).collect();
+        // With a passive stream on it, our source runs for as long as we feed it. Then only that filter's calls tell.
+        let mut passive = streams.iter().filter(is_on_ours).filter(|it| it.is_passive).peekable();
+        let is_drawn_from = |filter: &Stream| {
+            let is_its_end = |it: &&Device| {
+                filter.group.is_some() && it.property(c"node.link-group") == filter.group.as_deref()
+            };
+            devices
+                .iter()
+                .filter(is_its_end)
+                .any(|end| calls.iter().any(|it| it.source_id == end.id() && !it.is_paused))
+        };
+        let is_linked = if passive.peek().is_some() {
+            passive.any(is_drawn_from)
+        } else {
+            ours.is_some_and(|it| it.is_running)
+        };
         Ok(Snapshot {
             sources: devices.iter().map(|it| Source { id: it.id(), kind: kind(it) }).collect(),
             default_id: server.default_input.as_deref().map(text),
-            is_linked: ours.is_some_and(|it| it.is_running)
-                && calls.iter().all(|it| it.source_id != SOURCE_ID),
+            is_linked: is_linked && calls.iter().all(|it| it.source_id != SOURCE_ID),
             calls,
         })
     }
