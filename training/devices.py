@@ -17,9 +17,9 @@ CODECS = (("OGG", "OPUS", 24_000, 0.9, 0.97), ("MP3", "MPEG_LAYER_III", RATE, 0.
 
 def coded(pair: Samples, random: Generator) -> Samples:
     """The voice gets the codec's change to each bin too: a network that took it for noise would dull the voice."""
-    container, codec, rate, *compression = CODECS[random.integers(len(CODECS))]
+    container, codec, rate, least, most = CODECS[random.integers(len(CODECS))]
     file, peak, length = io.BytesIO(), 1.2 * np.abs(pair[1]).max() + 1e-9, pair.shape[1]
-    level = random.uniform(*compression)
+    level = random.uniform(least, most)
     soundfile.write(file, pair[1] / peak, rate, codec, format=container, compression_level=level)
     file.seek(0)
     mixture = np.resize(soundfile.read(file, dtype="f4")[0], length) * peak

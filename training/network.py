@@ -36,7 +36,8 @@ Layers = dict[str, tuple[list[int], list[int]]]
 def wide_layers(size: Size) -> Layers:
     """In the order of the weights file. All modes share them."""
     wide, summaries = [size.wide], [GROUPS * SUMMARY]
-    return {"gates": (summaries, 3 * wide), "recur": (wide, 3 * wide), "context": (wide, summaries), "hear": (wide, [2])}
+    gates = 3 * wide
+    return {"gates": (summaries, gates), "recur": (wide, gates), "context": (wide, summaries), "hear": (wide, [2])}
 
 
 def narrow_layers(size: Size) -> Layers:

@@ -153,7 +153,7 @@ def rustle(random: Generator, length: int) -> Samples:
 def squeal(random: Generator, length: int) -> Samples:
     """Brakes, hinges or feedback: a few high, thin partials that come and go."""
     pitch = 2 ** (random.uniform(10, 12.3) + random.choice([0.002, 0.02, 0.15]) * wander(random, length, 5))
-    sizes = random.lognormal(0, 1.2, max(1, min(random.integers(1, 6), int(15_000 / pitch.max()))))
+    sizes = random.lognormal(0, 1.2, max(1, min(int(random.integers(1, 6)), int(15_000 / pitch.max()))))
     size = np.maximum(wander(random, length, 2 ** random.uniform(0, 3)), 0) * np.exp(0.4 * wander(random, length, 60))
     return np.asarray(size * _harmonics(np.cumsum(pitch) / RATE, sizes, random), "f4")
 

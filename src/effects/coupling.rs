@@ -17,7 +17,9 @@ const LEAST_S: f32 = 0.12;
 const SURE_S: f32 = 2.0;
 /// Less of the strongest mode is a cough, or a knock on a stand.
 const LEAST_SHARE: f32 = 0.08;
-const FAINTEST_DB: f32 = 42.0;
+/// Noise is not bleed, or the tracks of a remote call would be coupled. Bleed has this much more power, this often.
+const ABOVE_NOISE: f32 = 2.5;
+const AUDIBLE_SHARE: f32 = 0.3;
 const APART_DB: f32 = 14.0;
 /// Bleed exceeds its mean in many bins. The further apart the owners are, the more of that can be allowed for.
 const MARGIN_SHARE: f32 = 0.4;
@@ -25,7 +27,7 @@ const MARGINS_DB: [f32; 2] = [6.0, 11.0];
 /// While only one has spoken, a microphone that is this much louder is taken for the talker's.
 const LOUDER_DB: f32 = 5.0;
 /// A panned sound is in phase in both channels. Bleed comes late, and through the room.
-const IN_PHASE: f32 = 0.8;
+const IN_PHASE: f32 = 0.75;
 /// As powers: a loud moment stands above the floor, near the highest level, and is not an echo of the last.
 const ABOVE_FLOOR: f32 = 20.0;
 const BELOW_PEAK: f32 = 0.02;
@@ -46,8 +48,10 @@ struct Microphone {
 
 #[derive(Clone, Copy)]
 struct Pair {
-    /// For each ratio of the first's level to the second's: the time spent there, and that times the correlation.
+    /// For each ratio of the first's level to the second's: the time spent there, the part of it in which both stood
+    /// above their noise, and the time times the correlation.
     seconds: [f32; BINS],
+    audible_s: [f32; BINS],
     correlations: [f32; BINS],
     /// The share of the first's power that the second may hear, and the other way round. Zero where that is no bleed.
     shares: [f32; 2],
@@ -66,8 +70,13 @@ pub(crate) struct Couplings {
 impl Couplings {
     /// Only the bleed into the first `cleaned` of `count` microphones is of interest.
     pub fn new(cleaned: usize, count: usize, step_s: f32) -> Self {
-        let pair =
-            Pair { seconds: [0.0; _], correlations: [0.0; _], shares: [0.0; 2], heard_s: 0.0 };
+        let pair = Pair {
+            seconds: [0.0; _],
+            audible_s: [0.0; _],
+            correlations: [0.0; _],
+            shares: [0.0; 2],
+            heard_s: 0.0,
+        };
         let pairs = (0..cleaned)
             .flat_map(|first| (first + 1..count).map(move |second| ([first, second], pair)));
         Self {
@@ -100,8 +109,7 @@ impl Couplings {
                 ((peak_fall * it.peak).max(power), (recent_fall * it.recent).max(power));
             is_loud[index] = power
                 > (ABOVE_FLOOR * it.floor).max(BELOW_PEAK * it.peak).max(BELOW_RECENT * it.recent);
-            // Noise is not bleed, or the tracks of a remote call would be coupled.
-            sounds[index] = (power - 3.0 * it.floor).max(1e-18);
+            sounds[index] = power;
         }
         for &mut (both @ [first, second], ref mut pair) in &mut self.pairs {
             let is_filling = |index: usize| {
@@ -111,6 +119,7 @@ impl Couplings {
                 pair.add(
                     power_to_db(sounds[first]) - power_to_db(sounds[second]),
                     correlation(both),
+                    both.iter().all(|&it| sounds[it] > ABOVE_NOISE * self.microphones[it].floor),
                     self.step_s,
                 );
                 pair.read();
@@ -143,9 +152,9 @@ fn around(bin: usize, reach: usize) -> std::ops::Range<usize> {
 }
 
 impl Pair {
-    fn add(&mut self, ratio_db: f32, correlation: f32, step_s: f32) {
+    fn add(&mut self, ratio_db: f32, correlation: f32, is_audible: bool, step_s: f32) {
         let bin = ((ratio_db / BIN_DB + BINS as f32 / 2.0) as usize).min(BINS - 1);
-        for sums in [&mut self.seconds, &mut self.correlations] {
+        for sums in [&mut self.seconds, &mut self.audible_s, &mut self.correlations] {
             sums.iter_mut().for_each(|it| {
                 *it = if it.abs() > 1e-9 { *it * (1.0 - step_s / MEMORY_S) } else { 0.0 }
             });
@@ -154,6 +163,7 @@ impl Pair {
                 .for_each(|it| *it *= 1.0 - step_s / MODE_MEMORY_S);
         }
         self.seconds[bin] += step_s;
+        self.audible_s[bin] += step_s * f32::from(is_audible);
         self.correlations[bin] += step_s * correlation;
     }
 
@@ -165,28 +175,45 @@ impl Pair {
         let ends =
             [masses.iter().rposition(|&it| it > least), masses.iter().position(|&it| it > least)];
         let [Some(highest), Some(lowest)] = ends else { return };
-        let [first, second] = [highest, lowest].map(|start| {
-            let shift = |centre: f32, _| {
-                let bin = centre.round() as usize;
-                around(bin, MODE_BINS).map(|it| it as f32 * self.seconds[it]).sum::<f32>()
-                    / masses[bin].max(1e-9)
-            };
-            let centre = (0..6).fold(start as f32, shift);
-            let bin = centre.round() as usize;
-            let is_panned =
-                total(&self.correlations[around(bin, MODE_BINS)]).abs() > IN_PHASE * masses[bin];
-            ((centre - (BINS / 2) as f32) * BIN_DB, masses[bin], is_panned)
-        });
-        let has_two = first.0 - second.0 > APART_DB && !first.2 && !second.2;
-        self.heard_s = if has_two { first.1.min(second.1) } else { 0.0 };
-        let margin_db = ((first.0 - second.0) * MARGIN_SHARE).clamp(MARGINS_DB[0], MARGINS_DB[1]);
-        self.shares = [(first.0, first.2), (-second.0, second.2)].map(|(weaker_db, is_panned)| {
-            let is_bleed = has_two || weaker_db > LOUDER_DB && !is_panned;
-            if is_bleed && weaker_db < FAINTEST_DB {
-                db_to_gain(2.0 * (margin_db - weaker_db))
-            } else {
-                0.0
-            }
+        let [first, second] =
+            [(highest, 1.0), (lowest, -1.0)].map(|(start, sign)| self.mode(start, sign, &masses));
+        let apart_db = first.louder_db + second.louder_db;
+        let has_two = apart_db > APART_DB && !first.is_panned && !second.is_panned;
+        self.heard_s = if has_two { first.seconds.min(second.seconds) } else { 0.0 };
+        let margin_db = (apart_db * MARGIN_SHARE).clamp(MARGINS_DB[0], MARGINS_DB[1]);
+        self.shares = [first, second].map(|it| {
+            let is_bleed = it.is_audible && (has_two || it.louder_db > LOUDER_DB && !it.is_panned);
+            if is_bleed { db_to_gain(2.0 * (margin_db - it.louder_db)) } else { 0.0 }
         });
     }
+
+    /// The first microphone's with a sign of 1, and the second's with −1.
+    fn mode(&self, start: usize, sign: f32, masses: &[f32]) -> Mode {
+        let shift = |centre: f32, _| {
+            let bin = centre.round() as usize;
+            around(bin, MODE_BINS).map(|it| it as f32 * self.seconds[it]).sum::<f32>()
+                / masses[bin].max(1e-9)
+        };
+        let centre = (0..6).fold(start as f32, shift);
+        // Its inner half also holds the moments when both speak.
+        let (bin, all) = (centre.round() as usize, around(centre.round() as usize, MODE_BINS));
+        let outer = if sign > 0.0 { bin..all.end } else { all.start..bin + 1 };
+        let share_of = |sums: &[f32]| {
+            total(&sums[outer.clone()]) / total(&self.seconds[outer.clone()]).max(1e-9)
+        };
+        Mode {
+            louder_db: sign * (centre - (BINS / 2) as f32) * BIN_DB,
+            seconds: masses[bin],
+            is_panned: share_of(&self.correlations).abs() > IN_PHASE,
+            is_audible: share_of(&self.audible_s) > AUDIBLE_SHARE,
+        }
+    }
+}
+
+/// What a pair hears while one of its owners speaks.
+struct Mode {
+    louder_db: f32,
+    seconds: f32,
+    is_panned: bool,
+    is_audible: bool,
 }

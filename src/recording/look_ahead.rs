@@ -9,12 +9,15 @@ use super::observations::Loss;
 use crate::effects::math::total;
 use crate::effects::{BeatListener, NetworkAhead, Readings, SampleContext};
 use crate::engine::{Delay, Rack};
-use crate::settings::Settings;
+use crate::settings::{Control, Settings};
 use crate::stream::StreamConfig;
 use crate::transform::Sample;
 
 /// Less may be a mistake of the network's.
 const NOTABLE_MUSIC_S: f64 = 2.5;
+
+/// So much of the start passes the repairs twice, so that the clipping level is known from the first peak.
+const REHEARSED_S: f64 = 3.0;
 
 pub(crate) struct LookAhead<T: Sample> {
     config: StreamConfig,
@@ -23,6 +26,8 @@ pub(crate) struct LookAhead<T: Sample> {
     /// The silence that brings the end of the sound out of this part and the later ones.
     pub(super) tail_samples: usize,
     repairs: Rack,
+    /// The start, while it is gathered for a rehearsal.
+    opening: Option<Vec<Chunk<T>>>,
     dehum: Option<TwoWayDehum<T>>,
     /// They keep the sidechain and the unrepaired sound in time with the repaired one.
     delays: [Delay<T>; 2],
@@ -56,6 +61,7 @@ impl<T: Sample> LookAhead<T> {
             tail_samples: repairs.latency_samples(),
             delays: [config.sidechain_channels(), config.channels()]
                 .map(|it| Delay::new(it, repairs.latency_samples())),
+            opening: (settings.is_on(Control::DeclipEnabled) && !repairs.is_empty()).then(Vec::new),
             repairs,
             dehum,
             keeps_music: keeps_music && network.is_some(),
@@ -89,6 +95,7 @@ impl<T: Sample> LookAhead<T> {
     pub fn finish(&mut self) -> Vec<Chunk<T>> {
         let tail = self.cutter.cut(self.tail_samples, &[], &[]);
         tail.into_iter().chain(self.cutter.take()).for_each(|chunk| self.repair(chunk));
+        self.rehearse();
         self.dehum
             .take()
             .into_iter()
@@ -119,7 +126,28 @@ impl<T: Sample> LookAhead<T> {
         (kept_s, losses)
     }
 
+    fn rehearse(&mut self) {
+        let opening = self.opening.take().unwrap_or_default();
+        let Some(first) = opening.first() else { return };
+        // Silence then pushes the rehearsal's sound out.
+        let silence = vec![vec![T::zero(); first.len()]; first.sound.len()];
+        let rests =
+            std::iter::repeat_n(silence, 2 * self.repairs.latency_samples().div_ceil(first.len()));
+        let (settings, readings) = (&self.settings, &mut Readings::default());
+        for mut span in opening.iter().map(|chunk| chunk.sound.clone()).chain(rests) {
+            self.repairs
+                .run(&mut span, &mut SampleContext { settings, voice_activity: None, readings });
+        }
+        opening.into_iter().for_each(|chunk| self.repair(chunk));
+    }
+
     fn repair(&mut self, mut chunk: Chunk<T>) {
+        if let Some(opening) = &mut self.opening {
+            if opening.push_mut(chunk).end() as f64 > REHEARSED_S * self.config.sample_rate_hz() {
+                self.rehearse();
+            }
+            return;
+        }
         if self.keeps_music && (self.dehum.is_some() || !self.repairs.is_empty()) {
             chunk.unrepaired = chunk.input.clone();
             self.delays[1].run(&mut chunk.unrepaired);

@@ -79,7 +79,8 @@ fn an_unplugged_microphone_gives_one_message_and_is_picked_up_again() {
     live.wait_for_message("the input \"Monitor of Test-mic\" has gone");
     // Time for several retries.
     sleep(Duration::from_secs(2));
-    assert!(!live.messages().contains("the sound is back"), "it fell back to another device");
+    let since = live.messages().split_once("has gone").unwrap().1.to_owned();
+    assert!(!since.contains("the sound is back"), "it fell back to another device");
     pulse.plug("mic", STEREO, "");
     let _hum = pulse.hum(&[LEFT, RIGHT]);
     pulse.listen().expect(&[LEFT, RIGHT]);

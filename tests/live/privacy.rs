@@ -114,6 +114,8 @@ fn a_call_stays_with_us_through_replugging_unless_the_user_moves_it(server: Serv
         wait_up_to(Duration::from_secs(1), "the call's return", is_with_us);
         expect_now(&call, Some(cleaned));
     }
+    // For a second after the plugging, a move is taken for the server's.
+    sleep(Duration::from_millis(1200));
     sandbox.run("pactl", &format!("move-source-output {stream} other"));
     sleep(Duration::from_millis(1500));
     expect_now(&call, Some(VOICE));

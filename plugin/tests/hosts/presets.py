@@ -140,7 +140,7 @@ def podcast(name):
     trial.expect("pauses against words", (-45, -9), frames=frames_with(-0.1, speech))
 
 
-live_microphone, call = voice, podcast
+live_microphone, call, audiobook = voice, podcast, podcast
 
 if __name__ == "__main__":
     for name in sys.argv[3].split(","):

@@ -93,6 +93,10 @@ impl VirtualMic {
                 .and_then(listed)
             {
                 Some(DeviceInfo { name, .. }) => LiveError::NoMicrophone { name },
+                #[cfg(target_os = "linux")]
+                None if host.name() != PULSE_AUDIO && server.sources.is_empty() => {
+                    LiveError::NoVirtualMic { cause: REMEDY.into() }
+                }
                 None if server.sources.is_empty() => {
                     LiveError::NoDevice { host: host.name(), direction }
                 }

@@ -27,7 +27,7 @@ const PILE_BINS: [usize; 3] = [5, 12, 24];
 const PILE_CONTRAST: f32 = 4.0;
 /// But below its top the counts go on falling. Where they are this even, less will do.
 const PLAIN: f32 = 0.8;
-const PLAIN_CONTRAST: f32 = 1.8;
+const PLAIN_CONTRAST: f32 = 1.9;
 /// Later sound that is not clipped must not hide a pile that was found.
 const KEEPING_CONTRAST: f32 = 1.3;
 /// A codec also spoils the samples beside a top, down to this share of its level.
@@ -204,7 +204,7 @@ impl Pile {
         let stands_out = |&end: &usize| {
             let [next, last] = [1, 2].map(|count| pile_to(end + count * width));
             let is_on_a_plain = width == PILE_BINS[2]
-                && next.min(last) > (PLAIN * next.max(last)).max(3.0 * chance);
+                && next.min(last) > (PLAIN * next.max(last)).max(6.0 * chance);
             let contrast = if is_on_a_plain { PLAIN_CONTRAST } else { PILE_CONTRAST };
             let is_known = self.found.as_ref().is_some_and(|(values, is_rippled)| {
                 *is_rippled && values.contains(&self.edge(end - 1))

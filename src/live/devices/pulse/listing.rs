@@ -38,6 +38,7 @@ impl Device {
         let is_usable = spec.sample_rate > 0
             && spec.channels > 0
             && spec.channels == channel_map.num_channels();
+        let props = entry.value(13).unwrap_or_default();
         is_usable.then_some(Self {
             index: entry.number(0)?,
             description: text(entry.string(2).as_ref().unwrap_or(&name)),
@@ -46,8 +47,10 @@ impl Device {
             channel_map,
             gain: gain(entry, 6, 7),
             is_running: entry.number(16) == Some(RUNNING),
-            is_hardware: entry.number(12).is_some_and(|flags| flags & HARDWARE_FLAG != 0),
-            props: entry.value(13).unwrap_or_default(),
+            // PipeWire 1.4 sets the flag for a null sink too.
+            is_hardware: entry.number(12).is_some_and(|flags| flags & HARDWARE_FLAG != 0)
+                && property(&props, c"factory.name") != Some(b"support.null-audio-sink"),
+            props,
         })
     }
 
