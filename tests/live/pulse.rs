@@ -23,6 +23,13 @@ pub enum Server {
     CurrentPipeWire,
 }
 
+impl Server {
+    /// What we say of a device that is unplugged. Current PipeWire keeps its stream, with nothing behind it.
+    pub fn unplugged(self) -> &'static str {
+        if self == Self::CurrentPipeWire { "has stalled" } else { "has gone" }
+    }
+}
+
 /// Makes a test for each server out of each function that takes a [`Server`].
 macro_rules! on_every_server {
     ($($name:ident)*) => {$(

@@ -58,9 +58,7 @@ fn unplugged_headphones_never_fall_back_to_the_loudspeaker(server: Server) {
     pulse.set_default("sink", "speaker");
     pulse.listen_to("phones.monitor", STEREO).expect(&[LEFT, RIGHT]);
     pulse.unplug("phones");
-    // This one keeps the stream, with nothing to play to.
-    let fate = if server == Server::CurrentPipeWire { "stalled" } else { "gone" };
-    live.wait_for_message(&format!("the output \"Test-phones\" has {fate}"));
+    live.wait_for_message(&format!("the output \"Test-phones\" {}", server.unplugged()));
     pulse.plug("phones", STEREO, "");
     pulse.listen_to("phones.monitor", STEREO).expect(&[LEFT, RIGHT]);
     let heard = loudspeaker.heard().concat();

@@ -146,7 +146,7 @@ fn i_changes_the_input_without_ending_the_call(server: Server) {
     window.press("i", "From Monitor of Test-headset");
     call.expect(&[LEFT, LEFT]);
     pulse.unplug("headset");
-    window.expect("has gone");
+    window.expect(server.unplugged());
     window.press("i", "From Monitor of Test-mic");
     pulse.listen_to(SOURCE, STEREO).expect(&[RIGHT, RIGHT]);
 }

@@ -30,8 +30,8 @@ const PLAIN: f32 = 0.8;
 const PLAIN_CONTRAST: f32 = 1.9;
 /// Later sound that is not clipped must not hide a pile that was found.
 const KEEPING_CONTRAST: f32 = 1.3;
-/// A codec also spoils the samples beside a top, down to this share of its level.
-const SPOILT: f64 = 0.91;
+/// A codec also spoils the samples beside a top, down to this share of the pile's foot.
+const SPOILT: f64 = 0.92;
 
 /// The positive side. The other is given its samples with their signs turned.
 #[derive(Clone)]
@@ -220,12 +220,7 @@ impl Pile {
         best.map(|end| {
             let bins = &self.counts[end.saturating_sub(width)..end];
             let is_rippled = bins.iter().all(|&count| count < 0.6 * pile_to(end));
-            let middle = self.edge(end - 1) * (0.5 * BIN_WIDTH * width as f64).exp();
-            let lowest = if is_rippled {
-                self.edge(end - 1).min(SPOILT * middle)
-            } else {
-                self.edge(end - 1)
-            };
+            let lowest = if is_rippled { SPOILT * self.edge(end - 1) } else { self.edge(end - 1) };
             (lowest..=1.125 * self.edge(end.saturating_sub(width)), is_rippled)
         })
     }
