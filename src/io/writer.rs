@@ -19,7 +19,7 @@ use super::sink::{Destination, Sink};
 use super::spec::{AudioSpec, SampleFormat};
 use super::wav::WavEncoder;
 use crate::Sample;
-use crate::storage::{Audience, OutputFile, Overwrite};
+use crate::storage::{OpenedBy, OutputFile, Overwrite};
 
 /// How to write an audio file.
 #[derive(Clone)]
@@ -115,7 +115,7 @@ impl WriterOptions {
             return self.start_ffmpeg(file_type, path);
         }
         let open =
-            |overwrite| Ok(Destination::Atomic(OutputFile::open(path, overwrite, Audience::Us)?));
+            |overwrite| Ok(Destination::Atomic(OutputFile::open(path, overwrite, OpenedBy::Us)?));
         self.start(file_type, Some(path), open)
     }
 

@@ -14,7 +14,7 @@ use crate::transform::ConfigError;
 /// Noise is worth removing where the voice stands less far above it.
 const CLEAN_DB: f64 = 42.0;
 /// Echo is worth removing where it is stronger than this against the voice.
-const DRY_DB: f64 = -13.0;
+const DRY_DB: f64 = -19.0;
 
 /// Finds what is wrong with a recording, as `fustft check` does.
 ///

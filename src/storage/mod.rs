@@ -8,5 +8,5 @@ pub use error::{FileError, FileErrorKind};
 pub use output_file::{OutputFile, Overwrite};
 #[cfg(feature = "io")]
 pub use scratch::{
-    Audience, ScratchFile, UnfinishedFiles, discard_scratch_files, unfinished_files,
+    OpenedBy, ScratchFile, UnfinishedFiles, discard_scratch_files, unfinished_files,
 };

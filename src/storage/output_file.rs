@@ -5,7 +5,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::error::{FileError, FileErrorKind};
-use super::scratch::{Audience, ScratchFile};
+use super::scratch::{OpenedBy, ScratchFile};
 
 type Result<T> = std::result::Result<T, FileErrorKind>;
 
@@ -54,7 +54,7 @@ impl OutputFile {
         overwrite: Overwrite,
     ) -> std::result::Result<Self, FileError> {
         let path = path.as_ref();
-        Self::open(path, overwrite, Audience::Us)
+        Self::open(path, overwrite, OpenedBy::Us)
             .map_err(|kind| FileError::writing(Some(path), kind))
     }
 
@@ -85,7 +85,7 @@ impl OutputFile {
         self.temporary.is_some()
     }
 
-    pub(crate) fn open(path: &Path, overwrite: Overwrite, audience: Audience) -> Result<Self> {
+    pub(crate) fn open(path: &Path, overwrite: Overwrite, opened_by: OpenedBy) -> Result<Self> {
         let existing = fs::metadata(path).ok();
         if let Some(existing) = &existing {
             if existing.is_dir() {
@@ -102,7 +102,7 @@ impl OutputFile {
         let destination = follow_links(path)?;
         let folder = destination.parent().unwrap_or(&destination);
 
-        let (file, scratch) = ScratchFile::create_in(folder, audience)?;
+        let (file, scratch) = ScratchFile::create_in(folder, opened_by)?;
         let permissions = existing.map(|existing| existing.permissions());
         // A private file is private from its first byte. A read-only one must wait, for ffmpeg's sake.
         if let Some(permissions) = permissions.clone().filter(|allowed| !allowed.readonly()) {

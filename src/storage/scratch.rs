@@ -39,7 +39,7 @@ impl Drop for Listed {
 
 /// Who is to open a temporary file.
 #[derive(Clone, Copy)]
-pub enum Audience {
+pub enum OpenedBy {
     Us,
     /// It gets a name that is not hidden, since a confined program such as a snap may not open those.
     #[cfg(feature = "io")]
@@ -54,14 +54,14 @@ pub struct ScratchFile {
 
 impl ScratchFile {
     /// With the usual permissions, where tempfile's own would be private.
-    pub(super) fn create_in(folder: &Path, audience: Audience) -> io::Result<(File, Self)> {
-        Self::listed(audience, |builder| builder.make_in(folder, |path| File::create_new(path)))
+    pub(super) fn create_in(folder: &Path, opened_by: OpenedBy) -> io::Result<(File, Self)> {
+        Self::listed(opened_by, |builder| builder.make_in(folder, |path| File::create_new(path)))
     }
 
     /// A private file for a child process. That may not see the system's temporary folder, so `folder` comes first.
     #[cfg(feature = "io")]
     pub fn create(folder: Option<&Path>) -> io::Result<(File, Self)> {
-        Self::listed(Audience::Child, |builder| {
+        Self::listed(OpenedBy::Child, |builder| {
             let near = folder.and_then(|folder| builder.tempfile_in(folder).ok());
             near.map_or_else(|| builder.tempfile(), Ok)
         })
@@ -75,10 +75,10 @@ impl ScratchFile {
     }
 
     fn listed(
-        audience: Audience,
+        opened_by: OpenedBy,
         make: impl FnOnce(&tempfile::Builder) -> io::Result<tempfile::NamedTempFile>,
     ) -> io::Result<(File, Self)> {
-        let prefix = if matches!(audience, Audience::Us) { ".fustft-" } else { "fustft-" };
+        let prefix = if matches!(opened_by, OpenedBy::Us) { ".fustft-" } else { "fustft-" };
         // Held while the file is made, so that an interrupt cannot come between making and listing.
         let mut unfinished = unfinished_files();
         let paths = unfinished.as_mut().ok_or(io::Error::from(io::ErrorKind::Interrupted))?;

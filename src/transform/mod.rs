@@ -1,4 +1,7 @@
 //! Windows, frame geometry, the fold and FFT of one frame, and the normal equations.
+//!
+//! A [`Transform`] is the `geometry`. The `codec` windows a frame, `fold`s it to a quarter of its length and takes one
+//! complex FFT. For the way back there is a `matched` window, or the `normal` equations. docs/transform.md has the mathematics.
 
 mod bin_order;
 mod buffer;

@@ -99,12 +99,12 @@ fn ffmpeg_keeps_names_and_hevcs_tag_and_names_the_marks_that_it_loses() {
     let folder = material();
     folder.ffmpeg(&format!(
         "{PICTURE} -i in.wav -map 0 -map 1 -map 1 -pix_fmt yuv420p -c:v libx265 -x265-params log-level=none \
-         -metadata:s:a:0 title=Lavalier -metadata:s:a:1 title=Audience in.mp4"
+         -metadata:s:a:0 title=Lavalier -metadata:s:a:1 title=OpenedBy in.mp4"
     ));
     for [from, to] in ["in.mp4", "1.mkv", "2.mp4", "3.mov"].array_windows() {
         let messages = folder.run(&format!("render {from} {to} --preset flat --track 1"));
         assert!(!messages.contains("warning"), "{messages}");
-        assert!(holds(&folder, to, b"Lavalier") && holds(&folder, to, b"Audience"), "{to}");
+        assert!(holds(&folder, to, b"Lavalier") && holds(&folder, to, b"OpenedBy"), "{to}");
     }
     assert_eq!(folder.probe("2.mp4")["streams"][0]["codec_tag_string"], "hvc1");
 

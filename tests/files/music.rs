@@ -31,6 +31,15 @@ fn shared_an_episodes_tune_is_kept_and_listed_or_removed_with_a_warning() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn shared_a_denoiser_on_the_mid_keeps_music_too() {
+    let tune = recording(TUNE);
+    let folder = Folder::with_sound(&[tune.clone(), tune.clone()]);
+    folder.run("render in.wav kept.wav --preset voice --set denoise.channels=mid");
+    assert!(rms_db(&tune) - rms_db(&folder.decode("kept.wav").channels[0]) < 1.0);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn shared_music_under_a_voice_is_warned_of() {
     let [tune, talk] = [TUNE, TALK].map(recording);
     let both: Vec<_> = talk.iter().zip(&tune).map(|(talk, tune)| talk + 0.4 * tune).collect();

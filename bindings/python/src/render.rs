@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 
 use crate::engine::Preset;
 use crate::errors::{render_error, value_error};
+use crate::recording::standard_named;
 use crate::worker::wait;
 
 #[derive(FromPyObject)]
@@ -28,6 +29,7 @@ pub struct Options {
     track: Option<NonZeroUsize>,
     sidechain: Option<PathBuf>,
     keep_music: bool,
+    standard: Option<String>,
     overwrite: bool,
 }
 
@@ -43,6 +45,7 @@ impl Options {
             .format(format.map_err(value_error)?)
             .bitrate_kbps(self.bitrate_kbps)
             .track(self.track)
+            .standard(standard_named(self.standard.as_deref())?)
             .keep_music(self.keep_music)
             .overwrite(Overwrite::if_forced(self.overwrite))
             .measure_levels(true);

@@ -1,4 +1,6 @@
 //! The window: a header, the live picture with its meters, and a panel for each effect.
+//!
+//! `app` lays out each frame. Every change goes through `edits`, so that the host sees it and it can be undone.
 
 mod app;
 mod browser;

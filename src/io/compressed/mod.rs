@@ -1,4 +1,7 @@
 //! Every built-in format but WAV, through symphonia.
+//!
+//! A `track` gives `packets`, a `codec` decodes them, and the `timeline` puts the sound at its time, with silence for what
+//! is missing. The other files hold what is particular to one container.
 
 mod codec;
 mod failure;

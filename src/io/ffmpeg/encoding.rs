@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::codec::Codec;
 use super::file::MediaFile;
+use super::invocation::Invocation;
 use super::losses;
 use super::pictures::PictureFile;
-use super::plan::Plan;
 use super::probe::{Kind, Probe};
 use super::process::{Exit, Process, how_to_install, is_installed};
 use super::source::Source;
@@ -17,7 +17,7 @@ use crate::io::error::{FileErrorKind, Result, unsupported};
 use crate::io::file_type::FileType;
 use crate::io::metadata::{Layout, Metadata, TagStyle};
 use crate::io::spec::{AudioSpec, SampleFormat};
-use crate::storage::{Audience, OutputFile, Overwrite};
+use crate::storage::{OpenedBy, OutputFile, Overwrite};
 
 const MAX_PICTURES: usize = 8;
 const AAC_PRIMING_FRAMES: f64 = 1024.0;
@@ -40,7 +40,7 @@ pub struct Encoding {
     process: Process,
     file: OutputFile,
     file_type: FileType,
-    plan: Plan,
+    plan: Invocation,
     /// What the source has, to compare with the result.
     probe: Option<Arc<Probe>>,
     _source: Option<Source>,
@@ -72,8 +72,8 @@ impl Encoding {
             codec.check_rate(spec.sample_rate_hz)?;
         }
 
-        let file = OutputFile::open(path, overwrite, Audience::Child)?;
-        let mut plan = Plan::new(file.working_path().parent().filter(|_| file.is_seekable()));
+        let file = OutputFile::open(path, overwrite, OpenedBy::Child)?;
+        let mut plan = Invocation::new(file.working_path().parent().filter(|_| file.is_seekable()));
         if order.metadata.layout == Layout::Ambisonic {
             plan.omissions.push("the ambisonic mark".to_owned());
         }
@@ -171,7 +171,7 @@ impl Encoding {
         if !exit.status.success() || is_empty || FAILURES.iter().any(|it| exit.log.contains(it)) {
             return Err(self.explain(&exit));
         }
-        let Plan { mut omissions, carried, tags, .. } = self.plan;
+        let Invocation { mut omissions, carried, tags, .. } = self.plan;
         // MP3 and Ogg have a place for any tag.
         let may_lose = self.file_type.holds_video() || self.file_type == FileType::M4a;
         if may_lose
@@ -204,7 +204,7 @@ fn container_options(file_type: FileType, has_camera_tags: bool) -> &'static str
 }
 
 /// Lays out a file of sound alone. Returns what ffmpeg finds in the source.
-fn map_tags(order: &Order, plan: &mut Plan) -> Result<Option<Arc<Probe>>> {
+fn map_tags(order: &Order, plan: &mut Invocation) -> Result<Option<Arc<Probe>>> {
     let (mut metadata, mut found) = (order.metadata.clone(), None);
     // If ffmpeg refuses the source, the built-in reader has found its common tags.
     if let Some(Source::Tags(file)) = order.source
@@ -221,7 +221,7 @@ fn map_tags(order: &Order, plan: &mut Plan) -> Result<Option<Arc<Probe>>> {
     let tags = metadata.to_ffmetadata(&order.spec, style);
     plan.add_ffmetadata_input(&tags)?;
     plan.tags = tags;
-    let Plan { arguments, folder, scratch, omissions, .. } = plan;
+    let Invocation { arguments, folder, scratch, omissions, .. } = plan;
 
     let room = match order.file_type {
         FileType::Mp3 | FileType::M4a | FileType::Mp4 => MAX_PICTURES,

@@ -1,4 +1,7 @@
 //! The user's own ffmpeg, as a child process, for what the built-in readers and writers cannot do.
+//!
+//! `probe` asks what a file holds, and `decoder` reads it. For an output, `encoding` and `video` make an `invocation`,
+//! and `losses` compares the result with the input.
 
 mod arguments;
 mod codec;
@@ -6,10 +9,10 @@ mod decoder;
 mod encoding;
 mod file;
 mod flaws;
+mod invocation;
 mod losses;
 mod marks;
 mod pictures;
-mod plan;
 mod probe;
 mod process;
 mod source;

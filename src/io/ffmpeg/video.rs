@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::arguments::Arguments;
 use super::file::MediaFile;
+use super::invocation::Invocation;
 use super::pictures::PictureFile;
-use super::plan::Plan;
 use super::probe::{Kind, Probe, Stream};
 use super::process::Process;
 use crate::io::error::{Result, unsupported};
@@ -80,7 +80,7 @@ impl Video {
 
     /// Adds the video as the inputs after the new sound, and lays out the output. Returns the new
     /// sound's place among the output's streams.
-    pub fn map(&self, file_type: FileType, plan: &mut Plan) -> Result<usize> {
+    pub fn map(&self, file_type: FileType, plan: &mut Invocation) -> Result<usize> {
         let streams = &self.probe.streams;
         // These leave out the times at which some pictures are shown.
         if ["avi", "asf", "mpeg", "mpegts", "mxf"].contains(&self.probe.format.as_str()) {
@@ -100,7 +100,7 @@ impl Video {
         if !named.is_empty() {
             plan.add_ffmetadata_input(&stream_titles(named.iter().map(|it| it.1)))?;
         }
-        let Plan { arguments, folder, omissions, carried, .. } = plan;
+        let Invocation { arguments, folder, omissions, carried, .. } = plan;
         arguments.add("-map_metadata 1 -map_chapters 1 -copy_unknown -strict experimental");
         let (mut sound_at, mut covers) = (0, Vec::new());
         for stream in streams {

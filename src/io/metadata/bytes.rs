@@ -36,3 +36,11 @@ pub fn text(bytes: &[u8]) -> String {
         Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn windows_1252_keeps_its_quotes_and_euro() {
+        assert_eq!(super::text(b"\x93caf\xe9\x94 \x80\0rest"), "“café” €");
+    }
+}

@@ -1,4 +1,7 @@
 //! What a file holds beside its audio, in a form that any output can draw on.
+//!
+//! `riff`, `flac`, `id3` and `ffmetadata` each read into the `store` or write from it, and `revise` drops the figures that
+//! processing makes false.
 
 mod bytes;
 mod ffmetadata;

@@ -1,4 +1,7 @@
 //! Sound devices. Only this folder knows cpal and PulseAudio.
+//!
+//! A `host` lists devices and opens streams, and a `choice` picks among them. The `virtual_mic` follows the rules in
+//! `routing`, which know nothing of any server.
 
 mod backend;
 mod catalog;

@@ -43,6 +43,7 @@ def render(
     track: int | None = None,
     sidechain: Path | None = None,
     keep_music: bool = True,
+    standard: Literal["acx", "podcast", "streaming", "ebu-r128"] | None = None,
     overwrite: bool = False,
     progress: Callable[[Progress], object] | None = None,
 ) -> dict[str, Any]:
@@ -66,6 +67,7 @@ def render(
         track: The input's audio track, counted from 1.
         sidechain: A file for the gate and the compressor to listen to, where their `sidechain` control is on.
         keep_music: Whether the neural denoiser, dereverb and the repairs stay off stretches of music without speech.
+        standard: A publisher's rules for the level, the peak, the rate and the bit rate, where those are not given.
         overwrite: Whether an existing output may be replaced.
         progress: Is called on this thread, up to 20 times a second. An exception in it cancels the job.
 
@@ -82,6 +84,7 @@ def render(
         "mono": bool(mono),
         "format": format,
         "sidechain": sidechain,
+        "standard": standard,
         "keep_music": bool(keep_music),
         "overwrite": bool(overwrite),
     }

@@ -1,4 +1,6 @@
 //! `fustft render`.
+//!
+//! `routes` pairs inputs with outputs, `job` turns the options into a library render, and `batch` runs many on all cores.
 
 mod args;
 mod batch;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::Arguments;
 use crate::storage::ScratchFile;
 
-pub struct Plan {
+pub struct Invocation {
     pub arguments: Arguments,
     /// The output's, where a confined ffmpeg can read too.
     pub folder: Option<PathBuf>,
@@ -20,7 +20,7 @@ pub struct Plan {
     pub tags: String,
 }
 
-impl Plan {
+impl Invocation {
     pub fn new(folder: Option<&Path>) -> Self {
         Self {
             arguments: Arguments::new("error"),
