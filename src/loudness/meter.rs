@@ -166,14 +166,20 @@ impl Gate {
     }
 
     pub fn reading(&self, true_peak_dbtp: f64) -> Loudness {
-        let mean_from = |first: usize| {
-            let [count, sum] =
-                [0, 1].map(|part| self.bins[first..].iter().map(|bin| bin[part]).sum::<f64>());
+        // The bin that the gate falls into goes by its mean.
+        let mean_above = |gate_lufs: f64| {
+            let passes =
+                |[count, sum]: &&[f64; 2]| *count > 0.0 && lufs_of(sum / count) > gate_lufs;
+            let [count, sum] = self
+                .bins
+                .iter()
+                .filter(passes)
+                .fold([0.0; 2], |all, bin| [all[0] + bin[0], all[1] + bin[1]]);
             lufs_of(sum / count.max(1.0))
         };
         let rms_dbfs = 10.0 * (self.power_sum / self.ticks.max(1) as f64).log10();
         Loudness {
-            lufs: mean_from(Self::bin_of(mean_from(0) + RELATIVE_GATE_LU)),
+            lufs: mean_above(mean_above(ABSOLUTE_GATE_LUFS) + RELATIVE_GATE_LU),
             true_peak_dbtp,
             rms_dbfs,
         }
