@@ -32,11 +32,11 @@ const LEVEL_S: f32 = 1.0;
 const SURE_S: f32 = 2.0;
 /// The last phrases are another speaker's if they differ by this much on average.
 const OTHER_SPEAKER_DB: f32 = 3.5;
-const FLOOR_DB_PER_S: f32 = 5.0;
+const FLOOR_DB_PER_S: f32 = 2.0;
 /// As a power.
 const ABOVE_FLOOR: f32 = 10.0;
 /// From one to the other a band goes from holding a voice to holding only noise, or nothing.
-const ABOVE_NOISE_DB: [f32; 2] = [16.0, 10.0];
+const ABOVE_NOISE_DB: [f32; 2] = [13.0, 8.0];
 const LACKING_DB: [f32; 2] = [15.0, 24.0];
 const SLEW_DB_PER_S: f32 = 3.0;
 

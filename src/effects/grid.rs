@@ -179,7 +179,9 @@ pub(super) fn octaves_from_1_khz(hz: f32) -> f32 {
 
 #[inline(always)]
 fn power_of<T: Sample>(bin: Complex<T>, scale: f32) -> f32 {
-    clamp(bin.norm_sqr().as_f32() * scale, MIN_POWER, MAX_POWER)
+    // The square of a faint tail at a window's edge would be subnormal.
+    let [re, im] = [bin.re, bin.im].map(|part| part.abs() + T::cast(1e-13));
+    clamp((re * re + im * im).as_f32() * scale, MIN_POWER, MAX_POWER)
 }
 
 #[multiversion(targets = "simd")]

@@ -87,7 +87,7 @@ macro_rules! effect_table { ($reader:ident) => { $reader! {
         GroupInfo::switch(AutoEqEnabled).repair("auto-eq", AutoEqEnabled, "Move a dull, thin or boxy voice towards a well recorded one");
         AutoEqEnabled: "auto_eq.enabled", "On", SWITCH, 0.0, 4,
             "Moves a voice's average spectrum towards that of well recorded speech.";
-        AutoEqAmountPercent: "auto_eq.amount_percent", "Amount", PERCENT, 75.0, 4,
+        AutoEqAmountPercent: "auto_eq.amount_percent", "Amount", PERCENT, 80.0, 4,
             "How much of the way the voice is moved.";
         AutoEqDepthDb: "auto_eq.depth_db", "Depth", decibels(0.0, 18.0), 9.0, 4,
             "The most that any band is turned up or down.";

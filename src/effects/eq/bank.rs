@@ -1,5 +1,9 @@
 //! A recursive filter for each band, as rows of state-variable sections (Zavalishin, The Art of VA Filter Design).
 
+use std::array::from_fn;
+
+use multiversion::multiversion;
+
 use super::curve::{Band, Bands};
 use super::design::{Design, MAX_SECTIONS, Section};
 use crate::settings::EqBandIndex;
@@ -62,40 +66,46 @@ impl Filter {
         })
     }
 
-    /// Each section waits for its own last result, so two run side by side.
     fn run(&self, state: &mut State, samples: &mut [Pair]) {
-        let (taps, last_taps) = self.taps[..self.count].as_chunks::<2>();
-        let (states, last_states) = state[..self.count].as_chunks_mut();
-        taps.iter().zip(states).for_each(|(taps, states)| run_sections(taps, states, samples));
-        for (taps, state) in last_taps.iter().zip(last_states) {
-            run_sections(std::array::from_ref(taps), std::array::from_mut(state), samples);
+        run_row(&self.taps[..self.count], &mut state[..self.count], samples);
+    }
+}
+
+/// Each section waits for its own last result, so up to three run side by side.
+#[multiversion(targets = "simd")]
+fn run_row(taps: &[Taps], states: &mut [[Pair; 2]], samples: &mut [Pair]) {
+    for (taps, states) in taps.chunks(3).zip(states.chunks_mut(3)) {
+        match taps.len() {
+            3 => run_sections::<3>(taps, states, samples),
+            2 => run_sections::<2>(taps, states, samples),
+            _ => run_sections::<1>(taps, states, samples),
         }
     }
 }
 
-fn run_sections<const N: usize>(
-    taps: &[Taps; N],
-    states: &mut [[Pair; 2]; N],
-    samples: &mut [Pair],
-) {
-    let mut held = *states;
+#[inline(always)]
+fn run_sections<const N: usize>(taps: &[Taps], states: &mut [[Pair; 2]], samples: &mut [Pair]) {
+    let (taps, mut held): ([Taps; N], [[Pair; 2]; N]) =
+        (from_fn(|it| taps[it]), from_fn(|it| states[it]));
     for pair in samples {
         let mut sample = *pair;
-        for (Taps { feedback, mix }, [first, second]) in taps.iter().zip(&mut held) {
-            for lane in 0..2 {
-                let rest = sample[lane] - second[lane];
-                let next = [
-                    feedback[0] * first[lane] + feedback[1] * rest,
-                    (second[lane] + feedback[1] * first[lane]) + feedback[2] * rest,
-                ];
-                let (band, low) = (first[lane] + next[0], second[lane] + next[1]);
-                [first[lane], second[lane]] = next;
-                sample[lane] = mix[0] * sample[lane] + mix[1] * band + mix[2] * low;
-            }
+        for (Taps { feedback, mix }, state) in taps.iter().zip(&mut held) {
+            let [first, second] = *state;
+            let rest: Pair = from_fn(|lane| sample[lane] - second[lane]);
+            let band: Pair = from_fn(|lane| feedback[0] * first[lane] + feedback[1] * rest[lane]);
+            let low: Pair = from_fn(|lane| {
+                (second[lane] + feedback[1] * first[lane]) + feedback[2] * rest[lane]
+            });
+            *state = [band, low];
+            sample = from_fn(|lane| {
+                mix[0] * sample[lane]
+                    + mix[1] * (first[lane] + band[lane])
+                    + mix[2] * (second[lane] + low[lane])
+            });
         }
         *pair = sample;
     }
-    *states = held.map(|state| state.map(|pair| pair.map(flushed)));
+    states.copy_from_slice(&held.map(|state| state.map(|pair| pair.map(flushed))));
 }
 
 /// Every band's filter, and the samples that have passed them.

@@ -39,14 +39,15 @@ pub(super) struct Rail {
     step_s: f64,
     tops: Tops,
     pile: Pile,
-    /// The level of flat tops, and the samples that have stopped there less those that have passed it.
-    proven: Option<(f64, i32)>,
+    /// The level of flat tops, and the samples that have stopped there less those that have passed it. It counts
+    /// while those are more. In an `Option`, the compiler would multiply whatever `None` holds, subnormal or not.
+    proven: (f64, i32),
 }
 
 impl Rail {
     pub fn new(step_s: f64) -> Self {
         let pile = Pile { counts: [0.0; BINS], top_bin: i32::MIN / 2, steps: 0, found: None };
-        Self { step_s, tops: Tops::default(), pile, proven: None }
+        Self { step_s, tops: Tops::default(), pile, proven: (0.0, 0) }
     }
 
     pub fn reset(&mut self) {
@@ -57,22 +58,24 @@ impl Rail {
     pub fn listen(&mut self, samples: &[f64], sign: f64, highest: f64) {
         const MOST_CREDIT: i32 = 200;
         let step = &samples[MARGIN..];
-        if let Some((level, credit)) = self.proven.filter(|it| highest >= (1.0 - REACH) * it.0) {
+        let (level, credit) = self.proven;
+        if credit > 0 && highest >= (1.0 - REACH) * level {
             let count_above =
                 |share: f64| step.iter().filter(|&x| sign * x >= share * level).count() as i32;
             let credit = credit + count_above(1.0 - REACH) - 2 * count_above(1.0 + REACH);
-            self.proven = (credit > 0).then_some((level, credit.min(MOST_CREDIT)));
+            self.proven = (level, credit.min(MOST_CREDIT));
         }
         if self.tops.are_flat(samples, sign, highest, self.step_s) {
-            let credit = self.proven.map_or(MARGIN as i32, |it| it.1);
-            self.proven = Some((self.tops.level, credit));
+            let credit = if self.proven.1 > 0 { self.proven.1 } else { MARGIN as i32 };
+            self.proven = (self.tops.level, credit);
         }
         self.pile.listen(step, sign, highest, self.step_s);
     }
 
     /// The values that count as clipped. What lies above them was added later, as a click is.
     pub fn clipped(&self) -> Option<RangeInclusive<f64>> {
-        let flat = self.proven.map(|(level, _)| (1.0 - REACH) * level..=(1.0 + REACH) * level);
+        let (level, credit) = self.proven;
+        let flat = (credit > 0).then_some((1.0 - REACH) * level..=(1.0 + REACH) * level);
         match &self.pile.found {
             Some((pile, is_rippled)) if *is_rippled || flat.is_none() => Some(pile.clone()),
             _ => flat,
