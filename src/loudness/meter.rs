@@ -137,7 +137,7 @@ pub(crate) struct Gate {
     bins: Vec<[f64; 2]>,
 }
 
-fn lufs_of(power: f64) -> f64 {
+pub(crate) fn lufs_of(power: f64) -> f64 {
     10.0 * power.log10() - 0.691
 }
 

@@ -17,7 +17,7 @@ pub(crate) use floor::FloorMeter;
 pub(crate) use leveller::{CEILING_DB, LEVELLER, VOICED_OVER_LOUDNESS_DB};
 pub(crate) use limiter::{RELEASE_S, StreamLimiter};
 pub use matching::LoudnessMatch;
-pub(crate) use meter::Gate;
+pub(crate) use meter::{Gate, lufs_of};
 pub use meter::{Loudness, LoudnessMeter};
 pub(crate) use speaker::FAR;
 pub(crate) use voice::VoiceDetector;

@@ -6,7 +6,7 @@ use super::diagnosis::Diagnosis;
 use super::standard::Standard;
 use super::whole::Recording;
 use crate::dsp::narrowed;
-use crate::loudness::{FloorMeter, LoudnessMeter, TICK_S};
+use crate::loudness::{FloorMeter, LoudnessMeter, TICK_S, lufs_of};
 use crate::repair::Inspector;
 use crate::settings::{Control, FactoryPreset, Mode, TransformSettings};
 use crate::transform::ConfigError;
@@ -30,7 +30,7 @@ const DRY_DB: f64 = -19.0;
 pub struct Check {
     sample_rate_hz: u32,
     channels: usize,
-    frames: u64,
+    pub(crate) frames: u64,
     standard: Option<Standard>,
     pub(crate) bitrate_kbps: Option<f64>,
     pub(crate) loudness: LoudnessMeter,
@@ -187,10 +187,10 @@ impl Check {
                 .collect(),
             moments_lufs: moments
                 .map(|it| {
-                    10.0 * (it.iter().map(|tick| f64::from(tick.weighted)).sum::<f64>()
-                        / it.len() as f64)
-                        .log10()
-                        - 0.691
+                    lufs_of(
+                        it.iter().map(|tick| f64::from(tick.weighted)).sum::<f64>()
+                            / it.len() as f64,
+                    )
                 })
                 .collect(),
             music_s,

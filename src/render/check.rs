@@ -10,7 +10,7 @@ use crate::io::ReaderOptions;
 use crate::recording::{Check, Diagnosis, Standard};
 
 const BLOCK_FRAMES: usize = 8192;
-/// An MP3's size also counts the frames that its encoder adds, and rounding.
+/// A size also counts tags and the encoder's added frames, so it is rounded down to one of these.
 const MP3_KBPS: [f64; 14] =
     [32.0, 40.0, 48.0, 56.0, 64.0, 80.0, 96.0, 112.0, 128.0, 160.0, 192.0, 224.0, 256.0, 320.0];
 
@@ -22,7 +22,7 @@ pub fn check(
 ) -> Result<(Diagnosis, Vec<Warning>), RenderError> {
     let (path, options) = (input.as_ref(), ReaderOptions::new().track(track));
     let mut reader = if is_pipe(path) { options.stdin_near(None) } else { options.open(path) }?;
-    let (spec, mut frames) = (reader.spec(), 0.0);
+    let spec = reader.spec();
     let check = Check::new(spec.sample_rate_hz, spec.channels);
     let mut check =
         check.map_err(|cause| RenderError::configuring(path, cause))?.standard(standard);
@@ -31,12 +31,11 @@ pub fn check(
     while let read @ 1.. = reader.read(&mut block)? {
         block.iter_mut().for_each(|channel| channel.truncate(read));
         check.push(&block);
-        frames += read as f64;
     }
     if let (Ok(file), true) =
         (path.metadata(), path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mp3")))
     {
-        let kbps = file.len() as f64 * 0.008 * f64::from(spec.sample_rate_hz) / frames;
+        let kbps = file.len() as f64 * 0.008 * f64::from(spec.sample_rate_hz) / check.frames as f64;
         check.bitrate_kbps =
             Some(MP3_KBPS.into_iter().rfind(|&it| it <= 1.005 * kbps).unwrap_or(kbps));
     }
