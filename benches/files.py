@@ -38,13 +38,14 @@ def timed(command: list[str], cores: int) -> Times:
 
 
 def make_inputs(program: str) -> None:
-    """The demo's noisy voice at 48 kHz: in mono, twice in stereo, and against a later part of itself."""
+    """The demo's noisy voice at 48 kHz: in mono, twice in stereo, and against a later part of itself, also five times."""
     subprocess.run([program, "demo"], check=True, capture_output=True)
     source = ["-stream_loop", "-1", "-i", "fustft-demo-before.wav", "-t", str(SECONDS), "-ar", "48000"]
     for name, chain in {"mono": "anull", "twins": "pan=stereo|c0=c0|c1=c0"}.items():
         subprocess.run([*FFMPEG, *source, "-af", chain, f"{name}.wav"], check=True)
     subprocess.run([*FFMPEG, "-i", "mono.wav", "-t", "0.1", "short.wav"], check=True)
     subprocess.run([*FFMPEG, "-i", "twins.wav", "-af", "adelay=0|700", "stereo.wav"], check=True)
+    subprocess.run([*FFMPEG, "-stream_loop", "4", "-i", "stereo.wav", "long.wav"], check=True)
 
 
 def report(program: str, other: str | None) -> None:
@@ -57,10 +58,10 @@ def report(program: str, other: str | None) -> None:
         "loudness alone": (render("mono", "--preset", "flat", *loud), 1),
         "a tenth of a second": (render("short"), 1),
         "classic": (render("stereo", "--denoiser", "classic"), 1),
-        "stereo": (render("stereo"), 1),
-        "stereo, two cores": (render("stereo"), 2),
-        "stereo with loudness": (render("stereo", *loud), 1),
-        "stereo with loudness, two cores": (render("stereo", *loud), 2),
+        "long": (render("long"), 1),
+        "long, two cores": (render("long"), 2),
+        "long with loudness": (render("long", *loud), 1),
+        "long with loudness, two cores": (render("long", *loud), 2),
         "twins": (render("twins"), 1),
         "mono": (render("mono"), 1),
         "dereverb": (render("mono", "--dereverb", "15"), 1),
@@ -83,7 +84,7 @@ def report(program: str, other: str | None) -> None:
     ratios += [("dereverb", "mono"), ("podcast", "mono"), *((f"the other build's {name}", name) for name in compared)]
     for above, below in ratios:
         print(f"{above} / {below}, CPU time: {cpu_s[above] / cpu_s[below]:.2f}")
-    for name in ["stereo", "stereo with loudness"]:
+    for name in ["long", "long with loudness"]:
         print(f"{name}, one core / two, wall time: {wall_s[name] / wall_s[f'{name}, two cores']:.2f}")
 
 

@@ -136,6 +136,13 @@ def envelope_mismatch(powers: Powers) -> Array:
     return ((1 - correlation) * spread / (spread + 1e-5)).mean()
 
 
+def pause_level(powers: Powers) -> Array:
+    """What is left where the voice is some 48 dB down, in bels, as far as 60 dB under the voice or 30 under the noise.
+    To the other terms a faint floor in a pause is next to nothing."""
+    is_pause = jnp.clip((-45 - 10 * jnp.log10(powers.voice @ SHARES + 1e-9)) / 6, 0, 1)
+    return (is_pause * jnp.log10(1 + powers.output @ SHARES / (1e-6 + 1e-3 * powers.unwanted))).mean()
+
+
 def block_powers(samples: Array) -> Array:
     return jnp.square(samples[:, : samples.shape[1] // BLOCK * BLOCK]).reshape(len(samples), -1, BLOCK).mean(axis=-1)
 
@@ -156,6 +163,6 @@ def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
     return (jax.nn.softplus(logits) - truth * logits).mean(axis=(0, 1))
 
 
-TERMS = (spectral, error_level, disturbance, envelope_mismatch)
+TERMS = (spectral, error_level, disturbance, envelope_mismatch, pause_level)
 # The terms, then the two cross-entropies and the smear.
-WEIGHTS = (14.0, 0.4, 1.9, 10.0, 0.2, 0.8, 50.0)
+WEIGHTS = (14.0, 0.4, 1.9, 10.0, 0.4, 0.2, 0.8, 50.0)

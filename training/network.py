@@ -104,16 +104,6 @@ def grown(net: Weights, size: Size) -> Weights:
     return {name: jnp.asarray(values) for name, values in weights.items()}
 
 
-def as_played(net: Weights) -> Weights:
-    """With the wide layers in 8 bits, as the crate keeps them."""
-    played = dict(net)
-    for name in ("gates", "recur", "context"):
-        matrix = np.asarray(net[name])
-        unit = np.abs(matrix).max(axis=0) / np.float32(127)
-        played[name] = jnp.asarray(np.round(matrix / unit) * unit)
-    return played
-
-
 def _clues(rows: Array) -> list[Array]:
     """What a band's logit can follow directly, as far as its group sees fit. The last two mark a harmonic: it stands
     above its neighbours, and their phases point to it."""

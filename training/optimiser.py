@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from network import Weights
@@ -52,9 +53,12 @@ def start(net: Weights) -> State:
     return {name: moments(_stacked(0 * values)) for name, values in net.items()}
 
 
-@jax.jit
 def with_new_axes(state: State) -> State:
-    return {name: it._replace(axes=[jnp.linalg.eigh(side)[1] for side in it.products]) for name, it in state.items()}
+    def axes(products: Array) -> Array:
+        """By NumPy, because JAX's own can deadlock its threads when it has several."""
+        return jnp.asarray(np.linalg.eigh(products)[1])
+
+    return {name: it._replace(axes=list(map(axes, it.products))) for name, it in state.items()}
 
 
 @jax.jit

@@ -6,7 +6,6 @@ from pathlib import Path
 import jax.numpy as jnp
 import numpy as np
 
-import network
 import sounds
 import weights_file
 from frames import SHAPES
@@ -21,7 +20,7 @@ def main() -> None:
     parser.add_argument("weights", type=Path)
     parser.add_argument("fixture", type=Path)
     args = parser.parse_args()
-    net, random = network.as_played(weights_file.read(args.weights)), np.random.default_rng(3)
+    net, random = weights_file.read(args.weights), np.random.default_rng(3)
     song = np.r_[np.zeros(CLIP_SAMPLES // 4), sounds.song(random, CLIP_SAMPLES * 3 // 4)]
     clip = np.round(32_767 * (0.05 * song / song.std() + 0.005 * random.standard_normal(CLIP_SAMPLES)))
     parts = [clip]

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 import devices
+import drums
 import sounds
 from cleaning import HARMLESS_FLOOR_DB
 from corpus import RATE, Clip, Corpus, Samples, active_rms
@@ -105,6 +106,28 @@ def _music_shelf(clips: list[Clip]) -> Shelf:
     return Shelf(clips, [counts[clip.kind] ** -0.4 for clip in clips])
 
 
+def made_music(corpus: Corpus, random: Generator) -> list[Clip]:
+    """Drones, plucked strings and drums. Knocks and claps in a rhythm are music, and without one they are noise."""
+    tunes, length = (
+        [clip.samples.astype("f4") for clip in corpus.music if clip.kind not in ("singing", "song")],
+        11 * CHUNK,
+    )
+    parts = [(drums.percussion_of(tune), tune) for tune in tunes]
+    beats = [part for part, tune in parts if part.var() > 0.02 * tune.var()]
+    knocks = [clip.samples.astype("f4") for clip in corpus.noise if clip.kind in ("clapping", "door_knock")]
+    sources = [hits for sound in beats + knocks if (hits := drums.hits_in(sound))]
+    made = [_made("percussion", beat) for beat in beats]
+    for _ in range(len(corpus.music) // 2):
+        made += [_made("drone", sounds.drone(random, length)), _made("kit", drums.groove(random, length, []))]
+        made.append(_made("plucked", sounds.plucked(random, length)))
+        if sources:
+            hits = [hit for index in random.integers(len(sources), size=2) for hit in sources[index][:12]]
+            made.append(
+                _made("hits", drums.groove(random, length, [hits[it] for it in random.integers(len(hits), size=6)]))
+            )
+    return made
+
+
 @dataclass
 class Scene:
     """Whole chunks of the wanted voice and of the mixture. The voice's active level in each chunk is in `levels`.
@@ -128,12 +151,7 @@ class SceneMaker:
     def __init__(self, corpus: Corpus, random: Generator, synthesised: int = 200) -> None:
         self.made_rooms = [_made("room", sounds.room(random, CHUNK)) for _ in range(synthesised)]
         self.random, self.rooms = random, corpus.rooms or self.made_rooms
-        made_music = [
-            _made(make.__name__, make(random, 11 * CHUNK))
-            for make in (sounds.drums, sounds.drone)
-            for _ in range(len(corpus.music) // 2)
-        ]
-        self.music = _music_shelf(corpus.music + made_music)
+        self.music = _music_shelf(corpus.music + made_music(corpus, random))
         self.floors = [clip.floor for clip in corpus.speech if clip.floor is not None]
         self.hums = [_made("hum", sounds.hum(random, 11 * CHUNK)) for _ in range(3 * synthesised)]
         self.speech, self.noise = _speech_shelf(corpus.speech), noise_shelf(corpus.noise)

@@ -158,7 +158,7 @@ def squeal(random: Generator, length: int) -> Samples:
     return np.asarray(size * _harmonics(np.cumsum(pitch) / RATE, sizes, random), "f4")
 
 
-def _struck(random: Generator, lowest_hz: float, ring_s: float, noisiness: float) -> Samples:
+def struck(random: Generator, lowest_hz: float, ring_s: float, noisiness: float) -> Samples:
     """One hit: a few modes from `lowest_hz` up that die away, with a burst of noise."""
     time_s = np.arange(int(RATE * min(6 * ring_s + 0.01, 1)), dtype="f4") / RATE
     hertz = np.minimum(lowest_hz * 2 ** np.r_[0, random.uniform(0, 2.5, random.integers(1, 7))], 15_000)[:, None]
@@ -169,45 +169,37 @@ def _struck(random: Generator, lowest_hz: float, ring_s: float, noisiness: float
     return np.asarray(hit, "f4")
 
 
-def _add_at(sound: Samples, start: int, hit: Samples) -> None:
+def plucked(random: Generator, length: int) -> Samples:
+    """Chords or single notes on strings, each until the next. They start as clatter does, and ring on."""
+    sound, time_s = np.zeros(length, "f4"), np.arange(int(RATE * 2 ** random.uniform(-1.7, 0.5)), dtype="f4") / RATE
+    key, ring_s, tilt = random.uniform(-8, 6), 2 ** random.uniform(-1.5, 2), random.uniform(0, 1.3)
+
+    def string(hertz: float) -> Samples:
+        numbers = np.arange(1, min(60, int(12_000 / hertz)), dtype="f4")[:, None]
+        phases = np.float32(2 * np.pi * hertz) * numbers * time_s + random.uniform(0, 7, numbers.shape).astype("f4")
+        partials = np.sin(phases) * np.exp(-time_s * (1 + (numbers * (hertz / 1500)) ** 2) / ring_s)
+        return np.asarray((random.rayleigh(size=len(numbers)) / numbers[:, 0] ** tilt) @ partials, "f4")
+
+    def chord() -> Samples:
+        degrees = random.integers(7) + random.choice([0, 2, 4, 7, 9, 11, 14], random.integers(1, 5), replace=False)
+        return np.asarray(sum(string(110 * 2 ** ((key + (12 * it + 5) // 7) / 12)) for it in degrees.tolist()), "f4")
+
+    chords = [chord() for _ in range(5)]
+    for start in range(0, length, len(time_s)):
+        add_at(sound, start, chords[random.integers(len(chords))])
+    return sound
+
+
+def add_at(sound: Samples, start: int, hit: Samples) -> None:
     sound[start : start + len(hit)] += hit[: max(0, len(sound) - start)]
 
 
 def clatter(random: Generator, length: int) -> Samples:
     """Keys, switches or crockery: a few things that are struck at uneven times, over a faint hiss."""
     ring_s, lowest_hz = 2 ** random.uniform(-9, -4), 2 ** random.uniform(7, 11.5)
-    hits = [_struck(random, lowest_hz * 2 ** random.uniform(-1, 1), ring_s, random.random() ** 0.5) for _ in range(12)]
+    hits = [struck(random, lowest_hz * 2 ** random.uniform(-1, 1), ring_s, random.random() ** 0.5) for _ in range(12)]
     sound = np.zeros(length, "f4")
     for start in random.integers(length, size=int(length / RATE * 2 ** random.uniform(0.5, 4.5))):
-        _add_at(sound, start, hits[random.integers(len(hits))] * np.float32(random.lognormal(0, 0.7)))
+        add_at(sound, start, hits[random.integers(len(hits))] * np.float32(random.lognormal(0, 0.7)))
     hiss = random.standard_normal(length, "f4") * sound.std() * 10 ** random.uniform(-2.5, -0.3)
     return np.asarray(sound + hiss, "f4")
-
-
-def drums(random: Generator, length: int) -> Samples:
-    """A bass drum whose pitch falls, snares, toms and cymbals, in a bar that repeats."""
-    time_s = np.arange(RATE // 2) / RATE
-    kick_hz = random.uniform(42, 75) * (1 + random.uniform(0.2, 3) * np.exp(-time_s / random.uniform(0.008, 0.04)))
-    kick = np.sin(2 * np.pi * np.cumsum(kick_hz) / RATE) * np.exp(-time_s / random.uniform(0.04, 0.13))
-    # Each with the odds of a hit on a beat, between two, and on the sixteenths between those.
-    kit = [
-        ((6 * kick).astype("f4"), (0.7, 0.25, 0.08)),
-        (_struck(random, random.uniform(150, 300), random.uniform(0.03, 0.1), 0.6), (0.5, 0.1, 0.08)),
-        (0.3 * _struck(random, random.uniform(4000, 8000), random.uniform(0.015, 0.15), 0.9), (0.9, 0.9, 0.4)),
-        *((0.5 * _struck(random, 2 ** random.uniform(6.3, 9), 0.08, 0.1), (0.1, 0.2, 0.1)) for _ in range(2)),
-    ]
-    if random.random() < 0.5:
-        # Hand drums and tuned percussion: open strokes that ring, and slaps that do not.
-        tuned_hz, busy = 2 ** random.uniform(6.2, 8), random.uniform(0.15, 0.5)
-        strokes = [(tuned_hz * 2 ** random.uniform(0, 2), 2 ** random.uniform(-6, -2.3)) for _ in range(6)]
-        kit = [(_struck(random, *it, 0.5 * random.random() ** 2), (busy, 0.7 * busy, 0.5 * busy)) for it in strokes]
-    variation = random.choice([0, 0.1, 0.5])
-    sound, sixteenth = np.zeros(length, "f4"), RATE * 15 / random.uniform(75, 160)
-    for hit, (beat, eighth, between) in kit:
-        bar = (random.random(16) < np.tile([beat, between, eighth, between], 4)) * random.uniform(0.5, 1, 16)
-        bar *= random.lognormal(0, 0.4)
-        for count in range(int(length / sixteenth)):
-            start = int(count * sixteenth + random.uniform(0, 0.006) * RATE)
-            if size := bar[random.integers(16) if random.random() < variation else count % 16]:
-                _add_at(sound, start, hit * np.float32(size * random.lognormal(0, 0.1 + 0.4 * variation)))
-    return sound

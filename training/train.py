@@ -2,11 +2,13 @@
 
 import argparse
 import functools
+import itertools
 import pickle
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -15,23 +17,23 @@ from jax import Array
 
 import corpus
 import features
+import feeds
 import losses
 import network
 import optimiser
 import transform
 import weights_file
-from frames import LOW_LATENCY, SHAPES, STUDIO, VOICE, Shape
-from scenes import Chunks, SceneMaker, Streams
+from feeds import STEPS, STREAMS, TURNS, Feed
+from frames import SHAPES, Shape
+from scenes import Chunks, SceneMaker
 
-STREAMS, STEPS = 16, 128
-TURNS = (VOICE, LOW_LATENCY, VOICE, STUDIO, VOICE, LOW_LATENCY, VOICE, LOW_LATENCY, VOICE)
-FIRST_SIZE = network.Size(channels=40, wide=192)
+FIRST_SIZE = network.Size(channels=64, wide=256)
 WARMING_UPDATES, AVERAGED_UPDATES = 100, 300
 REPORT_UPDATES = 450
 # What is left of the echo in training: about the most that users take away.
 ECHO_FLOOR = 0.1
 # The share of a steady loss that is forgiven. Not where echo is removed, or the words would go down with it.
-LENIENCY = 0.45
+LENIENCY = 0.38
 
 
 class Carried(NamedTuple):
@@ -100,6 +102,27 @@ def _loss(
 gradient = jax.jit(jax.grad(_loss, has_aux=True), static_argnums=1)
 
 
+class Lane:
+    """One device's share of each update: a core with one feed, or a GPU with many."""
+
+    def __init__(self, device: Any, sources: list[Feed], net: network.Weights) -> None:
+        self.device, self.feeds, streams = device, sources, STREAMS * len(sources)
+        fresh = Carried(features.new_trackers(streams), network.new_memory(net, streams))
+        self.carried = dict.fromkeys(SHAPES, jax.device_put(fresh, device))
+
+    def slopes(self, net: network.Weights, shape: Shape, term_weights: Array) -> tuple[network.Weights, Array]:
+        """With the terms of the loss."""
+        batch, before = prepare(shape, feeds.joined(self.feeds), self.carried[shape])
+        slopes, (terms, memory) = gradient(jax.device_put(net, self.device), shape, batch, before.memory, term_weights)
+        self.carried[shape] = Carried(before.trackers, memory)
+        return jax.device_put(jax.block_until_ready((slopes, terms)), jax.devices()[0])
+
+
+@jax.jit
+def _mean(lanes: list[tuple[network.Weights, Array]]) -> tuple[network.Weights, Array]:
+    return jax.tree.map(lambda *values: sum(values) / len(values), *lanes)
+
+
 @jax.jit
 def _average(averaged: network.Weights, net: network.Weights) -> network.Weights:
     return {name: old + (net[name] - old) / AVERAGED_UPDATES for name, old in averaged.items()}
@@ -119,7 +142,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
     parser.add_argument("--start-from", type=Path, help="a weights file to go on from, in place of random weights")
     parser.add_argument("--grow", type=int, nargs=2, metavar=("CHANNELS", "WIDE"), help="to this size, at the start")
-    parser.add_argument("--minutes", type=float, default=120, help="of processor time, in all")
+    parser.add_argument("--minutes", type=float, default=120, help="of processor time, on all cores together")
     parser.add_argument("--rate", type=float, default=0.0025, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=1, help="the last share of the run, in which it falls")
     parser.add_argument(
@@ -134,23 +157,26 @@ def main() -> None:
     args.work.mkdir(parents=True, exist_ok=True)
     jax.config.update("jax_compilation_cache_dir", str(args.work / "compiled"))
     path = args.checkpoint or args.work / f"checkpoint-{weights_file.FORMAT_VERSION}.pickle"
+    maker = SceneMaker(
+        corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False), np.random.default_rng()
+    )
+    sources = [Feed(maker) for _ in range(feeds.cores())]
+    jax.config.update("jax_num_cpu_devices", len(sources))
     net = weights_file.read(args.start_from) if args.start_from else network.initial(FIRST_SIZE)
     net = network.grown(net, network.Size(*args.grow)) if args.grow else net
     run = Checkpoint(**pickle.loads(path.read_bytes())) if path.exists() else Checkpoint(net, net, optimiser.start(net))
-    recordings = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False)
-    maker = SceneMaker(recordings, np.random.default_rng([run.updates, bool(args.start_from)]))
-    # A chunk needs a window before it, and the frames that its last step serves.
-    streams = {s: Streams(maker, STREAMS, STEPS * s.step, s.window_length + s.step - s.hop) for s in SHAPES}
-    carried = {shape: Carried(features.new_trackers(STREAMS), network.new_memory(run.net, STREAMS)) for shape in SHAPES}
+    devices = jax.devices()[: len(sources)]
+    lanes = [Lane(device, sources[k :: len(devices)], run.net) for k, device in enumerate(devices)]
+    print(f"{STREAMS * len(sources)} streams on {len(devices)} of {devices[0].device_kind}", flush=True)
     recent: dict[Shape, list[Array]] = {shape: [] for shape in SHAPES}
     term_weights = jnp.array([*args.terms, *losses.WEIGHTS[len(args.terms) :]])
-    start = time.process_time() - run.seconds
+    start, threads, turns = time.process_time() - run.seconds, ThreadPoolExecutor(len(lanes)), itertools.cycle(TURNS)
 
     while (done := run.seconds / 60 / args.minutes) < 1:
-        shape = TURNS[run.updates % len(TURNS)]
-        batch, before = prepare(shape, streams[shape].next(), carried[shape])
-        slopes, (terms, memory) = gradient(run.net, shape, batch, before.memory, term_weights)
-        carried[shape] = Carried(before.trackers, memory)
+        shape = next(turns)
+        slopes, terms = _mean(
+            [it.result() for it in [threads.submit(lane.slopes, run.net, shape, term_weights) for lane in lanes]]
+        )
         warmth = np.clip((run.updates - optimiser.AXES_UPDATES) / WARMING_UPDATES, 0, 1)
         rate = args.rate * float(warmth) * (min(1, (1 - done) / args.falling) ** 1.5 + 0.005)
         if run.updates % optimiser.AXES_UPDATES == 0 < run.updates:
@@ -158,7 +184,8 @@ def main() -> None:
         run.net, run.moments = optimiser.descend(run.net, run.moments, slopes, rate)
         run.averaged = _average(run.averaged, run.net)
         recent[shape].append(jax.device_get(terms))
-        run.updates, run.seconds = run.updates + 1, time.process_time() - start
+        run.updates += 1
+        run.seconds = time.process_time() - start + sum(feed.processor_seconds for feed in sources)
         if run.updates % REPORT_UPDATES == 0:
             means = "".join(f"  {s.name} {np.mean(recent[s], axis=0).round(4)}" for s in SHAPES if recent[s])
             print(f"{run.seconds / 60:5.1f} min {run.updates:6} updates{means}", flush=True)

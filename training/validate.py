@@ -20,9 +20,9 @@ import features
 import network
 import transform
 import weights_file
-from corpus import RATE, Corpus, Samples, active_rms
+from corpus import RATE, Clip, Corpus, Samples, active_rms
 from frames import SHAPES, Shape
-from scenes import EVERYDAY_KINDS, SceneMaker, early_part, from_direct_sound, noise_shelf, stretch
+from scenes import EVERYDAY_KINDS, SceneMaker, early_part, from_direct_sound, made_music, noise_shelf, stretch
 
 LENGTH = 5 * RATE
 LEAD_IN = RATE // 2
@@ -32,7 +32,7 @@ REDUCTION_DB, DEREVERB_DB = 30, 15
 def mixtures(held_out: Corpus, count: int) -> Iterator[tuple[Samples, Samples]]:
     """Clean and noisy speech, at 5 and 15 dB in turn. A fifth of the noise is babble."""
     random = np.random.default_rng(1)
-    babble = SceneMaker(held_out, random, synthesised=8).babble
+    babble = SceneMaker(held_out, np.random.default_rng(1), synthesised=8).babble
     speakers = [clip for clip in held_out.speech if clip.seconds > 4 and clip.kind != "speechocean"] or held_out.speech
     noises = noise_shelf([clip for clip in held_out.noise if clip.kind in EVERYDAY_KINDS] or held_out.noise)
     for i in range(count):
@@ -72,6 +72,18 @@ def denoise(net: network.Weights, shape: Shape, noisy: Samples, dereverb_db: flo
     return np.asarray(transform.filtered(shape, bins, gains)[0, : len(noisy)])
 
 
+@functools.partial(jax.jit, static_argnums=1)
+def _is_music(net: network.Weights, shape: Shape, samples: Array) -> Array:
+    rows, _, _ = features.measure(shape, transform.spectra(shape, samples[None]), features.new_trackers(1))
+    logits = network.run(net, shape, rows, network.new_memory(net, 1))[1]
+    return jnp.clip(logits[len(logits) // 5 :, 0, 1], -3, 3).mean() > 0.5
+
+
+def heard_as_music(net: network.Weights, shape: Shape, clips: list[Clip]) -> str:
+    random, length = np.random.default_rng(2), LENGTH // shape.step * shape.step
+    return f"{sum(bool(_is_music(net, shape, stretch(clip, length, random))) for clip in clips)} of {len(clips)}"
+
+
 def scores(clean: Samples, output: Samples) -> tuple[float, float]:
     reference, judged = (soxr.resample(samples, RATE, 16_000) for samples in (clean, output))
     return pesq(16_000, reference, judged, "wb"), stoi(reference, judged, 16_000)
@@ -92,6 +104,19 @@ def treble_loss_db(clean: Samples, output: Samples) -> float:
     return float(20 * np.log10(low / max(high, 1e-3)))
 
 
+def pre_echo_db(clean: Samples, output: Samples, cut: int) -> float:
+    """What comes in the 5 ms before a hard cut into the voice, against the voice's next 20."""
+    return float(10 * np.log10((output[cut - RATE // 200 : cut] ** 2).mean() / (clean[cut:][: RATE // 50] ** 2).mean()))
+
+
+def cut_into_a_word(clean: Samples, noisy: Samples) -> tuple[Samples, Samples, int]:
+    """With half a second taken out before the loudest sample, and the noise at 65 dB."""
+    cut = 2 * RATE + int(np.argmax(np.abs(clean[2 * RATE : -RATE])))
+    edited = clean.copy()
+    edited[cut - RATE // 2 : cut] = 0
+    return edited, edited + (noisy - clean) / 1000, cut
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
@@ -99,7 +124,6 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path("target/training"))
     parser.add_argument("--clips", type=int, default=80)
     parser.add_argument("--modes", nargs="+", default=[shape.name for shape in SHAPES])
-    parser.add_argument("--float", action="store_true", help="do not round the weights as the crate does")
     args = parser.parse_args()
     held_out = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=True)
     pairs = list(mixtures(held_out, args.clips))
@@ -111,8 +135,11 @@ def main() -> None:
         "clean": (untouched, 0),
         "clean, dereverberated": (untouched, DEREVERB_DB),
     }
+    kinds = {"noise": noise_shelf(held_out.noise).clips, "music": held_out.music}
+    for clip in made_music(held_out, np.random.default_rng(2)):
+        kinds.setdefault(clip.kind, []).append(clip)
     for path in args.weights:
-        net = weights_file.read(path) if args.float else network.as_played(weights_file.read(path))
+        net = weights_file.read(path)
         for shape in (shape for shape in SHAPES if shape.name in args.modes):
             for name, (clips, dereverb_db) in trials.items():
                 figures = [scores(wanted, denoise(net, shape, heard, dereverb_db)) for wanted, heard in clips]
@@ -122,7 +149,16 @@ def main() -> None:
             faint = [(clean, clean + (noisy - clean) / 10) for clean, noisy in pairs[::2]]
             fall_db = np.median([pause_fall_db(*pair, denoise(net, shape, pair[1], 0)) for pair in faint])
             loss_db = np.median([treble_loss_db(clean, denoise(net, shape, noisy, 0)) for clean, noisy in pairs[::2]])
-            print(f"{path.name} {shape.name}: a faint floor loses {fall_db:.1f} dB, treble in loud noise {loss_db:.1f}")
+            edits = [cut_into_a_word(*pair) for pair in pairs[::2]]
+            early_db = np.median(
+                [pre_echo_db(clean, denoise(net, shape, noisy, 0), cut) for clean, noisy, cut in edits]
+            )
+            figures_db = (
+                f"a faint floor loses {fall_db:.1f}, treble in loud noise {loss_db:.2f}, pre-echo {early_db:.1f}"
+            )
+            print(f"{path.name} {shape.name}, in dB: {figures_db}")
+            counts = ", ".join(f"{kind} {heard_as_music(net, shape, clips)}" for kind, clips in kinds.items())
+            print(f"{path.name} {shape.name}, heard as music: {counts}")
 
 
 if __name__ == "__main__":

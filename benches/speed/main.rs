@@ -117,7 +117,13 @@ fn small_effects() {
     }
     let band = Control::Eq(EqBandIndex::all().last().unwrap(), BandControl::Enabled);
     for &mode in Mode::ALL {
-        let mut engine = Engine::new(&preset_with(mode, &[band]), RATE_HZ, CHANNELS).unwrap();
+        // The sound circulates, so a boost would soon overflow.
+        let mut preset = preset_with(mode, &[band]);
+        preset.settings.set_clamped(
+            Control::Eq(EqBandIndex::all().last().unwrap(), BandControl::GainDb),
+            -0.01,
+        );
+        let mut engine = Engine::new(&preset, RATE_HZ, CHANNELS).unwrap();
         let [engine, bare] = medians([
             &mut timed(circulate(move |block| engine.process(block))),
             &mut timed(fustft_with_gains(&mode_config(mode, CHANNELS))),

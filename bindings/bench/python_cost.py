@@ -5,6 +5,7 @@ import functools
 import statistics
 import sys
 import time
+import timeit
 from collections.abc import Callable
 
 import numpy as np
@@ -42,6 +43,8 @@ def main(library_path: str) -> None:
     for name in jobs:
         ratio = statistics.median(ours / own for ours, own in zip(seconds[name], seconds["library"], strict=True))
         print(f"Python, process on {name}: {ratio:.2f} times the library's own time")
+    making_s = timeit.repeat(lambda: fustft.Engine(RATE_HZ), timer=time.thread_time, number=1, repeat=21)
+    print(f"Python, making an engine: {1000 * statistics.median(making_s):.1f} ms")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ use crate::settings::{Control, Group};
 use crate::transform::{Buffer, Planes};
 
 /// Half an octave each, from 125 Hz up.
-const BANDS: usize = Readings::AUTO_EQ_HZ.len();
+pub(super) const BANDS: usize = 14;
 type PerBand = [f32; BANDS];
 /// The median of ten speakers of the VCTK corpus (Yamagishi, Veaux and MacDonald, 2019). From 250 Hz to 4 kHz it is
 /// within 2.5 dB of the average that Byrne and others measured over twelve languages (JASA 96, 1994).
@@ -41,7 +41,7 @@ const LACKING_DB: [f32; 2] = [15.0, 24.0];
 const SLEW_DB_PER_S: f32 = 3.0;
 
 pub(crate) fn auto_eq(grid: &Grid) -> Step {
-    let frames_per_judgement = (JUDGING_MS / grid.hop_ms).round().max(1.0) as u32;
+    let frames_per_judgement = grid.frames_for_ms(JUDGING_MS);
     let bin_at =
         |edge: usize| (band_hz(edge as f32 - 0.5) - grid.frequencies_hz[0]) / grid.step_hz + 0.5;
     let mut places = grid.buffer();
@@ -61,7 +61,7 @@ pub(crate) fn auto_eq(grid: &Grid) -> Step {
     Step::gain(grid, stage)
 }
 
-fn band_hz(band: f32) -> f32 {
+pub(super) fn band_hz(band: f32) -> f32 {
     125.0 * (0.5 * band).exp2()
 }
 
@@ -117,6 +117,8 @@ impl Voice {
         }
     }
 
+    // Inlined into `judge`, this is vectorised wrongly by Rust 1.95 (LLVM 22.1), which loses the 4 kHz band.
+    #[inline(never)]
     fn wanted_db(&self, amount: f32, depth_db: f32) -> PerBand {
         let between =
             |db: f32, [full, none]: [f32; 2]| clamp((db - none) / (full - none), 0.0, 1.0);
@@ -180,7 +182,7 @@ impl AutoEq {
                 channels.iter().map(|it| sum_between(it, self.edges[k], self.edges[k + 1])).sum()
             });
             let is_open =
-                input.readings.open_microphones.is_none_or(|open| open[index % open.len()] > 0.7);
+                input.readings.open_microphones().is_none_or(|open| open[index % open.len()] > 0.7);
             let is_spoken = input.readings.voice_activity.is_none_or(|it| it > 0.5)
                 && input.bypass_share == 0.0;
             voice.hear(power, is_open && is_spoken, step_s);
@@ -236,7 +238,7 @@ impl Stage for AutoEq {
     fn report(&self, _: usize, readings: &mut Readings) {
         let is_more_open = |a: &usize, b: &usize| {
             readings
-                .open_microphones
+                .open_microphones()
                 .map_or(a.cmp(b), |open| open[a % open.len()].total_cmp(&open[b % open.len()]))
         };
         let shown = (0..self.count).max_by(is_more_open).unwrap_or(0);

@@ -1,4 +1,4 @@
-//! Notices a beat. The network takes drums alone for clatter, and their loss must not go unmentioned.
+//! Notices a beat. The network can take dry drums for clatter, and their loss must not go unmentioned.
 //!
 //! A clock has a beat too, so this is grounds for a warning, and not for keeping a sound.
 
@@ -34,7 +34,7 @@ impl BeatListener {
     pub fn new(grid: &Grid) -> Self {
         let bins = grid.bins_between(HEARD_HZ);
         Self {
-            frames_per_look: (LOOK_MS / grid.hop_ms).round().max(1.0) as u64,
+            frames_per_look: grid.frames_for_ms(LOOK_MS).into(),
             level: zeroed(bins.len()),
             last_level: zeroed(bins.len()),
             looks: 0,

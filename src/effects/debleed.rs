@@ -29,7 +29,7 @@ const CLOSING_MS: f32 = 40.0;
 pub(crate) fn debleed(grid: &Grid) -> Step {
     let all = grid.channels() + grid.config.sidechain_channels();
     let count = if grid.channels() > MOST_MICROPHONES { 0 } else { all.min(MOST_MICROPHONES) };
-    let frames_per_judgement = (JUDGING_MS / grid.hop_ms).round().max(1.0) as u32;
+    let frames_per_judgement = grid.frames_for_ms(JUDGING_MS);
     let couplings =
         Couplings::new(grid.channels(), count, frames_per_judgement as f32 * grid.hop_ms / 1000.0);
     let stage = Debleed {
@@ -145,9 +145,7 @@ impl Stage for Debleed {
     }
 
     fn report(&self, channels: usize, readings: &mut Readings) {
-        let open =
-            std::array::from_fn(|index| if index < channels { self.open[index] } else { 0.0 });
-        readings.open_microphones = (self.smooth.len() > 1).then_some(open);
+        readings.open = (self.smooth.len() > 1).then_some((self.open, channels));
     }
 }
 

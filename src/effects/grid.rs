@@ -98,6 +98,11 @@ impl Grid {
         -(-self.hop_ms / time_ms).exp_m1()
     }
 
+    /// The nearest whole number of hops, but at least one.
+    pub fn frames_for_ms(&self, time_ms: f32) -> u32 {
+        (time_ms / self.hop_ms).round().max(1.0) as u32
+    }
+
     /// Whether the frame's window lies wholly after the start of the stream.
     pub fn is_whole_frame(&self, frame_index: u64) -> bool {
         let transform = self.config.transform();

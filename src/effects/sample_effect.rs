@@ -1,5 +1,6 @@
 //! Effects on samples, which an engine runs before and after its spectral stage.
 
+use super::auto_eq;
 use super::coupling::MOST_MICROPHONES;
 use crate::settings::{Group, Settings};
 use crate::stream::StreamConfig;
@@ -70,22 +71,25 @@ pub struct Readings {
     pub level_range_db: Option<[f32; 2]>,
     /// Whether the noise that is being learned rises and falls, as speech or clatter does.
     pub is_noise_unsteady: bool,
-    /// While debleed runs, for each channel and from 0 to 1: how far it holds its owner's voice, and not another's.
-    pub open_microphones: Option<[f32; MOST_MICROPHONES]>,
-    /// While auto EQ runs: its gain at each of [`AUTO_EQ_HZ`](Self::AUTO_EQ_HZ), for the most open microphone.
-    pub auto_eq_db: Option<[f32; 14]>,
+    /// With the number of channels.
+    pub(crate) open: Option<([f32; MOST_MICROPHONES], usize)>,
+    pub(crate) auto_eq_db: Option<[f32; auto_eq::BANDS]>,
 }
 
 impl Readings {
-    /// The middles of the auto EQ's bands.
-    pub const AUTO_EQ_HZ: [f32; 14] = [
-        125.0, 177.0, 250.0, 354.0, 500.0, 707.0, 1000.0, 1414.0, 2000.0, 2828.0, 4000.0, 5657.0,
-        8000.0, 11_314.0,
-    ];
+    /// While debleed runs, for each channel and from 0 to 1: how far it holds its owner's voice, and not another's.
+    pub fn open_microphones(&self) -> Option<&[f32]> {
+        self.open.as_ref().map(|(all, channels)| &all[..MOST_MICROPHONES.min(*channels)])
+    }
+
+    /// While auto EQ runs: points of its curve for the most open microphone, each as hertz and decibels.
+    pub fn auto_eq_curve(&self) -> Option<impl Iterator<Item = (f32, f32)> + use<>> {
+        self.auto_eq_db.map(|all| (0_u8..).map(|band| auto_eq::band_hz(band.into())).zip(all))
+    }
 
     /// The voice activity, without what is only bleed.
     pub(crate) fn own_voice_activity(&self) -> Option<f32> {
-        let open = self.open_microphones.map(|all| all.into_iter().fold(0.0, f32::max));
+        let open = self.open_microphones().map(|all| all.iter().copied().fold(0.0, f32::max));
         self.voice_activity.into_iter().chain(open).reduce(f32::min)
     }
 

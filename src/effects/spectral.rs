@@ -89,8 +89,8 @@ impl SpectralEffects {
 
     /// Writes what the effects heard in the last frame.
     pub fn report(&self, readings: &mut Readings) {
-        let Readings { voice_activity, open_microphones, auto_eq_db, .. } = self.work.readings;
-        *readings = Readings { voice_activity, open_microphones, auto_eq_db, ..*readings };
+        let Readings { voice_activity, open, auto_eq_db, .. } = self.work.readings;
+        *readings = Readings { voice_activity, open, auto_eq_db, ..*readings };
     }
 
     /// Makes what the effects have learned of the sound the state to which a reset returns. True if that is all.

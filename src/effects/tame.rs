@@ -86,6 +86,11 @@ impl Stage for Tame {
         if controls.get(Control::TameWidthOctaves) != self.flanks_width_octaves {
             self.place_flanks(grid, controls.get(Control::TameWidthOctaves));
         }
+        let range = [Control::TameLowHz, Control::TameHighHz]
+            .map(|edge| octaves_from_1_khz(controls.get(edge)));
+        let bin_at = |octaves: f32| grid.octaves.partition_point(|&it| it < octaves);
+        let first = bin_at(range[0] - EDGE_OCTAVES);
+        let acting = first..bin_at(range[1] + EDGE_OCTAVES).max(first);
         for ((mean_power, power), excess) in
             self.mean_power.iter_mut().zip(input.power.iter()).zip(gain.iter_mut())
         {
@@ -99,16 +104,16 @@ impl Stage for Tame {
                 (self.running_sum[flank.bins.end] - self.running_sum[flank.bins.start])
                     * flank.weight
             };
-            for (expected, [below, above]) in self.scratch.iter_mut().zip(&self.flanks) {
+            for (expected, [below, above]) in
+                self.scratch[acting.clone()].iter_mut().zip(&self.flanks[first..])
+            {
                 *expected = (part(below) + part(above)) as f32;
             }
             grid.sum_lobes(mean_power, excess);
-            excess_db(excess, &self.scratch);
+            excess_db(&mut excess[acting.clone()], &self.scratch[first..]);
         }
         link_to_largest(gain, controls.share(Control::TameLinkPercent), &mut self.scratch);
 
-        let range = [Control::TameLowHz, Control::TameHighHz]
-            .map(|edge| octaves_from_1_khz(controls.get(edge)));
         let [attack, release] = [Control::TameAttackMs, Control::TameReleaseMs]
             .map(|ms| grid.step_for_ms(controls.get(ms)));
         for (gain, gain_db) in gain.iter_mut().zip(self.gain_db.iter_mut()) {

@@ -27,5 +27,5 @@ pub(crate) use output::Output;
 pub(crate) use rack::Rack;
 pub use running::Engine;
 pub use signal_path::{Notice, SignalPath};
-pub(crate) use span::{SPAN_SAMPLES, Span};
+pub(crate) use span::{SPAN_SAMPLES, Span, copy_normal};
 pub(crate) use stages::{repairs, spectral_effects};

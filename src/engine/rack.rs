@@ -3,6 +3,7 @@
 use super::delay::Delay;
 use super::fade::Fade;
 use super::span::{Span, new_span};
+use crate::dsp::{copy_sanitized, sanitize};
 use crate::effects::{SampleContext, SampleEffect};
 use crate::limits::MAX_CHANNELS;
 use crate::settings::{Control, Settings};
@@ -68,24 +69,17 @@ impl Rack {
             return;
         }
         for (narrow, samples) in self.samples.iter_mut().zip(&*span) {
-            narrow.clear();
-            narrow.extend(samples.iter().map(|sample| sample.as_f32()));
+            narrow.resize(samples.len(), 0.0);
+            copy_sanitized(samples, narrow);
         }
         for slot in &mut self.slots {
             if !slot.is_idle(context.settings) {
-                self.samples.iter_mut().for_each(|samples| sanitize(samples));
                 slot.run(&mut self.samples, &mut self.dry, context);
+                self.samples.iter_mut().for_each(|samples| sanitize(samples));
             }
         }
-        for (samples, narrow) in span.iter_mut().zip(&self.samples) {
-            samples.iter_mut().zip(narrow).for_each(|(sample, &it)| *sample = T::cast(it.into()));
-            sanitize(samples);
-        }
+        self.samples.iter().zip(span).for_each(|(narrow, samples)| copy_sanitized(narrow, samples));
     }
-}
-
-fn sanitize<T: Sample>(samples: &mut [T]) {
-    samples.iter_mut().for_each(|sample| *sample = sample.sanitized());
 }
 
 impl Slot {

@@ -30,6 +30,6 @@ pub(super) fn load<'a, T: Sample>(
 }
 
 #[multiversion(targets = "simd")]
-fn copy_normal<T: Sample>(source: &[T], copy: &mut [T]) {
+pub(crate) fn copy_normal<T: Sample>(source: &[T], copy: &mut [T]) {
     copy.iter_mut().zip(source).for_each(|(copy, sample)| *copy = sample.normal_or_zero());
 }

@@ -185,6 +185,19 @@ impl AudioReader {
         Ok(filled)
     }
 
+    /// Reads all that is left, a block at a time.
+    pub(crate) fn for_each_block<E: From<FileError>>(
+        &mut self,
+        mut on_block: impl FnMut(&[Vec<f32>]) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let mut block = vec![vec![0.0; 8192]; self.spec().channels];
+        while let read @ 1.. = self.read(&mut block)? {
+            block.iter_mut().for_each(|channel| channel.truncate(read));
+            on_block(&block)?;
+        }
+        Ok(())
+    }
+
     /// Reads all that is left, one vector per channel.
     pub fn read_to_end<T: Sample>(&mut self) -> std::result::Result<Vec<Vec<T>>, FileError> {
         let mut channels = vec![Vec::new(); self.spec().channels];

@@ -69,14 +69,7 @@ impl StreamLimiter {
             }
             let gains = &mut [0.0; CHUNK][..frames];
             self.find_peaks(gains);
-            for gain in gains.iter_mut() {
-                let needed = if *gain > self.ceiling {
-                    1.0 - f64::from(self.ceiling) / f64::from(*gain)
-                } else {
-                    0.0
-                };
-                *gain = self.envelope.next(needed);
-            }
+            self.envelope.run(self.ceiling, gains);
             for (history, samples) in self.history.iter().zip(&mut *block) {
                 let delayed = history.newest(self.delay + frames).iter().zip(&*gains);
                 for (sample, (delayed, gain)) in samples.as_mut()[start..].iter_mut().zip(delayed) {
@@ -127,8 +120,9 @@ struct Envelope {
     released: f64,
     release: f64,
     /// An attack's worth of reductions, whose mean is the ramp.
-    recent: VecDeque<u64>,
-    sum: u64,
+    recent: Vec<i64>,
+    oldest: usize,
+    sum: i64,
     frame: u64,
 }
 
@@ -140,7 +134,8 @@ impl Envelope {
             hold_frames: (attack_frames + 2 * REACH) as u64,
             released: 0.0,
             release: (-1.0 / (RELEASE_S * rate_hz)).exp(),
-            recent: vec![0; attack_frames].into(),
+            recent: vec![0; attack_frames],
+            oldest: 0,
             sum: 0,
             frame: 0,
         }
@@ -148,7 +143,7 @@ impl Envelope {
 
     fn reset(&mut self) {
         self.held.clear();
-        self.recent.iter_mut().for_each(|reduction| *reduction = 0);
+        self.recent.fill(0);
         (self.released, self.sum) = (0.0, 0);
     }
 
@@ -156,21 +151,38 @@ impl Envelope {
         self.held.is_empty() && self.sum == 0
     }
 
-    fn next(&mut self, needed: f64) -> f32 {
-        self.frame += 1;
-        if needed > 0.0 {
-            while self.held.pop_back_if(|(_, earlier)| *earlier <= needed).is_some() {}
-            self.held.push_back((self.frame + self.hold_frames, needed));
+    /// Replaces each frame's peak with its gain.
+    fn run(&mut self, ceiling: f32, peaks: &mut [f32]) {
+        if self.is_at_rest() && peak(peaks) <= ceiling {
+            return peaks.fill(1.0);
         }
-        self.held.pop_front_if(|(lapse, _)| *lapse <= self.frame);
-        if self.is_at_rest() {
-            return 1.0;
+        let (mut released, mut sum, mut oldest) = (self.released, self.sum, self.oldest);
+        let (mut first, unit) = (self.first_held(), (WHOLE * self.recent.len() as f64).recip());
+        for (frame, peak) in (self.frame..).zip(&mut *peaks) {
+            if *peak > ceiling {
+                let needed = 1.0 - f64::from(ceiling) / f64::from(*peak);
+                while self.held.pop_back_if(|(_, earlier)| *earlier <= needed).is_some() {}
+                self.held.push_back((frame + self.hold_frames, needed));
+                first = self.first_held();
+            }
+            if first.0 <= frame {
+                self.held.pop_front();
+                first = self.first_held();
+            }
+            released *= self.release;
+            if released < first.1.max(1.0 / WHOLE) {
+                released = first.1;
+            }
+            let newest = (released * WHOLE) as i64;
+            sum += newest - std::mem::replace(&mut self.recent[oldest], newest);
+            oldest = if oldest + 1 == self.recent.len() { 0 } else { oldest + 1 };
+            *peak = (1.0 - sum as f64 * unit) as f32;
         }
-        let held = self.held.front().map_or(0.0, |(_, reduction)| *reduction);
-        self.released = held.max(self.released * self.release);
-        let newest = (self.released * WHOLE) as u64;
-        self.sum = self.sum + newest - self.recent.pop_front().unwrap_or(0);
-        self.recent.push_back(newest);
-        (1.0 - self.sum as f64 / (WHOLE * self.recent.len() as f64)) as f32
+        (self.released, self.sum, self.oldest) = (released, sum, oldest);
+        self.frame += peaks.len() as u64;
+    }
+
+    fn first_held(&self) -> (u64, f64) {
+        self.held.front().copied().unwrap_or((u64::MAX, 0.0))
     }
 }

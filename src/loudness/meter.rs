@@ -2,7 +2,7 @@
 
 use super::true_peak::{INTERPOLATOR, REACH, raise_to_peaks};
 use super::weighting::{Tick, Ticker};
-use crate::dsp::{Sliding, peak};
+use crate::dsp::{Sliding, copy_sanitized, peak};
 use crate::limits::MAX_CHANNELS;
 use crate::transform::{ConfigError, Sample};
 
@@ -90,8 +90,7 @@ impl LoudnessMeter {
         for start in (0..frames).step_by(CHUNK) {
             let count = CHUNK.min(frames - start);
             for (history, channel) in self.history.iter_mut().zip(channels) {
-                let slots = history.advance(count).iter_mut().zip(&channel.as_ref()[start..]);
-                slots.for_each(|(slot, sample)| *slot = sample.sanitized().as_f32());
+                copy_sanitized(&channel.as_ref()[start..], history.advance(count));
             }
             self.measure_newest(count);
         }

@@ -85,8 +85,7 @@ impl VoiceDetector {
             self.channels.iter_mut().zip(&mut self.smooth_powers).zip(steps)
         {
             channel.weighted.clear();
-            // The offset keeps squares from becoming subnormal in silence.
-            channel.weighting.run(step, |it| channel.weighted.push((it + 1e-12) as f32));
+            channel.weighting.run(step, |it| channel.weighted.extend_from_slice(it));
             channel.decimator.run(&channel.weighted, &mut channel.low);
             let own = (channel.weight * sum_of([&channel.weighted], |[x]| x * x)
                 / step.len() as f32)

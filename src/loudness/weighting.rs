@@ -2,8 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::dsp::peak;
-use crate::effects::math::sum_of;
+use crate::dsp::{Biquad, BiquadState, energy, peak};
 
 pub(crate) const TICK_S: f64 = 0.005;
 /// Bits of a WAV channel mask.
@@ -11,8 +10,9 @@ const LOW_FREQUENCY: u32 = 0x8;
 const BACK_PAIR: u32 = 0x30;
 const SIDE_PAIR: u32 = 0x600;
 const SURROUND_WEIGHT: f32 = 1.41;
-/// Keeps the filter's states, and the output's square, from becoming subnormal in silence.
-const OFFSET: f64 = 1e-15;
+/// Keeps the output's square from becoming subnormal as it dies away.
+const OFFSET: f32 = 1e-12;
+const CHUNK: usize = 256;
 
 /// Each channel's weight, by a WAV channel mask. Without one, and up to two channels, all count the same.
 pub(super) fn channel_weights(channels: usize, mask: Option<u32>) -> Vec<f32> {
@@ -38,10 +38,8 @@ pub(super) fn usual_speakers(channels: usize) -> Option<u32> {
 /// A high shelf, then a low cut, at any rate.
 #[derive(Clone)]
 pub(super) struct KWeighting {
-    shelf_zeros: [f64; 3],
-    poles: [[f64; 2]; 2],
-    /// The last two inputs, outputs of the shelf and outputs.
-    past: [[f64; 2]; 3],
+    sections: [Biquad; 2],
+    states: [BiquadState; 2],
 }
 
 impl KWeighting {
@@ -54,26 +52,25 @@ impl KWeighting {
         let (slope, square, scale, shelf_poles) = section(1_681.974_451, 0.707_175_237);
         let (high, middle) = (1.584_864_701, 1.258_720_930 * slope);
         let zeros = [high + middle + square, 2.0 * (square - high), high - middle + square];
-        let poles = [shelf_poles, section(38.135_470_876, 0.500_327_037).3];
-        Self { shelf_zeros: zeros.map(|it| it * scale), poles, past: Default::default() }
+        let cut = Biquad::direct([1.0, -2.0, 1.0], section(38.135_470_876, 0.500_327_037).3);
+        let shelf = Biquad::direct(zeros.map(|it| it * scale), shelf_poles);
+        Self { sections: [shelf, cut], states: Default::default() }
     }
 
     pub fn reset(&mut self) {
-        self.past = Default::default();
+        self.states = Default::default();
     }
 
-    /// In direct form I, where each sample waits for only one product.
-    pub fn run(&mut self, input: &[f32], mut on_output: impl FnMut(f64)) {
-        let ([b0, b1, b2], [[a1, a2], [c1, c2]]) = (self.shelf_zeros, self.poles);
-        let [mut x, mut s, mut y] = self.past;
-        for &sample in input {
-            let sample = f64::from(sample);
-            let shelved = (b0 * sample + b1 * x[0] + (b2 * x[1] + OFFSET) - a2 * s[1]) - a1 * s[0];
-            let cut = (shelved - (2.0 * s[0] - s[1] - OFFSET) - c2 * y[1]) - c1 * y[0];
-            (x, s, y) = ([sample, x[0]], [shelved, s[0]], [cut, y[0]]);
-            on_output(cut);
+    /// Gives the output in pieces.
+    pub fn run(&mut self, input: &[f32], mut on_output: impl FnMut(&[f32])) {
+        for input in input.chunks(CHUNK) {
+            let (wide, output) =
+                (&mut [0.0; CHUNK][..input.len()], &mut [0.0; CHUNK][..input.len()]);
+            wide.iter_mut().zip(input).for_each(|(wide, &sample)| *wide = sample.into());
+            self.sections.iter().zip(&mut self.states).for_each(|(it, state)| it.run(state, wide));
+            output.iter_mut().zip(wide).for_each(|(output, wide)| *output = *wide as f32 + OFFSET);
+            on_output(output);
         }
-        self.past = [x, s, y];
     }
 }
 
@@ -123,10 +120,9 @@ impl Ticker {
             for ((samples, filter), weight) in
                 block.iter().zip(&mut self.filters).zip(&self.weights)
             {
-                let (samples, mut energy) = (&samples.as_ref()[start..end], 0.0);
-                filter.run(samples, |output| energy += output * output);
-                self.sums.weighted += weight * energy as f32;
-                self.sums.power += sum_of([samples], |[x]| x * x);
+                let samples = &samples.as_ref()[start..end];
+                filter.run(samples, |output| self.sums.weighted += weight * energy(output) as f32);
+                self.sums.power += energy(samples) as f32;
                 self.sums.peak = self.sums.peak.max(peak(samples));
             }
             self.frames_into_tick += end - start;

@@ -1,7 +1,7 @@
 //! The pieces in which a recording passes from part to part.
 
 use crate::effects::{EncodedFrames, Readings};
-use crate::engine::Span;
+use crate::engine::{Span, copy_normal};
 use crate::transform::Sample;
 
 /// A stretch of the stream. Its sound lags behind its input by the latency of all that it has been through.
@@ -66,13 +66,11 @@ impl<T: Sample> Cutter<T> {
             let count = (frames - done).min(self.length - self.input[0].len());
             for (span, block) in [(&mut self.input, block), (&mut self.sidechain, sidechain)] {
                 for (index, samples) in span.iter_mut().enumerate() {
-                    let (source, length) =
-                        (block.get(index).and_then(|all| all.get(done..)), samples.len() + count);
-                    samples.reserve(self.length - samples.len());
-                    samples.extend(
-                        source.unwrap_or_default().iter().take(count).map(|it| it.normal_or_zero()),
-                    );
-                    samples.resize(length, T::zero());
+                    let (source, filled) =
+                        (block.get(index).and_then(|all| all.get(done..)), samples.len());
+                    samples.reserve(self.length - filled);
+                    samples.resize(filled + count, T::zero());
+                    copy_normal(source.unwrap_or_default(), &mut samples[filled..]);
                 }
             }
             done += count;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::chunk::Chunk;
 use super::level_plan::{Cell, LevelPlan};
-use crate::dsp::{Steps, narrowed};
+use crate::dsp::{Steps, copy_sanitized, narrowed};
 use crate::effects::math::{db_to_gain, lerp};
 use crate::loudness::{CEILING_DB, StreamLimiter, VoiceDetector};
 use crate::settings::Settings;
@@ -62,9 +62,7 @@ impl<T: Sample> PlannedLeveller<T> {
         self.last_activity = activity;
         for piece in self.steps.cut(chunk.len()) {
             for (step, sound) in self.step.iter_mut().zip(&chunk.sound) {
-                let pairs =
-                    step[piece.in_step.clone()].iter_mut().zip(&sound[piece.in_block.clone()]);
-                pairs.for_each(|(slot, sample)| *slot = sample.sanitized().as_f32());
+                copy_sanitized(&sound[piece.in_block.clone()], &mut step[piece.in_step.clone()]);
             }
             if piece.ends_step {
                 self.measure_step(may_be_voice, chunk.is_music);
@@ -131,12 +129,10 @@ impl<T: Sample> PlannedLeveller<T> {
             }
         }
         self.limiter.process(&mut block);
-        for (sound, samples) in chunk.sound.iter_mut().zip(block) {
-            sound
-                .iter_mut()
-                .zip(samples)
-                .for_each(|(sample, it)| *sample = T::cast(it.into()).sanitized());
-        }
+        block
+            .iter()
+            .zip(&mut chunk.sound)
+            .for_each(|(samples, sound)| copy_sanitized(samples, sound));
         chunk
     }
 }

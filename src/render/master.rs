@@ -2,7 +2,7 @@
 
 use super::destination::{Destination, Output, Written};
 use super::error::Result;
-use super::pipeline::Sink;
+use super::pipeline::{Sink, relay};
 use super::progress::{Stage, Watch};
 use crate::io::{AudioReader, FileType};
 use crate::loudness::{Loudness, LoudnessMeter, TICK_S, Tick};
@@ -24,7 +24,6 @@ const MAX_TRIALS: usize = 10;
 const MAX_ENCODINGS: usize = 6;
 /// Where the limiter takes less, the trace tells the loudness well within the aim.
 const TRUSTED_LIMITING_LU: f64 = 1.0;
-const CHECK_FRAMES: usize = 8192;
 
 /// Plays the processed sound from its start.
 pub type Replay<'a> = &'a mut dyn FnMut(Sink<f32>) -> Result<()>;
@@ -221,10 +220,7 @@ impl Master<'_, '_> {
         let spec = self.shape;
         let mut limiter = Limiter::new(setting, spec.sample_rate_hz, spec.channels);
         let mut advance = self.watch.begin(stage, Some(frames), spec.sample_rate_hz);
-        (self.replay)(&mut |block| {
-            advance(block[0].len())?;
-            sink(&limiter.process(block))
-        })?;
+        relay(self.replay, |block| advance(block[0].len()).map(|()| limiter.process(block)), sink)?;
         sink(&limiter.finish())
     }
 
@@ -242,11 +238,9 @@ fn measure(
     mut advance: impl FnMut(usize) -> Result<()>,
 ) -> Result<Loudness> {
     let mut meter = LoudnessMeter::like(&reader)?.dual_mono(shape.is_dual_mono);
-    let mut block = vec![vec![0.0_f32; CHECK_FRAMES]; reader.spec().channels];
-    while let read @ 1.. = reader.read(&mut block)? {
-        block.iter_mut().for_each(|channel| channel.truncate(read));
-        meter.add(&block);
-        advance(read)?;
-    }
+    reader.for_each_block(|block| {
+        meter.add(block);
+        advance(block[0].len())
+    })?;
     Ok(meter.reading())
 }

@@ -37,7 +37,7 @@ mod warning;
 mod work;
 
 pub use builder::Render;
-pub use check::check;
+pub use check::FileCheck;
 pub use error::RenderError;
 pub use job::Job;
 pub use levels::{ExactError, Levels};

@@ -7,6 +7,7 @@ use std::thread::{self, Scope, ScopedJoinHandle};
 use super::error::{RenderError, Result};
 use super::inputs::{Block, Inputs};
 use crate::Sample;
+use crate::dsp::sanitize;
 use crate::recording::{Observations, Parts};
 
 /// Frames in a block: enough that a hand-over costs little, few enough to stay in the cache.
@@ -14,7 +15,7 @@ const BLOCK_FRAMES: usize = 8192;
 /// Samples that may wait in each queue, to even out the bursts of a decoder or an encoder.
 const QUEUE_SAMPLES: usize = 1 << 18;
 /// Fewer wait with the network's encodings, which are many times the size of the sound.
-const ENCODED_BLOCKS: usize = 6;
+const FEW_BLOCKS: usize = 6;
 
 /// Takes the result, a block at a time and one vector per channel.
 pub type Sink<'a, T> = &'a mut (dyn FnMut(&[Vec<T>]) -> Result<()> + Send);
@@ -33,6 +34,18 @@ pub fn preview<T: Sample>(inputs: &mut Inputs<T>, recordings: &mut [Parts<T>]) -
         }
     }
     Ok(())
+}
+
+/// For sound that no effect would change.
+pub fn copy<T: Sample>(inputs: &mut Inputs<T>, sink: Sink<T>) -> Result<()> {
+    loop {
+        let mut block = inputs.read(BLOCK_FRAMES)?;
+        if block.frames() == 0 {
+            return Ok(());
+        }
+        block.audio.iter_mut().for_each(|samples| sanitize(samples));
+        sink(&block.audio)?;
+    }
 }
 
 /// Gives `sink` as many frames as `inputs` has, with the channels of all the recordings.
@@ -60,7 +73,7 @@ pub fn run<T: Sample>(
     thread::scope(|scope| {
         // Owned here, so that a failure to start a thread closes the queues and frees the others.
         let (decoded, blocks) = sync_channel(depth);
-        let (heard, chunks) = sync_channel(depth.min(ENCODED_BLOCKS));
+        let (heard, chunks) = sync_channel(depth.min(FEW_BLOCKS));
         let (processed, results) = sync_channel(depth);
         let decoder = spawn(scope, || decode(inputs, decoded))?;
         spawn(scope, || pass_on(blocks, heard, look_ahead))?;
@@ -71,6 +84,22 @@ pub fn run<T: Sample>(
     let (rests, observations): (Vec<_>, _) =
         recordings.into_iter().map(Parts::finish).collect::<std::result::Result<_, _>>()?;
     sink(&rests.concat()).map(|()| observations)
+}
+
+/// Gives `sink` each block that `play` plays, after `work`. It runs on another thread.
+pub fn relay(
+    play: &mut dyn FnMut(Sink<f32>) -> Result<()>,
+    mut work: impl FnMut(&[Vec<f32>]) -> Result<Vec<Vec<f32>>> + Send,
+    sink: Sink<f32>,
+) -> Result<()> {
+    thread::scope(|scope| {
+        let (worked, blocks) = sync_channel::<Vec<_>>(FEW_BLOCKS);
+        let writer = spawn(scope, || blocks.into_iter().try_for_each(|block| sink(&block)))?;
+        // A closed queue means that the writer has failed, and it says why.
+        let played =
+            play(&mut move |block| worked.send(work(block)?).map_err(|_| RenderError::Cancelled));
+        join(writer).and(played)
+    })
 }
 
 fn spawn<'a, R: Send + 'a>(

@@ -180,6 +180,18 @@ impl Processing {
             let warnings = amplification_warning(&input.audio, &output).into_iter().collect();
             return Ok(Outcome { observations: vec![observations], exact_error: None, warnings });
         }
+        if self.is_neutral()
+            && self.options.target().is_some()
+            && !compares_exact
+            && files.microphones.is_none()
+        {
+            pipeline::copy(&mut Inputs { files, watchers, recording: None }, sink)?;
+            return Ok(Outcome {
+                observations: vec![Observations::default()],
+                exact_error: None,
+                warnings: Vec::new(),
+            });
+        }
         let builder = self.builder(if is_real_time { Method::RealTime } else { Method::LookAhead });
         let mut recordings =
             (0..count).map(|_| builder.parts()).collect::<std::result::Result<Vec<_>, _>>()?;

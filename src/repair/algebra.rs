@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 use multiversion::multiversion;
 
 /// The sum of products over the length of `a`, in an order that vectorises.
@@ -16,6 +18,27 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let halves: [f64; 4] = from_fn(|lane| sums[lane] + sums[lane + 4]);
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
     (halves[0] + halves[2]) + (halves[1] + halves[3]) + rest
+}
+
+/// The products of `a` with `b` from each of its first `N` places on. None of them waits for another.
+#[inline(always)]
+pub(super) fn dots<const N: usize>(a: &[f64], b: &[f64]) -> [f64; N] {
+    #[inline(always)]
+    fn on<S: Simd, const N: usize>(simd: S, a: &[f64], b: &[f64]) -> [f64; N] {
+        let ((chunks, rest), mut sums) = (a.as_chunks::<8>(), [f64x8::splat(simd, 0.0); N]);
+        for (a, b) in chunks.iter().zip(b.windows(7 + N).step_by(8)) {
+            for (lag, sum) in sums.iter_mut().enumerate() {
+                *sum = f64x8::from_slice(simd, a)
+                    .mul_add(f64x8::from_slice(simd, &b[lag..][..8]), *sum);
+            }
+        }
+        let mut totals = [0.0; N];
+        for (lag, total) in totals.iter_mut().enumerate() {
+            *total = sums[lag].reduce_sum() + dot(rest, &b[8 * chunks.len() + lag..]);
+        }
+        totals
+    }
+    dispatch!(Level::new(), simd => on(simd, a, b))
 }
 
 /// `output[n]` becomes the sum of `taps[k] * signal[n + k]`.
@@ -60,21 +83,35 @@ pub(super) fn peak(values: &[f64]) -> f64 {
     above.max(below)
 }
 
+/// The entries of a row that are eliminated at once.
+const LANES: usize = 16;
+
 /// A positive definite system of equations whose matrix is zero away from its diagonal.
 pub(super) struct Banded {
     /// Each row from the diagonal on, and zeros up to the stride.
     rows: Vec<f64>,
     stride: usize,
     lengths: Vec<usize>,
+    /// For each row: its diagonal's reciprocal, and its share in the row at hand.
+    scales: Vec<f64>,
+    factors: Vec<f64>,
 }
 
 impl Banded {
     pub fn new(most_rows: usize, longest_row: usize) -> Self {
-        let stride = longest_row + 4;
-        Self { rows: vec![0.0; most_rows * stride], stride, lengths: Vec::with_capacity(most_rows) }
+        let stride = longest_row + LANES;
+        Self {
+            rows: vec![0.0; most_rows * stride],
+            stride,
+            lengths: Vec::with_capacity(most_rows),
+            scales: vec![0.0; most_rows],
+            factors: vec![0.0; most_rows],
+        }
     }
 
-    pub fn clear(&mut self) {
+    /// `longest_row` is at most that for which it was made.
+    pub fn clear(&mut self, longest_row: usize) {
+        self.stride = longest_row + LANES;
         self.lengths.clear();
     }
 
@@ -88,30 +125,48 @@ impl Banded {
 
     /// Replaces the right side with the solution, and uses the matrix up. False if rounding has made that singular.
     pub fn solve(&mut self, values: &mut [f64]) -> bool {
-        eliminate(&mut self.rows, self.stride, &self.lengths, values)
+        dispatch!(Level::new(), simd => self.solve_on(simd, values))
     }
-}
 
-#[multiversion(targets = "simd")]
-fn eliminate(rows: &mut [f64], stride: usize, lengths: &[usize], values: &mut [f64]) -> bool {
-    for (index, &length) in lengths.iter().enumerate() {
-        let (pivot_row, below) = rows[index * stride..].split_at_mut(stride);
-        if pivot_row[0] <= 0.0 {
-            return false;
-        }
-        let scale = pivot_row[0].recip();
-        for (offset, row) in (1..length).zip(below.chunks_exact_mut(stride)) {
-            let factor = scale * pivot_row[offset];
-            let sources = pivot_row[offset..length + 3].as_chunks::<4>().0;
-            for (target, source) in row.as_chunks_mut::<4>().0.iter_mut().zip(sources) {
-                *target = from_fn(|lane| target[lane] - factor * source[lane]);
+    /// Each row gathers what the rows above take from it, so that its sums stay in registers.
+    #[inline(always)]
+    fn solve_on<S: Simd>(&mut self, simd: S, values: &mut [f64]) -> bool {
+        let Self { rows, stride, lengths, scales, factors } = self;
+        let (stride, mut first) = (*stride, 0);
+        for (index, &length) in lengths.iter().enumerate() {
+            let (above, row) = rows.split_at_mut(index * stride);
+            // An earlier row, from this one's diagonal on.
+            let from_here = |k: usize| &above[k * (stride - 1) + index..];
+            while first + lengths[first] <= index {
+                first += 1;
             }
-            values[index + offset] -= factor * values[index];
+            (first..index).for_each(|k| factors[k] = -scales[k] * from_here(k)[0]);
+            values[index] += dot(&factors[first..index], &values[first..]);
+            let mut reaching = first;
+            for (start, row) in (0..length).step_by(LANES).zip(row.as_chunks_mut::<LANES>().0) {
+                while reaching + lengths[reaching] <= index + start {
+                    reaching += 1;
+                }
+                let halves = |all: &[f64]| {
+                    [f64x8::from_slice(simd, &all[..8]), f64x8::from_slice(simd, &all[8..LANES])]
+                };
+                let mut sums = halves(row);
+                for (k, &factor) in (reaching..index).zip(&factors[reaching..]) {
+                    let [low, high] = halves(&from_here(k)[start..][..LANES]);
+                    sums = [low.mul_add(factor, sums[0]), high.mul_add(factor, sums[1])];
+                }
+                sums[0].store_slice(&mut row[..8]);
+                sums[1].store_slice(&mut row[8..]);
+            }
+            if row[0] <= 0.0 {
+                return false;
+            }
+            scales[index] = row[0].recip();
         }
+        for (index, &length) in lengths.iter().enumerate().rev() {
+            let row = &rows[index * stride..][1..length];
+            values[index] = (values[index] - dot(row, &values[index + 1..])) * scales[index];
+        }
+        values.iter().all(|value| value.is_finite())
     }
-    for (index, &length) in lengths.iter().enumerate().rev() {
-        let row = &rows[index * stride..][..length];
-        values[index] = (values[index] - dot(&row[1..], &values[index + 1..])) / row[0];
-    }
-    values.iter().all(|value| value.is_finite())
 }

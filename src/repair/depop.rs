@@ -88,8 +88,9 @@ impl Depop {
             bass.push(newest);
             thump_peak = max(thump.abs(), thump_peak);
             let around = &input.newest((SPLIT_STEPS + 1) * length + length / 2)[..length];
-            rest_peak =
-                around.iter().fold(rest_peak, |peak, sample| max((sample - newest).abs(), peak));
+            // As in `peak`, integers vectorise.
+            let most = around.iter().fold(0, |most, it| (it - newest).abs().to_bits().max(most));
+            rest_peak = max(f32::from_bits(most), rest_peak);
         }
         let is_new = self.judge.listen(thump_peak, rest_peak);
         self.taken = [self.taken[1], 1.0 - db_to_gain(-self.judge.cut_db)];

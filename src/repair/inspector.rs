@@ -4,7 +4,7 @@ use super::declick::Declick;
 use super::declip::Declip;
 use super::dehum::Dehum;
 use super::lanes::Lanes;
-use crate::dsp::{Sliding, Steps, peak};
+use crate::dsp::{Sliding, Steps, copy_sanitized, peak};
 use crate::effects::math::sum_of;
 use crate::effects::{Readings, SampleContext, SampleEffect};
 use crate::settings::Settings;
@@ -99,10 +99,10 @@ impl Inspector {
     pub fn feed<T: Sample>(&mut self, block: &[Vec<T>]) {
         for piece in self.steps.cut(block[0].len()) {
             for (input, samples) in self.inputs.iter_mut().zip(block) {
-                let slots = input.advance(piece.in_block.len()).iter_mut();
-                slots
-                    .zip(&samples[piece.in_block.clone()])
-                    .for_each(|(slot, it)| *slot = it.sanitized().as_f32());
+                copy_sanitized(
+                    &samples[piece.in_block.clone()],
+                    input.advance(piece.in_block.len()),
+                );
             }
             if piece.ends_step {
                 self.inspect_chunk();

@@ -35,6 +35,10 @@ pub(super) trait LaneRepair: Send {
     /// Edits the look-ahead of a window that has just moved on by a step, and counts what was repaired.
     fn repair(&mut self, window: &mut [f64]) -> u64;
 
+    /// Work on what stays in the look-ahead. The lanes take turns at it between two steps, so that no short block
+    /// has to bear it all.
+    fn work_ahead(&mut self, _window: &mut [f64]) {}
+
     /// Adds the counts of all lanes for one step.
     fn report(counts: impl Iterator<Item = u64>, readings: &mut Readings);
 }
@@ -52,6 +56,8 @@ pub(super) struct Lanes<R> {
     exchange: Vec<Vec<f32>>,
     lanes: Vec<Lane<R>>,
     lanes_per_channel: usize,
+    /// The lanes that have worked ahead since the last step.
+    turns: usize,
 }
 
 impl<R: LaneRepair> Lanes<R> {
@@ -79,6 +85,7 @@ impl<R: LaneRepair> Lanes<R> {
             exchange: vec![vec![0.0; step * lanes_per_channel]; channels],
             lanes: (0..channels * lanes_per_channel).map(lane).collect(),
             lanes_per_channel,
+            turns: 0,
         }
     }
 
@@ -116,6 +123,12 @@ impl<R: LaneRepair> SampleEffect for Lanes<R> {
                 samples[piece.in_block.clone()]
                     .swap_with_slice(&mut exchange[piece.in_step.clone()]);
             }
+            let due = (piece.in_step.end * (self.lanes.len() + 1) / self.steps.length)
+                .min(self.lanes.len());
+            self.lanes[self.turns..due]
+                .iter_mut()
+                .for_each(|it| it.repair.work_ahead(&mut it.window));
+            self.turns = if piece.ends_step { 0 } else { due };
             if piece.ends_step {
                 self.step();
                 R::report(self.lanes.iter().map(|lane| lane.count), context.readings);
@@ -125,6 +138,7 @@ impl<R: LaneRepair> SampleEffect for Lanes<R> {
 
     fn reset(&mut self) {
         self.steps.reset();
+        self.turns = 0;
         self.exchange.iter_mut().for_each(|samples| samples.fill(0.0));
         for lane in &mut self.lanes {
             lane.window.clear();

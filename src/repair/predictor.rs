@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::algebra::{Banded, correlate, dot};
+use super::algebra::{Banded, correlate, dot, dots};
 
 pub(super) struct Predictor {
     /// The filter that leaves the error, from the oldest sample to the predicted one, whose weight is 1.
@@ -30,7 +30,7 @@ impl Predictor {
         let ridge = floor
             * self.products[0]
                 .max(stretches.iter().map(|it| energy(&it[it.len() - order..])).sum());
-        self.system.clear();
+        self.system.clear(order);
         for index in 0..order {
             let length = order - index;
             let row = self.system.add_row(length);
@@ -72,13 +72,18 @@ pub(super) fn energy(samples: &[f64]) -> f64 {
     dot(samples, samples)
 }
 
-#[multiversion(targets = "simd")]
 fn first_products(stretches: &[&[f64]], products: &mut [f64]) {
     let order = products.len() - 1;
     products.fill(0.0);
     for stretch in stretches {
-        for (lag, sum) in products.iter_mut().enumerate() {
-            *sum += dot(&stretch[..stretch.len() - order], &stretch[lag..]);
+        let (samples, (fours, rest)) =
+            (&stretch[..stretch.len() - order], products.as_chunks_mut::<4>());
+        for (sums, lag) in fours.iter_mut().zip((0..).step_by(4)) {
+            let more = dots::<4>(samples, &stretch[lag..]);
+            (0..4).for_each(|k| sums[k] += more[k]);
         }
+        rest.iter_mut()
+            .zip(4 * fours.len()..)
+            .for_each(|(sum, lag)| *sum += dot(samples, &stretch[lag..]));
     }
 }

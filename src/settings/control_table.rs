@@ -74,7 +74,7 @@ macro_rules! controls {
             }
 
             /// The control's place in [`Self::all`].
-            #[inline]
+            #[inline(always)]
             pub(crate) fn slot(self) -> usize {
                 match self {
                     $($(Self::$variant => Slot::$variant as usize,)*)*

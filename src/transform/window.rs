@@ -1,5 +1,6 @@
 //! Analysis windows.
 
+use std::cell::RefCell;
 use std::f64::consts::PI;
 use std::fmt;
 use std::str::FromStr;
@@ -40,23 +41,40 @@ pub enum Window {
 impl Window {
     /// The window at the half-integer points `(n + ½) / length`, so that no sample is zero.
     pub fn samples(self, length: usize) -> Vec<f64> {
-        (0..length).map(|n| self.at((2 * n + 1).abs_diff(length) as f64 / length as f64)).collect()
+        thread_local! {
+            /// An engine's parts all ask for the same.
+            static LAST: RefCell<(Window, Vec<f64>)> = const { RefCell::new((Window::Hann, Vec::new())) };
+        }
+        LAST.with_borrow_mut(|last| {
+            if (last.0, last.1.len()) != (self, length) {
+                *last = (self, self.sampled(length));
+            }
+            last.1.clone()
+        })
     }
 
-    /// `distance` is 0 at the centre and 1 at either end.
+    fn sampled(self, length: usize) -> Vec<f64> {
+        let distances =
+            (0..length.div_ceil(2)).map(|n| (length - 1 - 2 * n) as f64 / length as f64);
+        let centre = self.at(0.0);
+        let mut samples: Vec<_> = distances.map(|distance| self.at(distance) / centre).collect();
+        samples.extend_from_within(..length / 2);
+        samples[length.div_ceil(2)..].reverse();
+        samples
+    }
+
+    /// `distance` is 0 at the centre and 1 at either end. The scale is any.
     fn at(self, distance: f64) -> f64 {
-        let sine = (0.5 * PI * (1.0 - distance)).sin();
+        let sine = || (0.5 * PI * (1.0 - distance)).sin();
         // Written in the sine, these keep their relative precision where they approach zero.
-        let hann = sine * sine;
+        let hann = || sine().powi(2);
         match self {
-            Self::Hann => hann,
-            Self::Sine => sine,
-            Self::Hamming => 0.08 + 0.92 * hann,
-            Self::Blackman => hann * (0.36 + 0.64 * hann),
+            Self::Hann => hann(),
+            Self::Sine => sine(),
+            Self::Hamming => 0.08 + 0.92 * hann(),
+            Self::Blackman => hann() * (0.36 + 0.64 * hann()),
             Self::Gaussian { sigma } => (-0.5 * (distance / sigma).powi(2)).exp(),
-            Self::Kaiser { beta } => {
-                bessel_i0(beta * (1.0 - distance * distance).sqrt()) / bessel_i0(beta)
-            }
+            Self::Kaiser { beta } => bessel_i0(beta * (1.0 - distance * distance).sqrt()),
             Self::Rectangular => 1.0,
         }
     }

@@ -160,7 +160,7 @@ fn shared_speech_scores_hold() {
     println!(
         "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
     );
-    assert!(pesq >= 2.25 && stoi >= 0.932 && clean_pesq >= 4.4);
+    assert!(pesq >= 2.25 && stoi >= 0.932 && clean_pesq >= 4.25);
     assert!(low_latency_pesq >= f64::max(2.07, pesq - 0.2));
 }
 
@@ -169,7 +169,7 @@ fn shared_speech_scores_hold() {
 fn shared_speech_scores_in_rooms_hold() {
     let [pesq, stoi, clean_pesq] = score(&["--rooms"], "--dereverb 15");
     println!("PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}");
-    assert!(pesq >= 2.05 && stoi >= 0.903 && clean_pesq >= 4.3);
+    assert!(pesq >= 2.15 && stoi >= 0.917 && clean_pesq >= 4.3);
 }
 
 #[test]

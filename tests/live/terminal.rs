@@ -57,6 +57,9 @@ impl<'a> Window<'a> {
 
 impl Drop for Window<'_> {
     fn drop(&mut self) {
+        if std::thread::panicking() {
+            println!("{:?}", self.0.try_run("tmux", "-S tmux.socket capture-pane -p"));
+        }
         self.0.try_run("tmux", "-S tmux.socket kill-server");
     }
 }
@@ -123,7 +126,9 @@ fn learning_names_the_denoiser_and_n_goes_back(server: Server) {
     window.expect(neural);
     window.press("l", "stay quiet");
     let speaker = pulse.listen();
-    wait_for("noise to learn", || (speaker.heard()[0].len() > 2 * 48_000).then_some(()));
+    // On a busy machine the noise starts late, and silence teaches nothing.
+    let noisy_frames = || speaker.heard()[0].iter().filter(|it| it.abs() > 1e-5).count();
+    wait_for("noise to learn", || (noisy_frames() > 2 * 48_000).then_some(()));
     window.press("l", "the classic denoiser runs; press n");
     window.expect(classic);
     window.press("n", neural);

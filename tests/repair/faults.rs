@@ -89,6 +89,20 @@ fn declip_finds_one_side_and_a_level_under_hiss() {
 }
 
 #[test]
+fn declip_finds_tops_that_a_codec_has_rippled_and_overshot() {
+    let clean = voice(RATE_HZ, 130.0, 3.0, -26.0);
+    let mut faulty = clipped(&clean, 0.05);
+    let level = faulty.iter().copied().fold(0.0, f32::max);
+    let ripple =
+        (3..9).fold(vec![0.0; clean.len()], |all, seed| sum(&all, &noise(seed, -38.0, all.len())));
+    let tops = faulty.iter_mut().zip(ripple).filter(|it| it.0.abs() == level);
+    for (count, (sample, ripple)) in tops.enumerate() {
+        *sample *= if count % 300 < 2 { 1.4 } else { 1.0 + ripple };
+    }
+    assert_nearer(&repaired(DeclipEnabled, RATE_HZ, &faulty).0, &faulty, &clean, 3.5, "ripple");
+}
+
+#[test]
 fn declick_removes_and_counts_crackle_at_any_rate() {
     for rate_hz in RATES_HZ {
         let clean = voice(rate_hz, 130.0, 0.8, -26.0);

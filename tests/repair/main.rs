@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 #[path = "../common/mod.rs"]
 mod common;
+mod episodes;
 mod faults;
 mod finishing;
 mod levels;

@@ -93,8 +93,10 @@ fn a_dull_voice_comes_nearer_to_the_plain_one_from_its_first_word() {
 
 #[test]
 fn auto_eq_raises_no_band_of_noise_and_learns_nothing_from_noise() {
-    let curve_db =
-        |input: &[f32]| render(&preset_with(&[AutoEqEnabled]), LOW_HZ, input).1.auto_eq_db.unwrap();
+    let curve_db = |input: &[f32]| -> Vec<f32> {
+        let readings = render(&preset_with(&[AutoEqEnabled]), LOW_HZ, input).1;
+        readings.auto_eq_curve().unwrap().map(|(_, db)| db).collect()
+    };
     let narrow =
         shaped(&voice(LOW_HZ, 130.0, 6.0, -24.0), "shape = 'highwall'\nfrequency_hz = 2800");
     let curve = curve_db(&in_hiss(&narrow, -55.0));

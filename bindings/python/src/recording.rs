@@ -108,7 +108,8 @@ pub fn check_file(
     standard: Option<&str>,
 ) -> PyResult<(String, Vec<String>)> {
     let standard = standard_named(standard)?;
-    let (diagnosis, warnings) =
-        py.detach(|| fustft::render::check(path, None, standard)).map_err(render_error)?;
+    let (diagnosis, warnings) = py
+        .detach(|| fustft::render::FileCheck::new().standard(standard).run(path))
+        .map_err(render_error)?;
     Ok((to_json(&diagnosis)?, warnings.iter().map(ToString::to_string).collect()))
 }

@@ -72,7 +72,7 @@ impl Signs {
             _ if !self.hears_sound => sign("No sound", Lamp::Dark),
             (Group::Dehum, Some(hz), _) => sign(&format!("Hum at {hz:.1} Hz"), Lamp::Working),
             (Group::Dehum, None, _) => sign("No hum found", Lamp::Dark),
-            (Group::Debleed, ..) => match self.readings.open_microphones {
+            (Group::Debleed, ..) => match self.readings.open_microphones() {
                 Some(_) => sign("A microphone is lit while it is open", Lamp::Working),
                 None => sign("It needs a second channel, or the sidechain", Lamp::Warning),
             },

@@ -28,11 +28,11 @@ pub(super) struct Link {
 
 impl Link {
     pub fn new(grid: &Grid) -> Self {
-        let frames = (JUDGING_MS / grid.hop_ms).round().max(1.0);
+        let frames = grid.frames_for_ms(JUDGING_MS);
         Self {
-            frames_per_judgement: frames as u32,
+            frames_per_judgement: frames,
             frames_left: 0,
-            release_step: grid.step_for_ms(RELEASE_MS / frames),
+            release_step: grid.step_for_ms(RELEASE_MS / frames as f32),
             belonging: vec![0.0; grid.channels()],
             common: grid.buffer(),
         }

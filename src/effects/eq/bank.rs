@@ -1,44 +1,34 @@
 //! A recursive filter for each band, as rows of state-variable sections (Zavalishin, The Art of VA Filter Design).
 
-use std::array::from_fn;
-
-use multiversion::multiversion;
-
 use super::curve::{Band, Bands};
 use super::design::{Design, MAX_SECTIONS, Section};
+use crate::dsp::{Biquad, BiquadState};
 use crate::settings::EqBandIndex;
-use crate::transform::{Buffer, Planes, zeroed};
+use crate::transform::Planes;
 
-/// Smaller values become zero, so that none decays into the subnormal numbers.
-const NEGLIGIBLE: f64 = 1e-15;
-
-/// A section as a state-variable filter, whose state still makes sense after its frequency has moved.
-#[derive(Clone, Copy, Default)]
-struct Taps {
-    /// Take each state to its next in the fewest steps, because every sample waits for that.
-    feedback: [f64; 3],
-    /// Of the input, and of each state's sum with its next: twice the band-pass, and twice the low-pass.
-    mix: [f64; 3],
+/// As a state-variable filter, whose state still makes sense after its frequency has moved.
+fn biquad(Section { warped, damping, high, band, low }: Section) -> Biquad {
+    let scale = 1.0 / (1.0 + warped * (warped + damping));
+    let [kept, fed, fed_low] =
+        [2.0 * scale - 1.0, 2.0 * warped * scale, 2.0 * warped * warped * scale];
+    let (first, second) = ([fed, kept, -fed], [fed_low, fed, 1.0 - fed_low]);
+    // Each state's mean with its next is the band-pass, and the low-pass.
+    let mix = [high, 0.5 * (band - damping * high), 0.5 * (low - high)];
+    Biquad([
+        std::array::from_fn(|k| mix[k] + mix[1] * first[k] + mix[2] * second[k]),
+        first,
+        second,
+    ])
 }
 
-impl From<Section> for Taps {
-    fn from(Section { warped, damping, high, band, low }: Section) -> Self {
-        let first = 1.0 / (1.0 + warped * (warped + damping));
-        Self {
-            feedback: [2.0 * first - 1.0, 2.0 * warped * first, 2.0 * warped * warped * first],
-            mix: [high, 0.5 * (band - damping * high), 0.5 * (low - high)],
-        }
-    }
-}
-
-/// A sample of two channels, which share a vector.
-pub(super) type Pair = [f64; 2];
-type State = [[Pair; 2]; MAX_SECTIONS];
+type State = [BiquadState; MAX_SECTIONS];
+/// One of the two ways of running a [`Biquad`].
+pub(super) type Runner = fn(&Biquad, &mut BiquadState, &mut [f64]);
 
 #[derive(Clone, Copy, Default)]
 struct Filter {
     band: Option<Band>,
-    taps: [Taps; MAX_SECTIONS],
+    sections: [Biquad; MAX_SECTIONS],
     count: usize,
 }
 
@@ -48,10 +38,10 @@ impl Filter {
         if let Some(design) = band.map(design) {
             filter.count = design.sections().len();
             filter
-                .taps
+                .sections
                 .iter_mut()
                 .zip(design.sections())
-                .for_each(|(taps, &section)| *taps = section.into());
+                .for_each(|(slot, &section)| *slot = biquad(section));
         }
         filter
     }
@@ -65,67 +55,25 @@ impl Filter {
                 && (0.7..1.4).contains(&(new.width_octaves / old.width_octaves))
         })
     }
-
-    fn run(&self, state: &mut State, samples: &mut [Pair]) {
-        run_row(&self.taps[..self.count], &mut state[..self.count], samples);
-    }
-}
-
-/// Each section waits for its own last result, so up to three run side by side.
-#[multiversion(targets = "simd")]
-fn run_row(taps: &[Taps], states: &mut [[Pair; 2]], samples: &mut [Pair]) {
-    for (taps, states) in taps.chunks(3).zip(states.chunks_mut(3)) {
-        match taps.len() {
-            3 => run_sections::<3>(taps, states, samples),
-            2 => run_sections::<2>(taps, states, samples),
-            _ => run_sections::<1>(taps, states, samples),
-        }
-    }
-}
-
-#[inline(always)]
-fn run_sections<const N: usize>(taps: &[Taps], states: &mut [[Pair; 2]], samples: &mut [Pair]) {
-    let (taps, mut held): ([Taps; N], [[Pair; 2]; N]) =
-        (from_fn(|it| taps[it]), from_fn(|it| states[it]));
-    for pair in samples {
-        let mut sample = *pair;
-        for (Taps { feedback, mix }, state) in taps.iter().zip(&mut held) {
-            let [first, second] = *state;
-            let rest: Pair = from_fn(|lane| sample[lane] - second[lane]);
-            let band: Pair = from_fn(|lane| feedback[0] * first[lane] + feedback[1] * rest[lane]);
-            let low: Pair = from_fn(|lane| {
-                (second[lane] + feedback[1] * first[lane]) + feedback[2] * rest[lane]
-            });
-            *state = [band, low];
-            sample = from_fn(|lane| {
-                mix[0] * sample[lane]
-                    + mix[1] * (first[lane] + band[lane])
-                    + mix[2] * (second[lane] + low[lane])
-            });
-        }
-        *pair = sample;
-    }
-    states.copy_from_slice(&held.map(|state| state.map(|pair| pair.map(flushed))));
 }
 
 /// Every band's filter, and the samples that have passed them.
 pub(super) struct Bank {
     filters: Vec<Filter>,
-    /// For each band, one for each pair of channels.
+    /// For each band, one for each channel.
     states: Planes<State>,
-    pub samples: Planes<Pair>,
-    /// The samples before a band that acts on one part of them.
-    unfiltered: Buffer<Pair>,
+    pub samples: Planes<f64>,
+    /// The first two channels before a band that acts on one part of them.
+    unfiltered: Planes<f64>,
 }
 
 impl Bank {
     pub fn new(channels: usize, most_frames: usize) -> Self {
-        let pairs = channels.div_ceil(2);
         Self {
             filters: vec![Filter::default(); EqBandIndex::COUNT],
-            states: Planes::new(EqBandIndex::COUNT, pairs),
-            samples: Planes::new(pairs, most_frames),
-            unfiltered: zeroed(most_frames),
+            states: Planes::new(EqBandIndex::COUNT, channels),
+            samples: Planes::new(channels, most_frames),
+            unfiltered: Planes::new(2, most_frames),
         }
     }
 
@@ -149,32 +97,34 @@ impl Bank {
         }
     }
 
-    pub fn run(&mut self, input: &Planes<Pair>, frames: usize) {
-        self.samples
-            .iter_mut()
-            .zip(input.iter())
-            .for_each(|(it, input)| it[..frames].copy_from_slice(&input[..frames]));
+    pub fn run(&mut self, input: &Planes<f64>, frames: usize, runner: Runner) {
+        let copy = |from: &Planes<f64>, to: &mut Planes<f64>| {
+            to.iter_mut()
+                .zip(from.iter())
+                .for_each(|(to, from)| to[..frames].copy_from_slice(&from[..frames]));
+        };
+        copy(input, &mut self.samples);
         for (filter, states) in self.filters.iter().zip(self.states.iter_mut()) {
             let Some(band) = filter.band else { continue };
-            let Some((of, to)) = band.route.weights() else {
-                self.samples
-                    .iter_mut()
-                    .zip(states.iter_mut())
-                    .for_each(|(samples, state)| filter.run(state, &mut samples[..frames]));
+            let part = band.route.weights();
+            if part.is_some() {
+                copy(&self.samples, &mut self.unfiltered);
+            }
+            let channels = self.samples.iter_mut().zip(states.iter_mut());
+            for (samples, state) in channels.take(if part.is_some() { 2 } else { usize::MAX }) {
+                let sections = filter.sections[..filter.count].iter().zip(state);
+                sections
+                    .for_each(|(section, state)| runner(section, state, &mut samples[..frames]));
+            }
+            let (Some((of, to)), [left, right, ..]) = (part, &mut self.samples[..]) else {
                 continue;
             };
-            let (of, to, samples) =
-                (of.map(f64::from), to.map(f64::from), &mut self.samples[0][..frames]);
-            self.unfiltered[..frames].copy_from_slice(samples);
-            filter.run(&mut states[0], samples);
-            for (pair, [left, right]) in samples.iter_mut().zip(self.unfiltered.iter()) {
-                let change = of[0] * (pair[0] - left) + of[1] * (pair[1] - right);
-                *pair = [left + to[0] * change, right + to[1] * change];
+            let (of, to) = (of.map(f64::from), to.map(f64::from));
+            for n in 0..frames {
+                let before = [self.unfiltered[0][n], self.unfiltered[1][n]];
+                let change = of[0] * (left[n] - before[0]) + of[1] * (right[n] - before[1]);
+                (left[n], right[n]) = (before[0] + to[0] * change, before[1] + to[1] * change);
             }
         }
     }
-}
-
-pub(super) fn flushed(value: f64) -> f64 {
-    if value.abs() > NEGLIGIBLE { value } else { 0.0 }
 }

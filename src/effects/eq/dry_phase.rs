@@ -3,9 +3,10 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::bank::{Bank, Pair};
+use super::bank::Bank;
 use super::curve::{Bands, bands_of};
 use super::design::Design;
+use crate::dsp::Biquad;
 use crate::settings::{Control, EqShape, Settings};
 use crate::stream::StreamConfig;
 use crate::transform::{Planes, Sample};
@@ -19,7 +20,7 @@ pub(crate) struct DryPhase {
     new: Bank,
     fade_samples: usize,
     samples_left: usize,
-    input: Planes<Pair>,
+    input: Planes<f64>,
 }
 
 impl DryPhase {
@@ -31,7 +32,7 @@ impl DryPhase {
             new: Bank::new(config.channels(), most_frames),
             fade_samples: (FADE_S * config.sample_rate_hz()) as usize,
             samples_left: 0,
-            input: Planes::new(config.channels().div_ceil(2), most_frames),
+            input: Planes::new(config.channels(), most_frames),
         }
     }
 
@@ -68,16 +69,14 @@ impl DryPhase {
             return;
         }
         let frames = span[0].len();
-        for (channel, samples) in span.iter().enumerate() {
-            let pairs = self.input[channel / 2].iter_mut().zip(samples);
-            pairs.for_each(|(pair, sample)| pair[channel % 2] = sample.as_f64());
+        for (input, samples) in self.input.iter_mut().zip(&*span) {
+            input.iter_mut().zip(samples).for_each(|(slot, sample)| *slot = sample.as_f64());
         }
-        self.new.run(&self.input, frames);
-        self.old.run(&self.input, frames.min(self.samples_left));
+        self.new.run(&self.input, frames, Biquad::run_singly);
+        self.old.run(&self.input, frames.min(self.samples_left), Biquad::run_singly);
         for (channel, samples) in span.iter_mut().enumerate() {
             for (n, sample) in samples.iter_mut().enumerate() {
-                let [old, new] =
-                    [&self.old, &self.new].map(|bank| bank.samples[channel / 2][n][channel % 2]);
+                let [old, new] = [&self.old, &self.new].map(|bank| bank.samples[channel][n]);
                 let left = self.samples_left.saturating_sub(n) as f64 / self.fade_samples as f64;
                 *sample = T::cast(if left > 0.0 {
                     new + (FRAC_PI_2 * left).sin().powi(2) * (old - new)

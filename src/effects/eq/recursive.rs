@@ -7,9 +7,10 @@ use std::f64::consts::FRAC_PI_2;
 
 use num_complex::Complex;
 
-use super::bank::{Bank, Pair, flushed};
+use super::bank::Bank;
 use super::curve::Bands;
 use super::design::Design;
+use crate::dsp::{Biquad, flushed};
 use crate::stream::{Frame, NewestHop, StreamConfig, SynthesisWindow};
 use crate::transform::{Buffer, FrameCodec, Planes, Sample, zeroed};
 
@@ -22,7 +23,7 @@ pub(super) struct Recursive {
     hops_left: u32,
     /// How many more frames hold a change, once no filter is left.
     ringing_hops: usize,
-    input: Planes<Pair>,
+    input: Planes<f64>,
     /// Rings of one window: the filtered samples less the input.
     change: Planes<f32>,
     position: usize,
@@ -42,7 +43,7 @@ impl Recursive {
             fade_hops: 0,
             hops_left: 0,
             ringing_hops: 0,
-            input: Planes::new(config.channels().div_ceil(2), transform.hop()),
+            input: Planes::new(config.channels(), transform.hop()),
             change: Planes::new(config.channels(), transform.window_length()),
             position: 0,
             has_change: false,
@@ -82,9 +83,8 @@ impl Recursive {
     }
 
     pub fn hear<T: Sample>(&mut self, newest: &NewestHop<T>) {
-        for (channel, newest) in newest.channels().enumerate() {
-            let samples = self.input[channel / 2].iter_mut().zip(newest);
-            samples.for_each(|(pair, sample)| pair[channel % 2] = sample.as_f64());
+        for (input, newest) in self.input.iter_mut().zip(newest.channels()) {
+            input.iter_mut().zip(newest).for_each(|(slot, sample)| *slot = sample.as_f64());
         }
     }
 
@@ -99,29 +99,26 @@ impl Recursive {
         if !self.has_change {
             return;
         }
-        for (channel, &offset) in offsets.iter().enumerate().filter(|(_, offset)| **offset != 0.0) {
-            self.input[channel / 2]
-                .iter_mut()
-                .for_each(|pair| pair[channel % 2] -= f64::from(offset));
+        for (input, &offset) in self.input.iter_mut().zip(offsets).filter(|it| *it.1 != 0.0) {
+            input.iter_mut().for_each(|sample| *sample -= f64::from(offset));
         }
-        self.new.run(&self.input, hop);
+        self.new.run(&self.input, hop, Biquad::run);
         if self.is_fading() {
-            self.old.run(&self.input, hop);
+            self.old.run(&self.input, hop, Biquad::run);
             let (done, total) =
                 ((self.fade_hops - self.hops_left) as usize * hop, self.fade_hops as usize * hop);
             for n in 0..hop {
                 let share = (FRAC_PI_2 * (done + n) as f64 / total as f64).sin().powi(2);
                 for (new, old) in self.new.samples.iter_mut().zip(self.old.samples.iter()) {
-                    new[n] =
-                        [0, 1].map(|lane| old[n][lane] + share * (new[n][lane] - old[n][lane]));
+                    new[n] = old[n] + share * (new[n] - old[n]);
                 }
             }
             self.hops_left -= 1;
         }
         for (channel, ring) in self.change.iter_mut().enumerate() {
-            let pairs = self.new.samples[channel / 2].iter().zip(self.input[channel / 2].iter());
+            let pairs = self.new.samples[channel].iter().zip(self.input[channel].iter());
             for (change, (filtered, input)) in ring[self.position..].iter_mut().zip(pairs) {
-                *change = flushed(filtered[channel % 2] - input[channel % 2]) as f32;
+                *change = flushed(filtered - input) as f32;
             }
         }
         self.position = (self.position + hop) % length;

@@ -60,7 +60,7 @@ impl Gaps {
         self.model.fit(&[&window[..from], &window[to..]], FLOOR);
         self.model.coupling(&mut self.coupling[order..]);
         (0..order).for_each(|n| self.coupling[n] = self.coupling[2 * order - n]);
-        self.system.clear();
+        self.system.clear(length);
         for (n, value) in self.fill[..length].iter_mut().enumerate() {
             self.system.add_row(length - n).copy_from_slice(&self.coupling[order..][..length - n]);
             *value = -dot(&self.coupling, &window[from + n - order..]);

@@ -5,7 +5,7 @@
 
 mod rail;
 
-use super::algebra::{Banded, dot, extremes};
+use super::algebra::{Banded, correlate, extremes};
 use super::lanes::{LaneRepair, Shape};
 use super::predictor::Predictor;
 use crate::dsp::Sliding;
@@ -21,9 +21,10 @@ const FLOOR: f64 = 1e-8;
 /// The highest order is a millisecond's worth. The first that keeps a step within the budget is used.
 const HIGHEST_ORDERS: [usize; 4] = [usize::MAX, 32, 22, 14];
 /// In multiply-adds for each sample of a step. It is counted and not timed, so that every machine gives the same sound.
-const WORK_PER_SAMPLE: usize = 400;
+const WORK_PER_SAMPLE: usize = 1500;
+/// What an unknown sample costs at any order.
+const ROW_WORK: usize = 400;
 const LEAST_BUDGETED_STEP: usize = 176;
-const PASSES: usize = 2;
 
 pub(super) struct Declip {
     shape: Shape,
@@ -35,6 +36,8 @@ pub(super) struct Declip {
     coupling: Vec<f64>,
     /// Places in the look-ahead.
     unknown: Vec<usize>,
+    /// For so many steps, rebuilt samples may leave.
+    steps_rebuilt: usize,
     system: Banded,
     changes: Vec<f64>,
 }
@@ -53,6 +56,7 @@ impl LaneRepair for Declip {
             predictors: HIGHEST_ORDERS.map(|highest| Predictor::new(order.min(highest))),
             coupling: vec![0.0; 2 * order + 1],
             unknown: Vec::with_capacity(shape.ahead),
+            steps_rebuilt: 0,
             system: Banded::new(shape.ahead, order + 1),
             changes: Vec::with_capacity(shape.ahead),
         }
@@ -66,14 +70,26 @@ impl LaneRepair for Declip {
     fn repair(&mut self, window: &mut [f64]) -> u64 {
         let Shape { past, ahead, step, .. } = self.shape;
         self.input.extend(&window[past + ahead - step..]);
-        self.find_unknown();
-        if self.unknown.is_empty() {
+        let recent = self.input.newest(MARGIN + step);
+        let extremes = extremes(&recent[MARGIN..]);
+        for ((rail, sign), highest) in self.rails.iter_mut().zip(SIGNS).zip(extremes) {
+            rail.listen(recent, sign, highest);
+        }
+        let leaving = window[past..][..step].iter().zip(self.input.iter());
+        if self.steps_rebuilt == 0 {
             return 0;
         }
-        self.rebuild(window);
-        let leaving = window[past..][..step].iter().zip(self.input.iter());
+        self.steps_rebuilt -= 1;
         leaving.filter(|(output, input)| output.abs() > (1.0 + COUNTED_RISE) * input.abs()).count()
             as u64
+    }
+
+    fn work_ahead(&mut self, window: &mut [f64]) {
+        self.find_unknown();
+        if !self.unknown.is_empty() {
+            self.rebuild(window);
+            self.steps_rebuilt = self.shape.ahead.div_ceil(self.shape.step);
+        }
     }
 
     fn report(counts: impl Iterator<Item = u64>, readings: &mut Readings) {
@@ -83,11 +99,6 @@ impl LaneRepair for Declip {
 
 impl Declip {
     fn find_unknown(&mut self) {
-        let recent = self.input.newest(MARGIN + self.shape.step);
-        let extremes = extremes(&recent[MARGIN..]);
-        for ((rail, sign), highest) in self.rails.iter_mut().zip(SIGNS).zip(extremes) {
-            rail.listen(recent, sign, highest);
-        }
         self.unknown.clear();
         let clipped = self.rails.each_ref().map(Rail::clipped);
         if clipped.iter().all(Option::is_none) {
@@ -97,52 +108,48 @@ impl Declip {
             clipped[usize::from(sample < 0.0)].as_ref().is_some_and(|it| it.contains(&sample.abs()))
         };
         // The newest samples wait until those that they help to predict have arrived.
-        let ready = self.shape.ahead - self.predictors[0].order();
-        self.unknown.extend((0..ready).filter(|&place| is_clipped(self.input[place])));
+        let ready = self.shape.step..self.shape.ahead - self.predictors[0].order();
+        self.unknown.extend(ready.clone().filter(|&place| is_clipped(self.input[place])));
         // Too little is left of a square wave, or of a constant, to tell that it ever was anything else.
-        if self.unknown.len() * 10 > ready * 9 {
+        if self.unknown.len() * 10 > ready.len() * 9 {
             self.unknown.clear();
         }
     }
 
     fn rebuild(&mut self, window: &mut [f64]) {
         let budget = WORK_PER_SAMPLE * self.shape.step.max(LEAST_BUDGETED_STEP);
-        let work_of = |order: usize| {
-            row_lengths(&self.unknown, order).map(|length| length * length / 2).sum::<usize>()
+        let is_affordable = |it: &Predictor| {
+            let lengths = row_lengths(&self.unknown, it.order());
+            lengths.map(|length| ROW_WORK + length * length / 2).sum::<usize>() <= budget
         };
-        let affordable = self.predictors.iter().position(|it| work_of(it.order()) <= budget);
-        let predictor = &mut self.predictors[affordable.unwrap_or(HIGHEST_ORDERS.len() - 1)];
-        let passes = (budget / work_of(predictor.order()).max(1)).clamp(1, PASSES);
+        let lowest = HIGHEST_ORDERS.len() - 1;
+        let index = self.predictors[..lowest].iter().position(is_affordable).unwrap_or(lowest);
+        let predictor = &mut self.predictors[index];
         let (past, order) = (self.shape.past, predictor.order());
         predictor.fit(&[&window[..window.len() - order]], FLOOR);
         predictor.coupling(&mut self.coupling[order..=2 * order]);
         (0..order).for_each(|n| self.coupling[n] = self.coupling[2 * order - n]);
 
-        // Samples that fall short of the clipping level are pinned to it, and the rest are found again.
-        for _ in 0..passes {
-            self.fill_system(order);
-            self.changes.clear();
-            let slope =
-                |place: &usize| -dot(&self.coupling[..=2 * order], &window[past + place - order..]);
-            self.changes.extend(self.unknown.iter().map(slope));
-            if !self.system.solve(&mut self.changes) {
-                return;
-            }
-            let (count, mut changes) = (self.unknown.len(), self.changes.iter());
-            self.unknown.retain(|&place| {
-                let (sample, input) = (&mut window[past + place], self.input[place]);
-                let factor = (*sample + changes.next().unwrap_or(&0.0)) / input;
-                *sample = input * factor.clamp(1.0, HIGHEST_PEAK);
-                factor > 1.0
-            });
-            if self.unknown.len() == count {
-                return;
-            }
+        self.fill_system(order);
+        self.changes.resize(self.unknown.len(), 0.0);
+        let mut done = 0;
+        for run in self.unknown.chunk_by(|a, b| a + 1 == *b) {
+            let slopes = &mut self.changes[done..][..run.len()];
+            correlate(&window[past + run[0] - order..], &self.coupling[..=2 * order], slopes);
+            done += run.len();
+        }
+        if !self.system.solve(&mut self.changes) {
+            return;
+        }
+        // Samples that fall short of the clipping level are pinned to it.
+        for (&place, change) in self.unknown.iter().zip(&self.changes) {
+            let (sample, input) = (&mut window[past + place], self.input[place]);
+            *sample = input * ((*sample - change) / input).clamp(1.0, HIGHEST_PEAK);
         }
     }
 
     fn fill_system(&mut self, order: usize) {
-        self.system.clear();
+        self.system.clear(order + 1);
         for (first, length) in row_lengths(&self.unknown, order).enumerate() {
             let (later, row) = (&self.unknown[first..], self.system.add_row(length));
             if later[length - 1] - later[0] == length - 1 {
@@ -160,7 +167,9 @@ impl Declip {
 fn row_lengths(unknown: &[usize], order: usize) -> impl Iterator<Item = usize> {
     let mut end = 0;
     unknown.iter().enumerate().map(move |(first, place)| {
-        end += unknown[end..].iter().take_while(|&&it| it <= place + order).count();
+        while unknown.get(end).is_some_and(|&it| it <= place + order) {
+            end += 1;
+        }
         end - first
     })
 }

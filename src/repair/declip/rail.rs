@@ -28,10 +28,14 @@ const PILE_CONTRAST: f32 = 4.0;
 /// But below its top the counts go on falling. Where they are this even, less will do.
 const PLAIN: f32 = 0.8;
 const PLAIN_CONTRAST: f32 = 1.9;
+/// Less still, where the pile is a ripple and holds nearly all that is so high.
+const RIPPLE_CONTRAST: f32 = 1.6;
 /// Later sound that is not clipped must not hide a pile that was found.
 const KEEPING_CONTRAST: f32 = 1.3;
+/// So many of the highest samples may be a codec's strays.
+const STRAY_SHARE: f32 = 0.02;
 /// A codec also spoils the samples beside a top, down to this share of the pile's foot.
-const SPOILT: f64 = 0.92;
+const SPOILT: f64 = 0.94;
 
 /// The positive side. The other is given its samples with their signs turned.
 #[derive(Clone)]
@@ -150,10 +154,12 @@ impl Pile {
     fn listen(&mut self, step: &[f64], sign: f64, highest: f64, step_s: f64) {
         let bin_of =
             |value: f64| (f64::from(log2(value as f32)) * (LN_2 / BIN_WIDTH)).floor() as i32;
-        if highest > QUIETEST {
+        if highest > QUIETEST && bin_of(highest) > self.top_bin - BINS as i32 {
             let rise = (bin_of(highest) - self.top_bin).clamp(0, BINS as i32) as usize;
-            self.counts.rotate_right(rise);
-            self.counts[..rise].fill(0.0);
+            if rise > 0 {
+                self.counts.rotate_right(rise);
+                self.counts[..rise].fill(0.0);
+            }
             self.top_bin = self.top_bin.max(bin_of(highest));
             let lowest = self.edge(BINS - 1);
             for value in step.iter().map(|x| sign * x).filter(|&value| value > lowest) {
@@ -198,26 +204,33 @@ impl Pile {
         width: usize,
         chance: f32,
     ) -> Option<(RangeInclusive<f64>, bool)> {
-        // A ripple thins out upwards, and the crests of a steady note do not.
-        if width > PILE_BINS[0] && above[3] > 0.03 * above[2 * width] {
-            return None;
-        }
         let chance = chance * (width as f32 / PILE_BINS[0] as f32).sqrt();
         let pile_to = |end: usize| above[end] - above[end.saturating_sub(width)];
+        // A ripple thins out upwards, and the crests of a steady note do not. A codec may also throw a few samples far up.
+        let thins_out = width == PILE_BINS[0] || above[3] <= 0.03 * above[2 * width];
+        let is_sure_ripple = |end: usize| {
+            let strays = above.partition_point(|&count| count <= STRAY_SHARE * above[end]).min(end);
+            above[end] > 20.0 * chance && above[strays + 2] <= 0.12 * above[end]
+        };
         let stands_out = |&end: &usize| {
             let [next, last] = [1, 2].map(|count| pile_to(end + count * width));
             let is_on_a_plain = width == PILE_BINS[2]
                 && next.min(last) > (PLAIN * next.max(last)).max(6.0 * chance);
-            let contrast = if is_on_a_plain { PLAIN_CONTRAST } else { PILE_CONTRAST };
+            let contrast = match is_on_a_plain {
+                true if is_sure_ripple(end) && pile_to(end) > 0.9 * above[end] => RIPPLE_CONTRAST,
+                true => PLAIN_CONTRAST,
+                false => PILE_CONTRAST,
+            };
             let is_known = self.found.as_ref().is_some_and(|(values, is_rippled)| {
                 *is_rippled && values.contains(&self.edge(end - 1))
             });
             let contrast =
                 if is_known && width > PILE_BINS[0] { KEEPING_CONTRAST } else { contrast };
             pile_to(end) > contrast * (next.max(last) + chance)
-                && 3.0 * pile_to(end) > 2.0 * above[end]
+                && (thins_out || is_sure_ripple(end))
         };
         let best = (1..=BINS - 2 * width)
+            .filter(|&end| 3.0 * pile_to(end) > 2.0 * above[end])
             .filter(stands_out)
             .max_by(|&a, &b| pile_to(a).total_cmp(&pile_to(b)));
         best.map(|end| {

@@ -10,7 +10,7 @@ use num_complex::Complex;
 use rustfft::{Fft, FftDirection};
 
 use super::spectrum::Spectrum;
-use crate::dsp::Sliding;
+use crate::dsp::{Sliding, peak};
 use crate::transform::plan_complex_fft;
 
 pub(super) const MAINS_HZ: [f32; 2] = [50.0, 60.0];
@@ -27,6 +27,8 @@ const QUIETEST: f32 = 1e-6;
 /// One way for hum to prove itself.
 struct Trial {
     steps: usize,
+    /// More steps, so that the long trials do not burden the same block.
+    wait: usize,
     /// How far from the nominal frequency it may be, as a share.
     reach: f32,
     /// The evenness, from 0 to 1, that a harmonic can have by chance.
@@ -39,9 +41,9 @@ struct Trial {
 
 /// The mains is seldom far off, and no note of the usual scale is so near, so there half a second will do. A tape needs longer.
 const TRIALS: [Trial; 3] = [
-    Trial { steps: LONGEST_STEPS, reach: 0.011, chance: 0.45, score: 0.46, sway: 1.5 },
-    Trial { steps: LONGEST_STEPS, reach: 0.022, chance: 0.45, score: 0.9, sway: 1.3 },
-    Trial { steps: 21, reach: 0.004, chance: 0.85, score: 0.24, sway: 1.2 },
+    Trial { steps: LONGEST_STEPS, wait: 0, reach: 0.011, chance: 0.45, score: 0.46, sway: 1.5 },
+    Trial { steps: LONGEST_STEPS, wait: 1, reach: 0.022, chance: 0.45, score: 0.9, sway: 1.3 },
+    Trial { steps: 21, wait: 0, reach: 0.004, chance: 0.85, score: 0.24, sway: 1.2 },
 ];
 
 pub(super) struct Found {
@@ -112,7 +114,9 @@ impl Search {
         self.steps += 1;
         let heard = self.steps.saturating_sub(FILLING_STEPS);
         let is_due = |trial: &&Trial| {
-            heard >= trial.steps && (heard - trial.steps).is_multiple_of(trial.steps / 3)
+            heard
+                .checked_sub(trial.steps + trial.wait)
+                .is_some_and(|it| it.is_multiple_of(trial.steps / 3))
         };
         TRIALS.iter().filter(is_due).find_map(|trial| {
             let [first, second] = [0, 1].map(|family| self.best_of(family, trial));
@@ -126,19 +130,22 @@ impl Search {
     fn best_of(&mut self, family: usize, trial: &Trial) -> (f32, f32) {
         const HALF: usize = 100;
         let Family { nominal_hz, history } = &self.families[family];
-        let offset_hz =
-            |place: usize| nominal_hz * trial.reach * (place as f32 / HALF as f32 - 1.0);
+        let offset_hz = |place: usize| {
+            nominal_hz * trial.reach * ((place as i32 - HALF as i32) as f32 * (HALF as f32).recip())
+        };
         let mut scores = [0.0; 2 * HALF + 1];
         for (index, history) in history.iter().enumerate() {
             let history = history.newest(trial.steps);
+            if steady_power(history, trial.sway).is_none() {
+                continue;
+            }
             self.turns.fill(Complex::ZERO);
             for (turn, value) in self.turns.iter_mut().zip(history) {
                 *turn = value / (trial.steps as f32 * value.norm_sqr().sqrt() + 1e-20);
             }
             self.fft.process_with_scratch(&mut self.turns, &mut self.scratch);
-            if self.turns.iter().all(|it| it.norm_sqr() < trial.chance.powi(2))
-                || steady_power(history, trial.sway).is_none()
-            {
+            let powers: [f32; FFT_LENGTH] = std::array::from_fn(|bin| self.turns[bin].norm_sqr());
+            if peak(&powers) < trial.chance.powi(2) {
                 continue;
             }
             let (harmonic, bins_per_hz) =
@@ -146,12 +153,14 @@ impl Search {
             // Notes of the usual scale lie on some of the higher harmonics.
             let weight = if index < 4 { 1.0 } else { 0.6 };
             for (place, score) in scores.iter_mut().enumerate() {
-                if harmonic * offset_hz(place).abs() < WIDEST_OFFSET_HZ {
-                    let bin = harmonic * (nominal_hz + offset_hz(place)) * bins_per_hz;
-                    let [low, high] = [0, 1]
-                        .map(|next| self.turns[(bin as usize + next) % FFT_LENGTH].norm_sqr());
-                    *score += weight
-                        * ((low + bin.fract() * (high - low)).sqrt() - trial.chance).max(0.0);
+                let bin = harmonic * (nominal_hz + offset_hz(place)) * bins_per_hz;
+                let [low, high] =
+                    [0, 1].map(|next| powers[(bin as u32 + next) as usize % FFT_LENGTH]);
+                let power = low + (bin - (bin as u32) as f32) * (high - low);
+                if power > trial.chance.powi(2)
+                    && harmonic * offset_hz(place).abs() < WIDEST_OFFSET_HZ
+                {
+                    *score += weight * (power.sqrt() - trial.chance);
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Whose microphone is open, and the auto EQ's curve.
 
 use egui::{Align2, Rect, Shape, Ui, pos2, remap_clamp, vec2};
-use fustft::{Group, Readings};
+use fustft::Group;
 
 use crate::editor::edits::Controls;
 use crate::editor::signs::Signs;
@@ -9,15 +9,13 @@ use crate::editor::theme;
 
 const LAMP_WIDTH: f32 = 44.0;
 const CURVE_RANGE_DB: f32 = 12.0;
+const CURVE_RANGE_HZ: [f32; 2] = [125.0, 11_400.0];
 const WIDEST_CURVE: f32 = 380.0;
 
 pub fn paint_microphones(ui: &Ui, controls: Controls, signs: &Signs, room: Rect) {
     let at = room.left_center() + vec2(28.0, -34.0);
     signs.of(controls, Group::Debleed).paint(ui, at, Group::Debleed);
-    let channels = controls.shared.signal_path().map_or(0, |path| path.config().channels());
-    for (index, open) in
-        signs.readings.open_microphones.into_iter().flatten().take(channels).enumerate()
-    {
+    for (index, &open) in signs.readings.open_microphones().into_iter().flatten().enumerate() {
         let lamp = Rect::from_min_size(
             at + vec2(index as f32 * LAMP_WIDTH - 5.0, 24.0),
             vec2(LAMP_WIDTH - 6.0, 38.0),
@@ -36,7 +34,7 @@ pub fn paint_curve(ui: &Ui, signs: &Signs, room: Rect) {
     let size = vec2((room.width() - 60.0).min(WIDEST_CURVE), room.height() - 36.0);
     let (plot, painter) =
         (Rect::from_min_size(room.left_top() + vec2(48.0, 12.0), size), ui.painter());
-    let [lowest_hz, .., highest_hz] = Readings::AUTO_EQ_HZ;
+    let [lowest_hz, highest_hz] = CURVE_RANGE_HZ;
     let place = |hz: f32, db: f32| {
         let x = remap_clamp(hz.ln(), lowest_hz.ln()..=highest_hz.ln(), plot.x_range());
         pos2(x, remap_clamp(-db, -CURVE_RANGE_DB..=CURVE_RANGE_DB, plot.y_range()))
@@ -64,8 +62,8 @@ pub fn paint_curve(ui: &Ui, signs: &Signs, room: Rect) {
             theme::TEXT_FAINT,
         );
     }
-    if let Some(gains_db) = signs.readings.auto_eq_db {
-        let points = Readings::AUTO_EQ_HZ.into_iter().zip(gains_db).map(|(hz, db)| place(hz, db));
+    if let Some(curve) = signs.readings.auto_eq_curve() {
+        let points = curve.map(|(hz, db)| place(hz, db));
         painter.add(Shape::line(points.collect(), (2.0, theme::colour_of(Group::AutoEq))));
     }
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use fustft::io::{OutputFile, Overwrite};
 use fustft::recording::{Diagnosis, Standard};
+use fustft::render::FileCheck;
 use serde::Serialize;
 
 use crate::messages::{duration, say, warning};
@@ -78,8 +79,11 @@ fn check(path: &Path, args: &Args) -> anyhow::Result<bool> {
         .as_ref()
         .map(|it| OutputFile::create(it, Overwrite::if_forced(args.force)))
         .transpose()?;
-    let (diagnosis, warnings) =
-        fustft::render::check(path, args.track.number, args.standard).map_err(render_error)?;
+    let (diagnosis, warnings) = FileCheck::new()
+        .track(args.track.number)
+        .standard(args.standard)
+        .run(path)
+        .map_err(render_error)?;
     warnings.iter().for_each(|it| say(&warning(&it.path, &it.kind)));
     let (file, mut out) = (path.to_string_lossy(), std::io::stdout().lock());
     if args.json {

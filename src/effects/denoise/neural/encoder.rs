@@ -7,7 +7,7 @@ use super::encoded::{Activity, EncodedFrames, EncodedStep};
 use super::features::{Recent, STEP_MS, Trackers, Workspace, features};
 use super::network::{Activations, EarlyMemory};
 use super::pace::{Beat, Guarded, Pace};
-use super::weights::{NETWORK, Network};
+use super::weights::Network;
 use crate::effects::grid::Grid;
 use crate::settings::Mode;
 use crate::transform::{Buffer, are_equal, flat};
@@ -27,8 +27,7 @@ impl State {
 }
 
 pub(in crate::effects) struct Encoder {
-    network: &'static Network,
-    mode: usize,
+    pub(super) network: &'static Network,
     frames_per_step: usize,
     power_scale: f32,
     bands: Bands,
@@ -51,8 +50,7 @@ impl Encoder {
         let bands = Bands::new(grid);
         let channel = |_| (Recent::new(frames_per_step, bands.bins()), State::new());
         Some(Self {
-            network: &NETWORK,
-            mode,
+            network: Network::for_mode(mode),
             frames_per_step,
             power_scale: grid.power_scale,
             channels: (0..grid.channels()).map(channel).collect(),
@@ -106,13 +104,8 @@ impl Encoder {
                 let features = features(&measures, trackers);
                 let EncodedStep { midpoint, level, floor } =
                     encoded.steps.push_mut(EncodedStep::NEW);
-                let [voice, music] = self.network.begin_step(
-                    self.mode,
-                    &features,
-                    memory,
-                    &mut self.activations,
-                    midpoint,
-                );
+                let [voice, music] =
+                    self.network.begin_step(&features, memory, &mut self.activations, midpoint);
                 (*level, *floor, state.activity) =
                     (trackers.level, trackers.floor, Activity { voice, music });
             }

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, i16x32, i32x16};
 
 use crate::effects::math::max;
-use crate::transform::{Buffer, buffer_from};
+use crate::transform::{Buffer, zeroed};
 
 pub(super) const GROUPS: usize = 16;
 /// One value for each group of bands.
@@ -19,7 +19,7 @@ pub(super) type Pairs = [[i32; GROUPS]; MOST_INPUTS / 2];
 
 /// How many vectors of outputs are summed in registers at once.
 const BLOCK: usize = 4;
-const MOST_INPUTS: usize = 192;
+const MOST_INPUTS: usize = 256;
 /// The largest input, and the largest sum of the sizes of one output's weights. Their product fits 32 bits.
 const INPUT_RANGE: f32 = 8192.0;
 const WEIGHT_SUM_RANGE: f32 = 260_000.0;
@@ -33,29 +33,29 @@ fn pair(low: f32, high: f32) -> i32 {
     ((low + ROUNDER).to_bits() & 0xFFFF | (high + ROUNDER).to_bits() << 16) as i32
 }
 
-/// Each output's weights up to `range`, and what one unit of them is worth. `matrix` has a row of `outputs` for each
-/// input. training/network.py agrees.
-fn quantized(matrix: &[f32], outputs: usize, range: f32) -> (Vec<Vec<f32>>, Vec<f32>) {
+/// Each output's weights in 16 bits, and what one unit of them is worth. `matrix` has a row of `outputs` for each
+/// input.
+fn quantized(matrix: &[f32], outputs: usize) -> (Vec<Vec<f32>>, Vec<f32>) {
     let column = |output: usize| {
         let weights = matrix[output..].iter().step_by(outputs);
         let sizes = weights.clone().map(|weight| weight.abs());
-        let unit =
-            (sizes.clone().fold(1e-9, max) / range).max(sizes.sum::<f32>() / WEIGHT_SUM_RANGE);
+        let unit = (sizes.clone().fold(1e-9, max) / f32::from(i16::MAX))
+            .max(sizes.sum::<f32>() / WEIGHT_SUM_RANGE);
         (weights.map(|weight| weight / unit + ROUNDER - ROUNDER).collect(), unit)
     };
     (0..outputs).map(column).unzip()
 }
 
 pub(super) struct Shared {
-    /// For each block of outputs, for each pair of inputs.
-    weights: Vec<[i32; BLOCK]>,
+    /// For each two blocks of outputs, for each pair of inputs.
+    weights: Vec<[i32; 2 * BLOCK]>,
     units: Vec<f32>,
 }
 
 impl Shared {
     pub fn new(matrix: &[f32], outputs: usize) -> Self {
-        let (columns, units) = quantized(matrix, outputs, i16::MAX.into());
-        let weights = columns.chunks(BLOCK).flat_map(|it| {
+        let (columns, units) = quantized(matrix, outputs);
+        let weights = columns.chunks(2 * BLOCK).flat_map(|it| {
             (0..it[0].len()).step_by(2).map(|row| from_fn(|k| pair(it[k][row], it[k][row + 1])))
         });
         Self { weights: weights.collect(), units }
@@ -87,19 +87,23 @@ impl Shared {
                 f32x16::from_slice(simd, high).mul_add(scale, ROUNDER).bitcast::<i32x16<S>>();
             (low & 0xFFFF | high << 16).store_slice(pairs);
         }
-        for (block, weights) in self.weights.chunks_exact(pairs.len()).enumerate() {
-            let mut sums = [i32x16::splat(simd, 0); BLOCK];
-            for (pairs, weights) in pairs.iter().zip(weights) {
-                let pairs = i32x16::from_slice(simd, pairs).bitcast::<i16x32<S>>();
-                for k in 0..BLOCK {
-                    sums[k] += pairs.pairwise_dot_product(
-                        i32x16::splat(simd, weights[k]).bitcast::<i16x32<S>>(),
-                    );
+        // Only the widest vectors have registers for two blocks.
+        let width = if S::f32s::LEN < GROUPS { BLOCK } else { 2 * BLOCK };
+        for (index, weights) in self.weights.chunks_exact(pairs.len()).enumerate() {
+            for first in (0..2 * BLOCK).step_by(width) {
+                let mut sums = [i32x16::splat(simd, 0); 2 * BLOCK];
+                for (pairs, weights) in pairs.iter().zip(weights) {
+                    let pairs = i32x16::from_slice(simd, pairs).bitcast::<i16x32<S>>();
+                    for k in 0..width {
+                        sums[k] += pairs.pairwise_dot_product(
+                            i32x16::splat(simd, weights[first + k]).bitcast::<i16x32<S>>(),
+                        );
+                    }
                 }
-            }
-            for (k, sum) in (block * BLOCK..).zip(sums) {
-                let sum = sum.to_float::<f32x16<S>>() * (unit * self.units[k]);
-                (sum + f32x16::from_slice(simd, &bias[k])).store_slice(&mut outputs[k]);
+                for (k, sum) in (index * 2 * BLOCK + first..).zip(sums).take(width) {
+                    let sum = sum.to_float::<f32x16<S>>() * (unit * self.units[k]);
+                    (sum + f32x16::from_slice(simd, &bias[k])).store_slice(&mut outputs[k]);
+                }
             }
         }
     }
@@ -113,17 +117,21 @@ pub(super) struct Wide {
 }
 
 impl Wide {
-    pub fn new(matrix: &[f32], outputs: usize) -> Self {
-        let (columns, units) = quantized(matrix, outputs, i8::MAX.into());
-        let weights = columns.chunks(BLOCK * GROUPS).flat_map(|it| {
-            let word = |first: usize, row: usize| {
-                (256.0 * it[first][row] + it[first + GROUPS][row] + 128.0) as i16
-            };
-            let words =
-                move |row| from_fn(|k| from_fn(|n| word(2 * GROUPS * k + n / 2, row + n % 2)));
-            (0..it[0].len()).step_by(2).map(words)
-        });
-        Self { weights: buffer_from(weights), units }
+    /// `matrix` has a row of signed bytes for each input, and `units` what one of them is worth for each output.
+    pub fn new(matrix: &[u8], units: Vec<f32>) -> Self {
+        let (outputs, pairs) = (units.len(), matrix.len() / units.len() / 2);
+        let mut weights: Buffer<[[i16; 2 * GROUPS]; BLOCK / 2]> =
+            zeroed(matrix.len() / (2 * BLOCK * GROUPS));
+        for (row, bytes) in matrix.chunks(outputs).enumerate() {
+            for (k, bytes) in bytes.as_chunks::<{ 2 * GROUPS }>().0.iter().enumerate() {
+                let words = &mut weights[k / (BLOCK / 2) * pairs + row / 2][k % (BLOCK / 2)];
+                for n in 0..GROUPS {
+                    words[2 * n + row % 2] =
+                        i16::from_le_bytes([bytes[GROUPS + n] ^ 128, bytes[n]]);
+                }
+            }
+        }
+        Self { weights, units }
     }
 
     /// Writes `bias` plus the product.
@@ -180,7 +188,8 @@ mod tests {
             let mut values = |count| (0..count).map(|_| 1.0 - spread * random.f32()).collect();
             let (matrix, inputs): (Vec<f32>, Vec<f32>) = (values(96 * OUTPUTS), values(96));
             let (mut wide, mut shared) = ([0.0; OUTPUTS], [[0.0; GROUPS]; OUTPUTS]);
-            Wide::new(&matrix, OUTPUTS).run(&inputs, &[3.0; OUTPUTS], &mut wide);
+            let bytes: Vec<_> = matrix.iter().map(|it| (127.0 * it).round() as i8 as u8).collect();
+            Wide::new(&bytes, vec![1.0 / 127.0; OUTPUTS]).run(&inputs, &[3.0; OUTPUTS], &mut wide);
             let lanes: Vec<Lanes> =
                 inputs.iter().map(|x| from_fn(|lane| x * lane as f32)).collect();
             Shared::new(&matrix, OUTPUTS).run(

@@ -27,7 +27,6 @@ pub(in crate::effects) use encoder::Encoder;
 use features::power_of;
 use network::{Activations, LateMemory, NEW_LATE_MEMORY};
 use pace::{Beat, Guarded};
-use weights::{NETWORK, Network};
 
 /// How far the sensitivity control lowers the logits, for each decibel.
 const LOGIT_PER_DB: f32 = 0.2;
@@ -38,7 +37,6 @@ const NOISE_ABOVE_FLOOR: f32 = 0.5;
 const CURVES: usize = 6;
 
 pub(super) struct Neural {
-    network: &'static Network,
     encoder: Encoder,
     /// The encoder runs elsewhere, and its frames are supplied.
     pub is_supplied: bool,
@@ -61,7 +59,6 @@ impl Neural {
         let channel =
             |_| (Guarded::new(NEW_LATE_MEMORY), Planes::new(CURVES, bands.spread_length()));
         Some(Self {
-            network: &NETWORK,
             encoded: encoder.room_for(1),
             encoder,
             is_supplied: false,
@@ -116,7 +113,7 @@ impl Neural {
             if let Beat::Step(load) = beat
                 && let Some(step) = steps.next()
             {
-                let [logit, slope, direct_logit, direct_slope] = self.network.finish_step(
+                let [logit, slope, direct_logit, direct_slope] = self.encoder.network.finish_step(
                     &step.midpoint,
                     memory.for_step(load),
                     &mut self.activations,

@@ -38,12 +38,10 @@ pub(super) struct Midpoint {
     wide: [f32; WIDE],
     merged: [Lanes; CHANNELS],
     clues: Clues,
-    mode: usize,
 }
 
 impl Midpoint {
-    pub const NEW: Self =
-        Self { wide: [0.0; _], merged: [[0.0; _]; _], clues: [[[0.0; _]; _]; _], mode: 0 };
+    pub const NEW: Self = Self { wide: [0.0; _], merged: [[0.0; _]; _], clues: [[[0.0; _]; _]; _] };
 }
 
 /// Room for the layers' values, which all channels share.
@@ -67,17 +65,15 @@ impl Activations {
 }
 
 impl Network {
-    /// The layers up to the GRU, which gives the probabilities of a voice and of music. `mode` counts from the
-    /// shortest window.
+    /// The layers up to the GRU, which gives the probabilities of a voice and of music.
     pub fn begin_step(
         &self,
-        mode: usize,
         features: &[PerBand; FEATURES],
         memory: &mut EarlyMemory,
         Activations { inputs, narrow, pairs, heard, recalled }: &mut Activations,
         midpoint: &mut Midpoint,
     ) -> [f32; 2] {
-        let layers = &self.modes[mode];
+        let layers = &self.narrow;
         write_patches(features, &mut narrow[..PATCH]);
         write_clues(narrow, &mut midpoint.clues);
         let (local, rest) = inputs.split_at_mut(CHANNELS);
@@ -98,7 +94,7 @@ impl Network {
         layers.merge_local.run(inputs, &mut midpoint.merged, pairs);
         self.recur.run(&memory.wide, recalled);
         update_gru(heard, recalled, &mut memory.wide);
-        (midpoint.wide, midpoint.mode) = (memory.wide, mode);
+        midpoint.wide = memory.wide;
         let probability = |(weights, bias): &([f32; WIDE], f32)| {
             sigmoid(bias + sum_of([weights, &memory.wide], |[weight, state]| weight * state))
         };
@@ -115,7 +111,7 @@ impl Network {
         self.context.run(&midpoint.wide, &mut flat);
         let context: [Lanes; SUMMARY] = from_fn(|k| from_fn(|group| flat[group * SUMMARY + k]));
 
-        let layers = &self.modes[midpoint.mode];
+        let layers = &self.narrow;
         let inputs = &mut inputs[..2 * CHANNELS];
         let (merged, followed) = inputs.split_at_mut(CHANNELS);
         let (draft, thoughts) = narrow.split_at_mut(CHANNELS);

@@ -1,7 +1,7 @@
 //! The network's sizes, and its layers as they are read from the built-in file. training/weights_file.py agrees.
 
 use std::array::from_fn;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use super::bands::BANDS;
 use super::features::FEATURES;
@@ -10,13 +10,13 @@ use super::layers::{GROUPS, Lanes, Pairs, Shared, Wide};
 pub(super) const GROUP_BANDS: usize = BANDS / GROUPS;
 /// A group reads half of each neighbour too.
 pub(super) const PATCH: usize = 2 * GROUP_BANDS * FEATURES;
-pub(super) const CHANNELS: usize = 40;
+pub(super) const CHANNELS: usize = 64;
 pub(super) const SUMMARY: usize = 8;
 /// A group hears the summaries of this many groups on either side.
 pub(super) const REACH: usize = 2;
 /// What is merged with the GRU's context: a group's channels, its memory of them, and its neighbours' summaries.
 pub(super) const LOCAL_INPUTS: usize = 2 * CHANNELS + 2 * REACH * SUMMARY;
-pub(super) const WIDE: usize = 192;
+pub(super) const WIDE: usize = 256;
 /// For each band: a logit and a slope for the voice, and the same for its direct sound.
 pub(super) const CURVES: usize = 4;
 pub(super) const CLUES: usize = 8;
@@ -25,12 +25,9 @@ const MODES: usize = 3;
 const FILE: &[u8] = include_bytes!("weights.bin");
 /// A mark, the format's version and the three sizes.
 const HEADER: [u8; 16] = {
-    let [c, s, w] = [CHANNELS as u8, SUMMARY as u8, WIDE as u8];
-    [b'F', b'U', b'S', b'T', b'F', b'T', b'N', b'N', 3, 0, c, 0, s, 0, w, 0]
+    let ([c, s], [low, high]) = ([CHANNELS as u8, SUMMARY as u8], (WIDE as u16).to_le_bytes());
+    [b'F', b'U', b'S', b'T', b'F', b'T', b'N', b'N', 4, 0, c, 0, s, 0, low, high]
 };
-
-/// Unpacked by the first denoiser that is built, and shared by all.
-pub(super) static NETWORK: LazyLock<Network> = LazyLock::new(Network::unpack);
 
 pub(super) struct Layer<M, B> {
     matrix: M,
@@ -69,27 +66,33 @@ pub(super) struct Network {
     pub context: Layer<Wide, f32>,
     /// The weights and the bias for the voice, and for music.
     pub hear: [([f32; WIDE], f32); 2],
-    pub modes: [Narrow; MODES],
+    pub narrow: Narrow,
 }
 
-/// The file's values that are still to be read.
-struct Values<'a>(&'a [f32]);
+/// What is still to be read of the file.
+struct Values(&'static [u8]);
 
-impl<'a> Values<'a> {
-    fn take(&mut self, count: usize) -> &'a [f32] {
+impl Values {
+    fn bytes(&mut self, count: usize) -> &'static [u8] {
         self.0.split_off(..count).expect("the built-in weights fit the network")
     }
 
+    /// Each is a bfloat16: the upper half of an `f32`.
+    fn take(&mut self, count: usize) -> Vec<f32> {
+        let widen = |&[low, high]: &[u8; 2]| f32::from_le_bytes([0, 0, low, high]);
+        self.bytes(2 * count).as_chunks().0.iter().map(widen).collect()
+    }
+
     fn shared(&mut self, inputs: usize, outputs: usize) -> Layer<Shared, Lanes> {
-        let matrix = Shared::new(self.take(inputs * outputs), outputs);
+        let matrix = Shared::new(&self.take(inputs * outputs), outputs);
         let bias = self.take(GROUPS * outputs);
         let lanes = |output| from_fn(|group| bias[group * outputs + output]);
         Layer { matrix, bias: (0..outputs).map(lanes).collect() }
     }
 
     fn wide(&mut self, inputs: usize, outputs: usize) -> Layer<Wide, f32> {
-        let matrix = Wide::new(self.take(inputs * outputs), outputs);
-        Layer { matrix, bias: self.take(outputs).to_vec() }
+        let matrix = Wide::new(self.bytes(inputs * outputs), self.take(outputs));
+        Layer { matrix, bias: self.take(outputs) }
     }
 
     fn hear(&mut self) -> [([f32; WIDE], f32); 2] {
@@ -97,11 +100,13 @@ impl<'a> Values<'a> {
         from_fn(|k| (from_fn(|row| both[2 * row + k]), both[2 * WIDE + k]))
     }
 
-    fn narrow(&mut self) -> Narrow {
+    /// The modes follow each other to the end of the file.
+    fn narrow(&mut self, mode: usize) -> Narrow {
+        self.bytes(self.0.len() / MODES * mode);
         let embed = self.shared(PATCH, CHANNELS);
         let early = self.shared(CHANNELS, 2 * CHANNELS);
         let summarise = self.shared(CHANNELS, SUMMARY);
-        let local_matrix = Shared::new(self.take(LOCAL_INPUTS * CHANNELS), CHANNELS);
+        let local_matrix = Shared::new(&self.take(LOCAL_INPUTS * CHANNELS), CHANNELS);
         let merge = self.shared(SUMMARY, CHANNELS);
         Narrow {
             embed,
@@ -118,18 +123,19 @@ impl<'a> Values<'a> {
 }
 
 impl Network {
-    fn unpack() -> Self {
-        let bytes = FILE.strip_prefix(&HEADER).expect("the built-in weights are for this network");
-        // Each is a bfloat16: the upper half of an `f32`.
-        let widen = |&[low, high]: &[u8; 2]| f32::from_le_bytes([0, 0, low, high]);
-        let all: Vec<_> = bytes.as_chunks().0.iter().map(widen).collect();
-        let mut values = Values(&all);
-        Self {
-            gates: values.wide(GROUPS * SUMMARY, 3 * WIDE),
-            recur: values.wide(WIDE, 3 * WIDE),
-            context: values.wide(WIDE, GROUPS * SUMMARY),
-            hear: values.hear(),
-            modes: from_fn(|_| values.narrow()),
-        }
+    /// `mode` counts from the shortest window. The first denoiser that is built for it unpacks it, and all share it.
+    pub fn for_mode(mode: usize) -> &'static Self {
+        static NETWORKS: [OnceLock<Network>; MODES] = [const { OnceLock::new() }; _];
+        NETWORKS[mode].get_or_init(|| {
+            let bytes = FILE.strip_prefix(&HEADER);
+            let mut values = Values(bytes.expect("the built-in weights are for this network"));
+            Self {
+                gates: values.wide(GROUPS * SUMMARY, 3 * WIDE),
+                recur: values.wide(WIDE, 3 * WIDE),
+                context: values.wide(WIDE, GROUPS * SUMMARY),
+                hear: values.hear(),
+                narrow: values.narrow(mode),
+            }
+        })
     }
 }
