@@ -1,6 +1,8 @@
 """Reads a corpus: folders speech/, noise/, music/ and rooms/, each with an optional table beside it."""
 
 import csv
+import functools
+import multiprocessing
 import pickle
 import re
 import zlib
@@ -119,11 +121,13 @@ def load(corpus: Path, cache: Path) -> Corpus:
         with cache.open("rb") as file:
             cached: Corpus = pickle.load(file)
         return cached
-    parts = [[_read(corpus / part, row) for row in table(corpus, part)] for part in PARTS]
-    if not parts[0] or not parts[1]:
-        raise SystemExit(f"{corpus} needs recordings in both speech/ and noise/")
-    speech, noise, music, rooms = parts
-    decoded = Corpus(list(map(_cleaned, speech)), noise, music, rooms, speech)
+    with multiprocessing.get_context("fork").Pool() as pool:
+        speech, noise, music, rooms = (
+            pool.map(functools.partial(_read, corpus / part), table(corpus, part), chunksize=4) for part in PARTS
+        )
+        if not speech or not noise:
+            raise SystemExit(f"{corpus} needs recordings in both speech/ and noise/")
+        decoded = Corpus(pool.map(_cleaned, speech, chunksize=4), noise, music, rooms, speech)
     partial = cache.with_suffix(".partial")
     with partial.open("wb") as file:
         pickle.dump(decoded, file)

@@ -8,6 +8,7 @@ import numpy as np
 from jax import Array
 
 from frames import BANDS, STEP_S, Shape
+from recurrences import scan
 from transform import power_of
 
 FEATURES = 9
@@ -86,7 +87,7 @@ def measure(shape: Shape, noisy: Array, trackers: Trackers) -> tuple[Array, Arra
     along, across = pooled([t.real for t in turns]) / size, pooled([t.imag * signs for t in turns]) / size
 
     level = jnp.log10(newer)
-    trackers, past = jax.lax.scan(_track, trackers, (newer, level, along, across))
+    trackers, past = scan(_track, trackers, (newer, level, along, across))
     columns = [
         jnp.clip(level - past.mean[..., CORE].mean(axis=-1, keepdims=True), -6, 6) / 2,
         jnp.maximum(level - past.peak, -8) / 2 + 1,

@@ -61,7 +61,9 @@ def heard_spectra(samples: Array) -> Array:
 def compare(voice: Array, output: Array, unwanted: Array, leniency: Array) -> Powers:
     """The first two are heard spectra."""
     cross = voice.real * output.real + voice.imag * output.imag
-    return Powers(power_of(voice) @ POOL, power_of(output) @ POOL, cross @ POOL, unwanted, leniency)
+    # The terms subtract these from each other, which a GPU's usual precision would not bear.
+    with jax.default_matmul_precision("highest"):
+        return Powers(power_of(voice) @ POOL, power_of(output) @ POOL, cross @ POOL, unwanted, leniency)
 
 
 def _raised(values: Array, exponent: float | NDArray[np.float32]) -> Array:

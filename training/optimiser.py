@@ -13,7 +13,7 @@ MOMENTUM, MEMORY = 0.95, 0.99
 LARGEST_SLOPE = 4.0
 DECAY = 0.02
 # The axes are found again after this many updates. Until the first time, the weights rest.
-AXES_UPDATES = 30
+AXES_UPDATES = 90
 # Finding the axes of more outputs than this costs more than it gains.
 MOST_OUTPUTS = 200
 # Every mode learns from the slopes of all, and by this share from its own.
@@ -56,12 +56,13 @@ def start(net: Weights) -> State:
 def with_new_axes(state: State) -> State:
     def axes(products: Array) -> Array:
         """By NumPy, because JAX's own can deadlock its threads when it has several."""
-        return jnp.asarray(np.linalg.eigh(products)[1])
+        return jnp.asarray(np.linalg.eigh(products)[1], device=products.device)
 
     return {name: it._replace(axes=list(map(axes, it.products))) for name, it in state.items()}
 
 
 @jax.jit
+@jax.default_matmul_precision("highest")
 def descend(net: Weights, state: State, slopes: Weights, rate: float) -> tuple[Weights, State]:
     slopes = jax.tree.map(jnp.nan_to_num, slopes)
     scale = jnp.minimum(1, LARGEST_SLOPE * jax.lax.rsqrt(sum((it**2).sum() for it in slopes.values())))

@@ -1,5 +1,6 @@
 """The network's memories over time. Their slopes are written out, to keep all that can wait out of the loops."""
 
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -10,6 +11,11 @@ from jax import Array
 Gates = list[Array]
 
 
+def scan(step: Callable[[Any, Any], Any], state: Any, inputs: Any, reverse: bool = False) -> Any:
+    """A GPU pays for each turn of a loop, so there a turn takes several steps."""
+    return jax.lax.scan(step, state, inputs, reverse=reverse, unroll=1 if jax.default_backend() == "cpu" else 8)
+
+
 @jax.custom_vjp
 def follow(state: Array, logits: Array, targets: Array) -> Array:
     """The states of channels that move towards their targets, by shares that the logits set."""
@@ -18,7 +24,7 @@ def follow(state: Array, logits: Array, targets: Array) -> Array:
         state += jax.nn.sigmoid(inputs[0]) * (inputs[1] - state)
         return state, state
 
-    return jax.lax.scan(step, state, (logits, targets))[1]
+    return scan(step, state, (logits, targets))[1]
 
 
 def _follow_forward(state: Array, logits: Array, targets: Array) -> tuple[Array, tuple[Array, ...]]:
@@ -34,7 +40,7 @@ def _follow_backward(kept: tuple[Array, ...], slopes: Array) -> tuple[None, Arra
         taken = jax.nn.sigmoid(inputs[0]) * total
         return total - taken, taken
 
-    taken = jax.lax.scan(step, jnp.zeros_like(states[0]), (logits, slopes), reverse=True)[1]
+    taken = scan(step, jnp.zeros_like(states[0]), (logits, slopes), reverse=True)[1]
     return None, taken * (targets - states), taken
 
 
@@ -52,7 +58,7 @@ def _gru_forward(first: Array, heard: Gates, matrices: Gates, biases: Gates) -> 
         state = _cell(state, heard, recalled)
         return state, (state, recalled)
 
-    states, recalled = jax.lax.scan(step, first, heard)[1]
+    states, recalled = scan(step, first, heard)[1]
     return states, (jnp.concatenate([first[None], states[:-1]]), heard, recalled, matrices)
 
 
@@ -71,7 +77,7 @@ def _gru_backward(kept: Any, slopes: Array) -> tuple[None, Gates, Gates, Gates]:
         return of_state + sum(map(jnp.matmul, of_recalled, transposed)), (of_heard, of_recalled)
 
     inputs = slopes, before, heard, recalled
-    of_heard, of_recalled = jax.lax.scan(step, jnp.zeros_like(slopes[0]), inputs, reverse=True)[1]
+    of_heard, of_recalled = scan(step, jnp.zeros_like(slopes[0]), inputs, reverse=True)[1]
     of_matrices = [jnp.tensordot(before, it, ((0, 1), (0, 1))) for it in of_recalled]
     return None, of_heard, of_matrices, [it.sum(axis=(0, 1)) for it in of_recalled]
 

@@ -100,24 +100,28 @@ def noise_shelf(clips: list[Clip]) -> Shelf:
     return Shelf(clips, [odd * (2 if clip.kind == "keyboard" else 1) for odd, clip in zip(odds, clips, strict=True)])
 
 
-def _music_shelf(clips: list[Clip]) -> Shelf:
-    clips = [clip for clip in clips if clip.kind not in ("singing", "song")]
-    counts = collections.Counter(clip.kind for clip in clips)
-    return Shelf(clips, [counts[clip.kind] ** -0.4 for clip in clips])
+def _tunes(corpus: Corpus) -> list[Clip]:
+    return [clip for clip in corpus.music if clip.kind not in ("singing", "song")]
 
 
-def made_music(corpus: Corpus, random: Generator) -> list[Clip]:
+def _music_shelf(corpus: Corpus, random: Generator, share: float) -> Shelf:
+    def odds(clips: list[Clip], share: float) -> list[float]:
+        counts = collections.Counter(clip.kind for clip in clips)
+        return [(counts[clip.kind] / share) ** -0.4 / share for clip in clips]
+
+    tunes, made = _tunes(corpus), made_music(corpus, random, share)
+    return Shelf(tunes + made, odds(tunes, 1) + odds(made, share))
+
+
+def made_music(corpus: Corpus, random: Generator, share: float = 1) -> list[Clip]:
     """Drones, plucked strings and drums. Knocks and claps in a rhythm are music, and without one they are noise."""
-    tunes, length = (
-        [clip.samples.astype("f4") for clip in corpus.music if clip.kind not in ("singing", "song")],
-        11 * CHUNK,
-    )
+    tunes, length = [clip.samples.astype("f4") for clip in _tunes(corpus) if random.random() < share], 11 * CHUNK
     parts = [(drums.percussion_of(tune), tune) for tune in tunes]
     beats = [part for part, tune in parts if part.var() > 0.02 * tune.var()]
     knocks = [clip.samples.astype("f4") for clip in corpus.noise if clip.kind in ("clapping", "door_knock")]
     sources = [hits for sound in beats + knocks if (hits := drums.hits_in(sound))]
     made = [_made("percussion", beat) for beat in beats]
-    for _ in range(len(corpus.music) // 2):
+    for _ in range(int(share * len(corpus.music) / 2)):
         made += [_made("drone", sounds.drone(random, length)), _made("kit", drums.groove(random, length, []))]
         made.append(_made("plucked", sounds.plucked(random, length)))
         if sources:
@@ -148,10 +152,12 @@ def _mixed(voices: Samples, drops_echo: bool, noise: Samples, snr_db: float) -> 
 
 
 class SceneMaker:
-    def __init__(self, corpus: Corpus, random: Generator, synthesised: int = 200) -> None:
+    def __init__(self, corpus: Corpus, random: Generator, share: float = 1) -> None:
+        """Each of many makers synthesises only a `share` of the usual stock of sounds, to be ready sooner."""
+        synthesised = max(4, round(200 * share))
         self.made_rooms = [_made("room", sounds.room(random, CHUNK)) for _ in range(synthesised)]
         self.random, self.rooms = random, corpus.rooms or self.made_rooms
-        self.music = _music_shelf(corpus.music + made_music(corpus, random))
+        self.music = _music_shelf(corpus, random, share)
         self.floors = [clip.floor for clip in corpus.speech if clip.floor is not None]
         self.hums = [_made("hum", sounds.hum(random, 11 * CHUNK)) for _ in range(3 * synthesised)]
         self.speech, self.noise = _speech_shelf(corpus.speech), noise_shelf(corpus.noise)
@@ -168,6 +174,7 @@ class SceneMaker:
             for make in (sounds.crackle, sounds.swell, sounds.clatter, sounds.rustle, sounds.squeal)
             for _ in range(synthesised // (4 if make in (sounds.rustle, sounds.squeal) else 2))
         ]
+        self.puffs = [_made("puffs", sounds.puffs(random, 8 * CHUNK)) for _ in range(synthesised // 2)]
         sudden = [clip for clip in corpus.noise + self.made_noise if clip.kind in SUDDEN_KINDS]
         self.sudden = Shelf(sudden, [3 if clip.kind == "dog" else 1 for clip in sudden])
 
@@ -291,10 +298,10 @@ class SceneMaker:
         curve = curve * self._curve(2, (-1, 1)) if self.random.random() < 0.6 else self._curve(3, (-6, 0))
         tone = self._shaped(self.random.standard_normal(length, "f4"), length, (channel * curve).astype("f4"))[0]
         if self.random.random() < 0.5:
-            curve = 1 / (1 + (CURVE_HZ / self.random.uniform(20, 90)) ** self.random.uniform(2, 5))
+            curve = 1 / (1 + (CURVE_HZ / 2 ** self.random.uniform(4.3, 7.2)) ** self.random.uniform(2, 5))
             rumble = self._shaped(self.random.standard_normal(length, "f4"), length, curve.astype("f4"))[0]
-            swell = self.random.uniform(-0.8, 1.2) + self.random.uniform(0, 0.5) * sounds.wander(self.random, length, 2)
-            tone += rumble * np.exp(swell, dtype="f4")
+            swell = self.random.uniform(0, 0.7) * sounds.wander(self.random, length, 2 ** self.random.uniform(0, 3))
+            tone += rumble * np.exp(swell + self.random.uniform(-0.8, 1.2), dtype="f4")
         return np.asarray(tone / np.float32(active_rms(tone)))
 
     def _add_sudden_noises(self, mixture: Samples, channel: Samples) -> None:
@@ -337,6 +344,9 @@ class SceneMaker:
         samples = _mixed(voices, drops_echo, noise, self.random.uniform(14, 48))
         if self.random.random() < 0.2:
             self._add_sudden_noises(samples[1], channel)
+        if self.random.random() < 0.25:
+            puffs = self._coloured(self._pick(self.puffs), length, channel)
+            samples[1] += puffs * np.float32(10 ** self.random.uniform(-1.7, -0.4))
         return Scene(samples, np.ones(chunks, "f4"), drops_echo, False)
 
     def scene(self) -> Scene:

@@ -150,6 +150,13 @@ def rustle(random: Generator, length: int) -> Samples:
     return np.asarray(noise * grain * (bursts + 0.01), "f4")
 
 
+def puffs(random: Generator, length: int) -> Samples:
+    """Air or handling on a microphone: gusts of bass, with a little of it between them."""
+    bass = butter(random.integers(2, 4), 2 ** random.uniform(5.3, 8), fs=RATE)
+    gusts = np.maximum(wander(random, length, 2 ** random.uniform(1, 3.5)) + random.uniform(-0.8, 0.3), 0) ** 1.5
+    return np.asarray(lfilter(*bass, random.standard_normal(length) * (gusts + 10 ** random.uniform(-2, -1))), "f4")
+
+
 def squeal(random: Generator, length: int) -> Samples:
     """Brakes, hinges or feedback: a few high, thin partials that come and go."""
     pitch = 2 ** (random.uniform(10, 12.3) + random.choice([0.002, 0.02, 0.15]) * wander(random, length, 5))

@@ -23,9 +23,9 @@ import network
 import optimiser
 import transform
 import weights_file
-from feeds import STEPS, STREAMS, TURNS, Feed
+from feeds import STEPS, TURNS, Feed, Tape
 from frames import SHAPES, Shape
-from scenes import Chunks, SceneMaker
+from scenes import Chunks
 
 FIRST_SIZE = network.Size(channels=64, wide=256)
 WARMING_UPDATES, AVERAGED_UPDATES = 100, 300
@@ -34,6 +34,11 @@ REPORT_UPDATES = 450
 ECHO_FLOOR = 0.1
 # The share of a steady loss that is forgiven. Not where echo is removed, or the words would go down with it.
 LENIENCY = 0.38
+
+
+class Aims(NamedTuple):
+    term_weights: Array
+    leniency: float
 
 
 class Carried(NamedTuple):
@@ -67,6 +72,7 @@ class Checkpoint:
 
 
 @functools.partial(jax.jit, static_argnums=0)
+@jax.default_matmul_precision("highest")
 def prepare(shape: Shape, chunks: Chunks, carried: Carried) -> tuple[Batch, Carried]:
     def forget(state: Array) -> Array:
         return state * ~chunks.is_new.reshape(-1, *[1] * (state.ndim - 1))
@@ -82,39 +88,42 @@ def prepare(shape: Shape, chunks: Chunks, carried: Carried) -> tuple[Batch, Carr
 
 
 def _loss(
-    net: network.Weights, shape: Shape, batch: Batch, memory: network.Memory, term_weights: Array
+    net: network.Weights, shape: Shape, batch: Batch, memory: network.Memory, aims: Aims
 ) -> tuple[Array, tuple[Array, network.Memory]]:
     curves, heard, memory = network.run(net, shape, batch.rows, memory)
     power = transform.power_of(batch.bins).reshape(len(batch.bins), STEPS, -1, shape.bins)
     voice, direct = network.shares(shape, curves, batch.band_power, power)
     gains = voice * (1 - (1 - batch.echo_floor[:, None, None, None]) * (1 - direct))
     output = transform.filtered(shape, batch.bins, gains.reshape(batch.bins.shape)) / batch.levels
-    leniency = jnp.where(batch.echo_floor < 1, 0, LENIENCY)
+    leniency = jnp.where(batch.echo_floor < 1, 0, aims.leniency)
     powers = losses.compare(batch.voice, losses.heard_spectra(output), batch.unwanted_power, leniency)
     terms = jnp.stack([term(powers) for term in losses.TERMS])
     # The step whose newest frame has the same middle as each heard frame.
     steps = ((np.arange(len(batch.voice)) + 1) * losses.HOP + 3 * shape.hop) // shape.step
     misheard = losses.misheard(heard[steps], powers.voice, batch.has_music)
     terms = jnp.hstack([terms, misheard, losses.smear(batch.mixture_powers, output)])
-    return terms @ term_weights, (terms, memory)
+    return terms @ aims.term_weights, (terms, memory)
 
 
 gradient = jax.jit(jax.grad(_loss, has_aux=True), static_argnums=1)
 
 
 class Lane:
-    """One device's share of each update: a core with one feed, or a GPU with many."""
+    """One device's share of each update: a core with one mixer, or a GPU with many."""
 
-    def __init__(self, device: Any, sources: list[Feed], net: network.Weights) -> None:
-        self.device, self.feeds, streams = device, sources, STREAMS * len(sources)
-        fresh = Carried(features.new_trackers(streams), network.new_memory(net, streams))
+    def __init__(self, device: Any, feed: Feed, net: network.Weights) -> None:
+        self.device, self.source = device, feed if device.platform == "cpu" else Tape(feed, device)
+        fresh = Carried(features.new_trackers(feed.streams), network.new_memory(net, feed.streams))
         self.carried = dict.fromkeys(SHAPES, jax.device_put(fresh, device))
 
-    def slopes(self, net: network.Weights, shape: Shape, term_weights: Array) -> tuple[network.Weights, Array]:
+    def slopes(self, net: network.Weights, shape: Shape, aims: Aims) -> tuple[network.Weights, Array]:
         """With the terms of the loss."""
-        batch, before = prepare(shape, feeds.joined(self.feeds), self.carried[shape])
-        slopes, (terms, memory) = gradient(jax.device_put(net, self.device), shape, batch, before.memory, term_weights)
+        batch, before = prepare(shape, self.source.next(shape), self.carried[shape])
+        slopes, (terms, memory) = gradient(jax.device_put(net, self.device), shape, batch, before.memory, aims)
         self.carried[shape] = Carried(before.trackers, memory)
+        if isinstance(self.source, Tape):
+            return slopes, terms
+        # On cores, JAX can deadlock when work piles up.
         return jax.device_put(jax.block_until_ready((slopes, terms)), jax.devices()[0])
 
 
@@ -142,12 +151,14 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--checkpoint", type=Path, help="by default, beside the decoded corpus")
     parser.add_argument("--start-from", type=Path, help="a weights file to go on from, in place of random weights")
     parser.add_argument("--grow", type=int, nargs=2, metavar=("CHANNELS", "WIDE"), help="to this size, at the start")
-    parser.add_argument("--minutes", type=float, default=120, help="of processor time, on all cores together")
+    parser.add_argument("--minutes", type=float, default=120, help="of all cores' time together, or of the GPU's")
+    parser.add_argument("--gpu", action="store_true", help="learn on the first GPU, while the cores mix scenes")
     parser.add_argument("--rate", type=float, default=0.0025, help="the learning rate, before it falls")
     parser.add_argument("--falling", type=float, default=1, help="the last share of the run, in which it falls")
     parser.add_argument(
         "--terms", type=float, nargs="+", default=[], help="in place of the first of the loss's weights"
     )
+    parser.add_argument("--leniency", type=float, default=LENIENCY, help="the share of a steady loss to forgive")
     return parser.parse_args()
 
 
@@ -157,25 +168,29 @@ def main() -> None:
     args.work.mkdir(parents=True, exist_ok=True)
     jax.config.update("jax_compilation_cache_dir", str(args.work / "compiled"))
     path = args.checkpoint or args.work / f"checkpoint-{weights_file.FORMAT_VERSION}.pickle"
-    maker = SceneMaker(
-        corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False), np.random.default_rng()
-    )
-    sources = [Feed(maker) for _ in range(feeds.cores())]
+    clips = corpus.load(args.corpus, args.work / "corpus.pickle").part(for_validation=False)
+    # A GPU keeps two cores busy itself.
+    sources = [Feed(clips, max(1, feeds.cores() - 2))] if args.gpu else [Feed(clips, 1) for _ in range(feeds.cores())]
+    jax.config.update("jax_platforms", "cuda" if args.gpu else "cpu")
     jax.config.update("jax_num_cpu_devices", len(sources))
     net = weights_file.read(args.start_from) if args.start_from else network.initial(FIRST_SIZE)
     net = network.grown(net, network.Size(*args.grow)) if args.grow else net
     run = Checkpoint(**pickle.loads(path.read_bytes())) if path.exists() else Checkpoint(net, net, optimiser.start(net))
-    devices = jax.devices()[: len(sources)]
-    lanes = [Lane(device, sources[k :: len(devices)], run.net) for k, device in enumerate(devices)]
-    print(f"{STREAMS * len(sources)} streams on {len(devices)} of {devices[0].device_kind}", flush=True)
+    run.net, run.averaged, run.moments = jax.device_put((run.net, run.averaged, run.moments), jax.devices()[0])
+    lanes = [Lane(device, feed, run.net) for device, feed in zip(jax.devices(), sources, strict=False)]
+    print(f"{sources[0].streams} streams on each of {len(lanes)} {lanes[0].device.device_kind}", flush=True)
+
+    def clock_s() -> float:
+        return time.monotonic() if args.gpu else time.process_time() + sum(feed.processor_seconds for feed in sources)
+
     recent: dict[Shape, list[Array]] = {shape: [] for shape in SHAPES}
-    term_weights = jnp.array([*args.terms, *losses.WEIGHTS[len(args.terms) :]])
-    start, threads, turns = time.process_time() - run.seconds, ThreadPoolExecutor(len(lanes)), itertools.cycle(TURNS)
+    aims = Aims(jnp.array([*args.terms, *losses.WEIGHTS[len(args.terms) :]]), args.leniency)
+    start, threads, turns = clock_s() - run.seconds, ThreadPoolExecutor(len(lanes)), itertools.cycle(TURNS)
 
     while (done := run.seconds / 60 / args.minutes) < 1:
         shape = next(turns)
         slopes, terms = _mean(
-            [it.result() for it in [threads.submit(lane.slopes, run.net, shape, term_weights) for lane in lanes]]
+            [it.result() for it in [threads.submit(lane.slopes, run.net, shape, aims) for lane in lanes]]
         )
         warmth = np.clip((run.updates - optimiser.AXES_UPDATES) / WARMING_UPDATES, 0, 1)
         rate = args.rate * float(warmth) * (min(1, (1 - done) / args.falling) ** 1.5 + 0.005)
@@ -183,11 +198,11 @@ def main() -> None:
             run.moments = optimiser.with_new_axes(run.moments)
         run.net, run.moments = optimiser.descend(run.net, run.moments, slopes, rate)
         run.averaged = _average(run.averaged, run.net)
-        recent[shape].append(jax.device_get(terms))
+        recent[shape].append(terms)
         run.updates += 1
-        run.seconds = time.process_time() - start + sum(feed.processor_seconds for feed in sources)
+        run.seconds = clock_s() - start
         if run.updates % REPORT_UPDATES == 0:
-            means = "".join(f"  {s.name} {np.mean(recent[s], axis=0).round(4)}" for s in SHAPES if recent[s])
+            means = "".join(f"  {s.name} {np.mean(jax.device_get(recent[s]), axis=0).round(4)}" for s in SHAPES)
             print(f"{run.seconds / 60:5.1f} min {run.updates:6} updates{means}", flush=True)
             recent = {shape: [] for shape in SHAPES}
             _save(run, path)

@@ -32,7 +32,7 @@ REDUCTION_DB, DEREVERB_DB = 30, 15
 def mixtures(held_out: Corpus, count: int) -> Iterator[tuple[Samples, Samples]]:
     """Clean and noisy speech, at 5 and 15 dB in turn. A fifth of the noise is babble."""
     random = np.random.default_rng(1)
-    babble = SceneMaker(held_out, np.random.default_rng(1), synthesised=8).babble
+    babble = SceneMaker(held_out, np.random.default_rng(1), share=0.04).babble
     speakers = [clip for clip in held_out.speech if clip.seconds > 4 and clip.kind != "speechocean"] or held_out.speech
     noises = noise_shelf([clip for clip in held_out.noise if clip.kind in EVERYDAY_KINDS] or held_out.noise)
     for i in range(count):
@@ -148,7 +148,7 @@ def main() -> None:
             # Every other pair is at 5 dB, and with a tenth of its noise at 25.
             faint = [(clean, clean + (noisy - clean) / 10) for clean, noisy in pairs[::2]]
             fall_db = np.median([pause_fall_db(*pair, denoise(net, shape, pair[1], 0)) for pair in faint])
-            loss_db = np.median([treble_loss_db(clean, denoise(net, shape, noisy, 0)) for clean, noisy in pairs[::2]])
+            loss_db = np.mean([treble_loss_db(clean, denoise(net, shape, noisy, 0)) for clean, noisy in pairs[::2]])
             edits = [cut_into_a_word(*pair) for pair in pairs[::2]]
             early_db = np.median(
                 [pre_echo_db(clean, denoise(net, shape, noisy, 0), cut) for clean, noisy, cut in edits]
