@@ -24,6 +24,9 @@ const VOICE_WEIGHT: f64 = 4.5;
 /// The network needs a moment to know music. That began earlier, where the sound was already this loud beside it.
 const LONGEST_ONSET_S: f64 = 1.5;
 const ONSET_POWER_SHARE: f64 = 0.02;
+/// A tune's first long note can pass for a sung one. Speech is surer than this, or louder beside the tune.
+const DOUBTFUL_VOICE: f64 = 0.98;
+const DOUBTFUL_POWER_SHARE: f64 = 3.0;
 
 /// The music in a file.
 #[derive(Debug, Clone, Default)]
@@ -145,7 +148,11 @@ impl MusicFinder {
         };
         let known = (((now_s - stretch.start) / tick_s).round() as usize).max(1);
         let power = self.ticks.iter().take(known).map(|it| it.power).sum::<f64>() / known as f64;
-        let is_onset = |it: &&Tick| it.voice < 0.5 && it.power > ONSET_POWER_SHARE * power;
+        let is_onset = |it: &&Tick| {
+            let is_soft = it.power < DOUBTFUL_POWER_SHARE * power;
+            it.voice < if is_soft { DOUBTFUL_VOICE } else { 0.5 }
+                && it.power > ONSET_POWER_SHARE * power
+        };
         let onset_s = tick_s * self.ticks.iter().skip(known).take_while(is_onset).count() as f64;
         let start_s = stretch.start - onset_s.min(LONGEST_ONSET_S);
         // A file that opens with music keeps its first note, whatever the network made of that.
@@ -208,5 +215,19 @@ mod tests {
         }
         let music = finder.music(17.0, 0.0);
         assert!(music.alone_s.len() == 1 && (4.0..5.5).contains(&music.under_voice_s), "{music:?}");
+    }
+
+    #[test]
+    fn a_first_note_that_passes_for_a_voice_joins_its_tune_and_a_last_word_does_not() {
+        for (voice, power, start_s) in [(0.9, 1.0, 2.0), (0.999, 1.0, 3.2), (0.9, 10.0, 3.2)] {
+            let parts =
+                [(500, 0.01, 0.02, 0.001), (300, voice, 0.02, power), (999, 0.05, 0.99, 1.0)];
+            let mut finder = MusicFinder::new(HOP_S);
+            for (frames, voice, music, power) in parts {
+                (0..frames).for_each(|_| finder.hear(Activity { voice, music }, power));
+            }
+            let found_s = finder.music(7.0, 0.0).alone_s[0].start;
+            assert!((found_s - start_s).abs() < 0.1, "{found_s} s for {voice} at {power}");
+        }
     }
 }
