@@ -17,7 +17,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("blended", type=Path, help="the weights file to write")
     parser.add_argument("weights", type=Path, nargs="+")
-    parser.add_argument("--sensitivity-db", type=float, nargs="+", default=[0], help="added, from the bass to the treble")
+    parser.add_argument(
+        "--sensitivity-db", type=float, nargs="+", default=[0], help="added, from the bass to the treble"
+    )
     parser.add_argument("--direct-logit", type=float, default=0, help="above 0, less of a voice counts as echo")
     args = parser.parse_args()
     nets = [weights_file.read(path) for path in args.weights]

@@ -77,7 +77,7 @@ class Feed:
         turn = next(self.turns)
         assert shape == TURNS[turn]
         self.processor_seconds = sum(pipe.recv() for pipe in self.pipes)
-        chunks = Chunks(*map(np.copy, self.slots[turn]))
+        chunks: Chunks = jax.tree.map(np.copy, self.slots[turn])
         self._order(turn)
         return chunks
 

@@ -155,13 +155,16 @@ fn score(scoring: &[&str], options: &str) -> [f64; 3] {
 #[test]
 #[ignore = "needs ../shared, and Python with pesq and pystoi"]
 fn shared_speech_scores_hold() {
-    let [[pesq, stoi, clean_pesq], [low_latency_pesq, ..]] =
+    let [[pesq, stoi, clean_pesq], [low_latency_pesq, low_latency_stoi, _]] =
         ["", "--mode low-latency"].map(|it| score(&[], it));
     println!(
         "PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}, low-latency PESQ {low_latency_pesq:.3}"
     );
-    assert!(pesq >= 2.25 && stoi >= 0.932 && clean_pesq >= 4.25);
-    assert!(low_latency_pesq >= f64::max(2.07, pesq - 0.2));
+    assert!(pesq >= 2.30 && stoi >= 0.938 && clean_pesq >= 4.25);
+    assert!(
+        low_latency_pesq >= f64::max(2.15, pesq - 0.2) && low_latency_stoi >= 0.925,
+        "{low_latency_stoi}"
+    );
 }
 
 #[test]
@@ -169,7 +172,7 @@ fn shared_speech_scores_hold() {
 fn shared_speech_scores_in_rooms_hold() {
     let [pesq, stoi, clean_pesq] = score(&["--rooms"], "--dereverb 15");
     println!("PESQ {pesq:.3}, STOI {stoi:.4}, clean PESQ {clean_pesq:.2}");
-    assert!(pesq >= 2.15 && stoi >= 0.917 && clean_pesq >= 4.3);
+    assert!(pesq >= 2.18 && stoi >= 0.917 && clean_pesq >= 4.3);
 }
 
 #[test]

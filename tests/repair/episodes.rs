@@ -5,10 +5,10 @@ use std::f64::consts::{PI, TAU};
 use fustft::FactoryPreset;
 
 use crate::signals::{at_level, in_hiss, loss_db, noise, reduction_db, sum};
-use crate::sounds::{LOW_HZ, buzz, during, events, finished, voice};
+use crate::sounds::{LOW_HZ, buzz, during, events, mono, voice};
 
 fn cleaned(input: &[f32]) -> Vec<f32> {
-    finished(&FactoryPreset::Voice.preset(), &[input.to_vec()], 5000).remove(0)
+    mono(&FactoryPreset::Voice.preset(), input)
 }
 
 /// What six seconds of music lose before a talk.

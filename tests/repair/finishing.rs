@@ -7,11 +7,7 @@ use fustft::{FactoryPreset, Preset};
 use crate::signals::{
     RATE_HZ, assert_near, error_db, in_hiss, loss_db, noise, reduction_db, rms_db, sine_at, sum,
 };
-use crate::sounds::{LOW_HZ, buzz, during, finished, preset_with, render, repaired, voice};
-
-fn mono(preset: &Preset, input: &[f32]) -> Vec<f32> {
-    finished(preset, &[input.to_vec()], 5000).remove(0)
-}
+use crate::sounds::{LOW_HZ, buzz, during, finished, mono, preset_with, render, repaired, voice};
 
 /// Turns of a pitch, seconds and a level, with nothing between them but each one's last 0.1 s.
 fn turns(all: &[(f64, f64, f64)]) -> Vec<f32> {

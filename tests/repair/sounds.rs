@@ -167,3 +167,7 @@ pub fn ruined(rate_hz: f64, seconds: f64) -> Vec<f32> {
     let crackling = sum(&sound, &events(rate_hz, length, 0.03, 0.11, crackle));
     sum(&crackling, &events(rate_hz, length, 0.7, 2.0, thump))
 }
+
+pub fn mono(preset: &Preset, input: &[f32]) -> Vec<f32> {
+    finished(preset, &[input.to_vec()], 5000).remove(0)
+}
