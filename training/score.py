@@ -93,10 +93,10 @@ def measure(clean: Samples, output: Samples) -> list[float]:
     return [pesq(16_000, clean16, output16, "wb"), stoi(clean16, output16, 16_000), si_sdr]
 
 
-def run(command: str, noisy: Samples) -> Samples:
+def run(command: str, noisy: Samples, rate: int = RATE) -> Samples:
     with tempfile.TemporaryDirectory() as folder:
         source, result = f"{folder}/in.wav", f"{folder}/out.wav"
-        soundfile.write(source, noisy, RATE, subtype="FLOAT")
+        soundfile.write(source, noisy, rate, subtype="FLOAT")
         words = [w.replace("{in}", source).replace("{out}", result) for w in shlex.split(command)]
         done = subprocess.run(words, capture_output=True, text=True)
         if done.returncode:

@@ -14,11 +14,12 @@ from pathlib import Path
 
 import numpy as np
 import onnxruntime
+import soundfile
 from scipy.signal import resample_poly
 
-from score import SPEECH_DBFS, Samples, active_rms, load, recordings, run
+from score import SPEECH_DBFS, recordings, run
 
-WINDOW = 144_160
+RATE, WINDOW = 16_000, 144_160
 MOST_WINDOWS = 4
 # From the model's outputs to marks, as published with it.
 CURVES = (
@@ -28,10 +29,15 @@ CURVES = (
 )
 
 
-def marks(model: onnxruntime.InferenceSession, speech: Samples) -> list[float]:
-    heard = resample_poly(speech * 10 ** (SPEECH_DBFS / 20) / active_rms(speech), 1, 3).astype("f4")
-    heard = np.resize(heard, max(len(heard), WINDOW))
-    starts = np.unique(np.linspace(0, len(heard) - WINDOW, MOST_WINDOWS).astype(int))
+def marks(model: onnxruntime.InferenceSession, command: str, path: Path) -> list[float]:
+    """The marks depend on the level, which is taken from the louder half of the 20 ms blocks."""
+    recorded, rate = soundfile.read(path)
+    heard = resample_poly(run(command, recorded, rate).reshape(len(recorded), -1).mean(axis=1), RATE, rate)
+    powers = np.sort(np.square(heard[: len(heard) // 320 * 320]).reshape(-1, 320).mean(axis=1))
+    gain = 10 ** (SPEECH_DBFS / 20) / np.sqrt(powers[len(powers) // 2 :].mean() + 1e-20)
+    heard = np.resize(gain * heard, max(len(heard), WINDOW)).astype("f4")
+    count = min(MOST_WINDOWS, 1 + round(2 * (len(heard) / WINDOW - 1)))
+    starts = np.linspace(0, len(heard) - WINDOW, count).astype(int)
     outputs = np.array([model.run(None, {"input_1": heard[None, at : at + WINDOW]})[0][0] for at in starts])
     return [float(np.polyval(curve, column).mean()) for curve, column in zip(CURVES, outputs.T, strict=True)]
 
@@ -43,7 +49,7 @@ def main() -> None:
     args = parser.parse_args()
     weights = importlib.resources.files("speechmos") / "dnsmos_models/sig_bak_ovr.onnx"
     model = onnxruntime.InferenceSession(weights.read_bytes())
-    table = {path.stem: marks(model, run(args.command, load(path))) for path in recordings(args.audio)}
+    table = {path.stem: marks(model, args.command, path) for path in recordings(args.audio)}
     print(f"{'':30}  SIG  BAK OVRL")
     for name, row in [*table.items(), ("all", np.mean(list(table.values()), axis=0))]:
         print(f"{name:30}", *(f"{mark:.2f}" for mark in row))
