@@ -198,6 +198,9 @@ onPage("a file that cannot be read gets its own message, which goes away, and th
   assert.equal((await download(page)).name, "good-voice.wav");
   assert.ok(!(await isShown(page, "#problem")));
   await drop(page, { a: MONO, b: MONO });
+  // Until then the page scrolls, and a click can miss.
+  await page.waitForSelector("#download:enabled");
+  assert.ok(await isShown(page, "#problem"));
   await click(page, "#dismiss");
   assert.ok(!(await isShown(page, "#problem")));
 });
