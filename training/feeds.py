@@ -86,7 +86,7 @@ class Tape:
     """A GPU learns faster than cores can mix. So half its memory holds the latest batches, which it plays round."""
 
     def __init__(self, feed: Feed, gpu: Any) -> None:
-        self.feed, self.gpu, self.streams = feed, gpu, feed.streams
+        self.feed, self.gpu = feed, gpu
         rounds = gpu.memory_stats()["bytes_limit"] // 2 // sum(it.nbytes for slot in feed.slots for it in slot)
         self.batches = {shape: collections.deque[Chunks](maxlen=rounds * TURNS.count(shape)) for shape in SHAPES}
         self.playing = {shape: collections.deque[Chunks]() for shape in SHAPES}
@@ -105,4 +105,4 @@ class Tape:
         if playing := self.playing[shape]:
             return playing.popleft()
         playing += self.batches[shape].copy()
-        return playing.popleft()._replace(is_new=jax.device_put(np.ones(self.streams, bool), self.gpu))
+        return playing.popleft()._replace(is_new=jax.device_put(np.ones(self.feed.streams, bool), self.gpu))

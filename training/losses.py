@@ -165,6 +165,6 @@ def misheard(logits: Array, voice_power: Array, has_music: Array) -> Array:
     return (jax.nn.softplus(logits) - truth * logits).mean(axis=(0, 1))
 
 
-TERMS = (spectral, error_level, disturbance, envelope_mismatch, pause_level)
-# The terms, then the two cross-entropies and the smear.
-WEIGHTS = (14.0, 0.4, 1.9, 10.0, 0.4, 0.2, 0.8, 50.0)
+TERMS = (spectral, error_level, disturbance, envelope_mismatch)
+# The terms, then the two cross-entropies, the smear and the pauses.
+WEIGHTS = (14.0, 0.4, 1.9, 10.0, 0.2, 0.8, 50.0, 0.4)

@@ -36,11 +36,6 @@ ECHO_FLOOR = 0.1
 LENIENCY = 0.38
 
 
-class Aims(NamedTuple):
-    term_weights: Array
-    leniency: float
-
-
 class Carried(NamedTuple):
     """What each stream remembers from its last chunk."""
 
@@ -88,21 +83,21 @@ def prepare(shape: Shape, chunks: Chunks, carried: Carried) -> tuple[Batch, Carr
 
 
 def _loss(
-    net: network.Weights, shape: Shape, batch: Batch, memory: network.Memory, aims: Aims
+    net: network.Weights, shape: Shape, batch: Batch, memory: network.Memory, term_weights: Array
 ) -> tuple[Array, tuple[Array, network.Memory]]:
     curves, heard, memory = network.run(net, shape, batch.rows, memory)
     power = transform.power_of(batch.bins).reshape(len(batch.bins), STEPS, -1, shape.bins)
     voice, direct = network.shares(shape, curves, batch.band_power, power)
     gains = voice * (1 - (1 - batch.echo_floor[:, None, None, None]) * (1 - direct))
     output = transform.filtered(shape, batch.bins, gains.reshape(batch.bins.shape)) / batch.levels
-    leniency = jnp.where(batch.echo_floor < 1, 0, aims.leniency)
+    leniency = jnp.where(batch.echo_floor < 1, 0, LENIENCY)
     powers = losses.compare(batch.voice, losses.heard_spectra(output), batch.unwanted_power, leniency)
     terms = jnp.stack([term(powers) for term in losses.TERMS])
     # The step whose newest frame has the same middle as each heard frame.
     steps = ((np.arange(len(batch.voice)) + 1) * losses.HOP + 3 * shape.hop) // shape.step
     misheard = losses.misheard(heard[steps], powers.voice, batch.has_music)
-    terms = jnp.hstack([terms, misheard, losses.smear(batch.mixture_powers, output)])
-    return terms @ aims.term_weights, (terms, memory)
+    terms = jnp.hstack([terms, misheard, losses.smear(batch.mixture_powers, output), losses.pause_level(powers)])
+    return terms @ term_weights, (terms, memory)
 
 
 gradient = jax.jit(jax.grad(_loss, has_aux=True), static_argnums=1)
@@ -116,10 +111,10 @@ class Lane:
         fresh = Carried(features.new_trackers(feed.streams), network.new_memory(net, feed.streams))
         self.carried = dict.fromkeys(SHAPES, jax.device_put(fresh, device))
 
-    def slopes(self, net: network.Weights, shape: Shape, aims: Aims) -> tuple[network.Weights, Array]:
+    def slopes(self, net: network.Weights, shape: Shape, term_weights: Array) -> tuple[network.Weights, Array]:
         """With the terms of the loss."""
         batch, before = prepare(shape, self.source.next(shape), self.carried[shape])
-        slopes, (terms, memory) = gradient(jax.device_put(net, self.device), shape, batch, before.memory, aims)
+        slopes, (terms, memory) = gradient(jax.device_put(net, self.device), shape, batch, before.memory, term_weights)
         self.carried[shape] = Carried(before.trackers, memory)
         if isinstance(self.source, Tape):
             return slopes, terms
@@ -158,7 +153,6 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument(
         "--terms", type=float, nargs="+", default=[], help="in place of the first of the loss's weights"
     )
-    parser.add_argument("--leniency", type=float, default=LENIENCY, help="the share of a steady loss to forgive")
     return parser.parse_args()
 
 
@@ -184,13 +178,13 @@ def main() -> None:
         return time.monotonic() if args.gpu else time.process_time() + sum(feed.processor_seconds for feed in sources)
 
     recent: dict[Shape, list[Array]] = {shape: [] for shape in SHAPES}
-    aims = Aims(jnp.array([*args.terms, *losses.WEIGHTS[len(args.terms) :]]), args.leniency)
+    term_weights = jnp.array([*args.terms, *losses.WEIGHTS[len(args.terms) :]])
     start, threads, turns = clock_s() - run.seconds, ThreadPoolExecutor(len(lanes)), itertools.cycle(TURNS)
 
     while (done := run.seconds / 60 / args.minutes) < 1:
         shape = next(turns)
         slopes, terms = _mean(
-            [it.result() for it in [threads.submit(lane.slopes, run.net, shape, aims) for lane in lanes]]
+            [it.result() for it in [threads.submit(lane.slopes, run.net, shape, term_weights) for lane in lanes]]
         )
         warmth = np.clip((run.updates - optimiser.AXES_UPDATES) / WARMING_UPDATES, 0, 1)
         rate = args.rate * float(warmth) * (min(1, (1 - done) / args.falling) ** 1.5 + 0.005)
