@@ -170,3 +170,30 @@ impl Banded {
         values.iter().all(|value| value.is_finite())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_solver_undoes_a_dense_product_whatever_the_rows_lengths() {
+        const SIZE: usize = 90;
+        let (mut random, mut system) = (fastrand::Rng::with_seed(1), Banded::new(SIZE, 49));
+        for longest in [49, 1, 15, 16, 17, 33] {
+            system.clear(longest);
+            let (mut dense, mut end) = (vec![[0.0; SIZE]; SIZE], 0);
+            for (first, row) in dense.iter_mut().enumerate() {
+                end = end.max(first + random.usize(1..=longest)).min(SIZE);
+                for (k, entry) in (first..).zip(system.add_row(end - first)) {
+                    *entry = if k == first { longest as f64 } else { random.f64() - 0.5 };
+                    row[k] = *entry;
+                }
+            }
+            let wanted: [f64; SIZE] = from_fn(|_| random.f64());
+            let mut values: [f64; SIZE] =
+                from_fn(|n| (0..SIZE).map(|k| dense[n.min(k)][n.max(k)] * wanted[k]).sum());
+            assert!(system.solve(&mut values));
+            assert!(values.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-12), "{longest}");
+        }
+    }
+}
