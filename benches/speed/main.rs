@@ -115,14 +115,11 @@ fn small_effects() {
             (time_ns - flat) / (neural - flat)
         );
     }
-    let band = Control::Eq(EqBandIndex::all().last().unwrap(), BandControl::Enabled);
+    let band = EqBandIndex::all().last().unwrap();
     for &mode in Mode::ALL {
         // The sound circulates, so a boost would soon overflow.
-        let mut preset = preset_with(mode, &[band]);
-        preset.settings.set_clamped(
-            Control::Eq(EqBandIndex::all().last().unwrap(), BandControl::GainDb),
-            -0.01,
-        );
+        let mut preset = preset_with(mode, &[Control::Eq(band, BandControl::Enabled)]);
+        preset.settings.set_clamped(Control::Eq(band, BandControl::GainDb), -0.01);
         let mut engine = Engine::new(&preset, RATE_HZ, CHANNELS).unwrap();
         let [engine, bare] = medians([
             &mut timed(circulate(move |block| engine.process(block))),
